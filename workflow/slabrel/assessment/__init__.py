@@ -1,0 +1,1 @@
+"""Joins mechanics and probability to answer questions about a study."""

@@ -1,0 +1,83 @@
+"""The loads of a study: where each acts, and its intensity as a function of the variables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from shapely import Geometry, LineString
+
+from slabrel.arrays import Array
+from slabrel.assessment.plan import Plan
+from slabrel.assessment.reinforcement import ZoneSection
+from slabrel.assessment.units import checked
+from slabrel.assessment.variables import Values
+from slabrel.mechanics.deck import Footprint
+from slabrel.study.expressions import Expression
+from slabrel.study.reading import Key, dotted
+from slabrel.study.slab import Load
+
+UNITS = {"pressure": "kN/m2", "force": "kN", "force_per_m": "kN/m", "self_weight": "kN/m2"}
+
+
+@dataclass(frozen=True)
+class Action:
+    """A load whose intensity is the product of its factors."""
+
+    name: str
+    variable: bool
+    factors: tuple[Expression, ...]
+    unit: str
+    footprint: Footprint
+
+    def intensity(self, values: Values) -> Array:
+        product = np.ones(1)
+        for factor in self.factors:
+            product = product * factor(values)
+        return product
+
+
+def build_actions(plan: Plan, sections: Sequence[ZoneSection], zones: Sequence[Geometry], means: Values) -> list[Action]:
+    """A self-weight becomes one action for each zone."""
+    study = plan.study
+    if not study.loads.variable:
+        raise study.error(("loads", "variable"), "add a variable load: it is what the load factor multiplies")
+    actions = []
+    for group, loads in (("permanent", study.loads.permanent), ("variable", study.loads.variable)):
+        for index, load in enumerate(loads):
+            key = ("loads", group, index)
+            quantity = load.kind if load.kind == "self_weight" else None
+            size = checked(study, (*key, load.kind), getattr(load, load.kind), means, quantity)
+            for factors, footprint in _placed(plan, key, load, list(zip(sections, zones, strict=True))):
+                actions.append(Action(dotted(key), group == "variable", (size, *factors), UNITS[load.kind], footprint))
+    return actions
+
+
+def _placed(
+    plan: Plan, key: Key, load: Load, zones: list[tuple[ZoneSection, Geometry]]
+) -> Iterator[tuple[tuple[Expression, ...], Footprint]]:
+    if load.self_weight is not None:
+        for section, shape in zones:
+            if "thickness" not in section.inputs:
+                raise plan.study.error(key, "self_weight needs slab.section.thickness; add it, in mm")
+            thickness = section.inputs["thickness"]
+            in_metres = Expression((*thickness.steps, 1000.0, (np.divide, 2)), thickness.names)
+            yield (in_metres,), Footprint(shape, 1.0)
+    elif load.at and load.size:
+        patch = plan.rectangle(key, load.at, load.size)
+        part = plan.on_deck(key, patch, warn=False)
+        if part.area < 0.99 * patch.area:
+            raise plan.study.error(
+                key,
+                f"{1 - part.area / patch.area:.0%} of this load lies off the deck or in a hole; move it, "
+                "or give the force and the size (in m) of the part that is on the deck",
+            )
+        yield (), Footprint(part, 1 / part.area)
+    elif load.line:
+        line = LineString(plan.local(load.line))
+        if not line.is_simple:
+            raise plan.study.error(key, "the line crosses or retraces itself; split it into separate loads")
+        yield (), Footprint(plan.on_deck(key, line), 1.0)
+    elif load.polygon:
+        yield (), Footprint(plan.on_deck(key, plan.polygon((*key, "polygon"), load.polygon)), 1.0)
+    else:
+        yield (), Footprint(plan.shape, 1.0)

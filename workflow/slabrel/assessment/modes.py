@@ -1,0 +1,188 @@
+"""FORM on a model that returns mechanisms: solve, run FORM on the cheap plane, solve at its design point, repeat."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.assessment.slab import Mechanism, SlabModel
+from slabrel.errors import ConvergenceError
+from slabrel.probability.form import DesignPoint, LimitState, find_design_point, nearest_safe_point
+from slabrel.probability.multinormal import series_index
+from slabrel.probability.sorm import second_order
+
+# From capacities and loads to mechanisms, the governing one first.
+Model = Callable[[Array, Array], list[Mechanism]]
+
+TOLERANCE = 2e-3  # in beta
+MAX_SOLVES = 40  # for one mode
+RIVAL = 1.5  # a mechanism is followed if its beta is within this of the lowest
+REVIVAL = 0.1  # the same, for one that has been followed before
+SAME_MODE = 0.99  # correlation; a mode this close to a verified one cannot have a beta more than 1 % lower
+PROBE_AGAIN = 2.5  # in beta
+
+
+@dataclass(frozen=True)
+class Collapse:
+    """The collapse limit state at one load level, with every strength multiplied by `strength`(x)."""
+
+    slab: SlabModel
+    load_factor: float
+    strength: Callable[[Array], Array | float] = lambda x: 1.0
+
+    def physical(self, u: Array) -> Array:
+        return self.slab.variables.joint.to_physical(u[None])[0]
+
+    def state(self, u: Array) -> tuple[Array, Array]:
+        return self.slab.state(self.physical(u), self.load_factor)
+
+    def margins(self, mechanisms: Sequence[Mechanism]) -> LimitState:
+        """Dissipation less work, with one column for each mechanism."""
+        dissipation = np.array([mechanism.dissipation for mechanism in mechanisms]).T
+        work = np.array([mechanism.work for mechanism in mechanisms]).T
+
+        def g(u: Array) -> Array:
+            x = self.slab.variables.joint.to_physical(u)
+            resisted = np.reshape(self.strength(x), (-1, 1)) * (self.slab.capacities(x) @ dissipation)
+            return resisted - self.slab.loads(x, self.load_factor) @ work
+
+        return g
+
+    def margin(self, mechanism: Mechanism) -> LimitState:
+        g = self.margins([mechanism])
+        return lambda u: g(u)[:, 0]
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A mechanism and its design point."""
+
+    mechanism: Mechanism
+    point: DesignPoint
+
+    @property
+    def beta(self) -> float:
+        return self.point.beta
+
+
+def system_index(problem: Collapse, modes: Sequence[Mode]) -> float:
+    """The series system of the modes, each with its second-order index where SORM applies."""
+    betas = []
+    for mode in modes:
+        try:
+            betas.append(second_order(problem.margin(mode.mechanism), mode.point).breitung)
+        except ConvergenceError:
+            betas.append(mode.beta)
+    return series_index(np.array([mode.point.alpha for mode in modes]), np.array(betas))
+
+
+@dataclass
+class ModeSearch:
+    """Finds the failure modes of one model. Its mechanisms hold for all loads, so each search starts the next."""
+
+    model: Model
+    starts: list[Mechanism] = field(default_factory=list)  # of the last modes, and those not yet followed
+    retired: list[Mechanism] = field(default_factory=list)  # followed, and improved on
+    probed: list[float] = field(default_factory=list)
+
+    def solve(self, problem: Collapse, u: Array) -> list[Mechanism]:
+        return self.model(*problem.state(u))
+
+    def begin(self, problem: Collapse) -> list[Mechanism]:
+        """The mechanisms known so far; at first, those at the median."""
+        if not self.starts:
+            self.starts = self.solve(problem, np.zeros(len(problem.slab.variables.names)))
+        return self.starts
+
+    def modes(self, problem: Collapse, probe: bool = True) -> list[Mode]:
+        """Verified modes, the nearest first. Raises ConvergenceError if there is none, or a search does not settle."""
+        origin = np.zeros(len(problem.slab.variables.names))
+        if problem.margins(self.begin(problem))(origin[None]).min() <= 0:
+            return [self._nearest_safe(problem, origin)]
+        found = self._follow(problem, self.starts, [])
+        found = self._follow(problem, self.retired, found, REVIVAL)
+        if not found:
+            raise ConvergenceError("FORM found no state in which the slab collapses; are all its variables bounded?")
+        if probe and found[0].beta > 0 and all(abs(found[0].beta - beta) > PROBE_AGAIN for beta in self.probed):
+            self.probed.append(found[0].beta)
+            radius = found[0].beta + RIVAL / 2
+            rivals = [new for way in _weakenings(problem, found) for new in self.solve(problem, radius * way)]
+            self.starts = [*self.starts, *rivals]
+            found = self._follow(problem, rivals, found)
+        if found[0].beta <= 0:
+            return [self._nearest_safe(problem, origin)]
+        return found
+
+    def _follow(self, problem: Collapse, mechanisms: Sequence[Mechanism], found: list[Mode], margin: float = RIVAL) -> list[Mode]:
+        candidates = [mode for mechanism in mechanisms if (mode := plane_mode(problem, mechanism))]
+        for candidate in sorted(candidates, key=lambda mode: mode.beta):
+            if found and candidate.beta > found[0].beta + margin:
+                break
+            if any(candidate.mechanism is start for start in self.starts):
+                self.starts = [start for start in self.starts if start is not candidate.mechanism]
+                self.retired.append(candidate.mechanism)
+            if mode := self._descend(problem, candidate, found):
+                others = [old for old in found if old.point.alpha @ mode.point.alpha < SAME_MODE]
+                found = sorted([*others, mode], key=lambda mode: mode.beta)
+                self.starts.append(mode.mechanism)
+        return found
+
+    def _descend(self, problem: Collapse, mode: Mode, found: list[Mode]) -> Mode | None:
+        """Each solve can only bring the design point nearer. Returns None on joining a known mode."""
+        for _ in range(MAX_SOLVES):
+            if any(old.point.alpha @ mode.point.alpha > SAME_MODE and old.beta < mode.beta + TOLERANCE for old in found):
+                return None
+            if mode.beta <= 0:
+                return mode
+            mechanism = self.solve(problem, mode.point.u)[0]
+            better = Mode(mechanism, find_design_point(problem.margin(mechanism), mode.point.u))
+            if better.beta > mode.beta - TOLERANCE:
+                return min(mode, better, key=lambda either: either.beta)
+            mode = better
+        raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
+
+    def _nearest_safe(self, problem: Collapse, u: Array) -> Mode:
+        """Where the median has failed, the design point is the nearest state that resists every mechanism."""
+        mechanisms, previous = list(self.starts), np.inf
+        for _ in range(MAX_SOLVES):
+            margins = problem.margins(mechanisms)
+            point = nearest_safe_point(margins, u)
+            if point.beta > previous - TOLERANCE:
+                return Mode(mechanisms[int(margins(point.u[None]).argmin())], point)
+            previous, u = point.beta, point.u
+            mechanisms.append(self.solve(problem, u)[0])
+        raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
+
+
+def plane_mode(problem: Collapse, mechanism: Mechanism) -> Mode | None:
+    """FORM on one mechanism; None if it cannot form."""
+    try:
+        return Mode(mechanism, find_design_point(problem.margin(mechanism), np.zeros(len(problem.slab.variables.names))))
+    except ConvergenceError:
+        return None
+
+
+def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:
+    """Directions in which another mode may govern: each face of each zone weakened, and each load raised, in turn."""
+    slab = problem.slab
+    steps = 0.5 * np.eye(len(slab.variables.names))
+    x = slab.variables.joint.to_physical(np.concatenate([steps, -steps]))
+    capacities, loads = slab.capacities(x), slab.loads(x, problem.load_factor)
+
+    def growth(columns: Array) -> Array:
+        ahead, behind = np.split(columns, 2)
+        return np.nan_to_num((ahead - behind) / np.maximum(np.abs(ahead + behind).max(axis=0) / 2, 1e-300)).T
+
+    groups = np.array([2 * bars.zone + bars.face for bars in slab.bars])
+    weaker = -growth(capacities @ (groups[:, None] == np.unique(groups)))
+    known = found[0].mechanism
+    heavier, softer = growth(loads @ known.work[:, None]), -growth(capacities @ known.dissipation[:, None])
+    ways = list(weaker + heavier)
+    if len(np.unique(growth(loads).round(6), axis=0)) > 1:
+        ways += [softer[0] + sign * way for way in growth(loads) if way.any() for sign in (1, -1)]
+    directions = [-mode.point.alpha for mode in found]
+    for way in ways:
+        if way.any() and max(way @ old for old in directions) < 0.97 * np.linalg.norm(way):
+            directions.append(way / np.linalg.norm(way))
+    return directions[len(found) :]

@@ -1,0 +1,114 @@
+"""The plan geometry of a study, checked and moved to a local origin."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString, Polygon
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import Edge, parts
+from slabrel.study.reading import Key, dotted
+from slabrel.study.schema import Study
+from slabrel.study.slab import Slab
+
+SMALLEST = 0.005  # m; the shortest side of an outline, a hole or a patch
+LARGEST = 500.0  # m
+
+Points = Sequence[tuple[float, float]]
+
+
+@dataclass
+class Plan:
+    """Turns the study's coordinates into shapes on the deck."""
+
+    study: Study
+    origin: Array
+    shape: Polygon = field(default_factory=Polygon)
+    lines: list[tuple[Geometry, Edge]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def local(self, points: Points) -> Array:
+        # Rounding removes the noise that survey coordinates leave in the last digits.
+        return (np.array(points, dtype=float) - self.origin).round(8)
+
+    def polygon(self, key: Key, points: Points) -> Polygon:
+        polygon = Polygon(self.local(points))
+        if not polygon.is_valid:
+            reason = shapely.is_valid_reason(polygon)
+            where = [float(part) for part in reason[reason.index("[") + 1 : -1].split()] + self.origin
+            raise self.study.error(
+                key,
+                f"the polygon crosses or touches itself at ({where[0]:.10g}, {where[1]:.10g}); "
+                "list its corners in order around it",
+            )
+        return polygon
+
+    def rectangle(self, key: Key, at: tuple[float, float], size: tuple[float, float]) -> Polygon:
+        if min(size) < SMALLEST:
+            raise self.study.error((*key, "size"), f"each side must be at least {SMALLEST} m")
+        centre, half = self.local([at])[0], np.array(size) / 2
+        return shapely.box(*(centre - half).round(8), *(centre + half).round(8))
+
+    def on_deck(self, key: Key, shape: Geometry, warn: bool = True) -> Geometry:
+        """The part of an area or a line that lies on the deck. There must be some."""
+        dimension = int(shapely.get_dimensions(shape))
+        measure = shapely.area if dimension == 2 else shapely.length
+        # A line drawn along a skew edge misses it by a rounding error.
+        deck = self.shape if dimension == 2 else self.shape.buffer(9e-4, join_style="mitre")
+        part = parts(shape & deck, dimension)
+        if measure(part) < SMALLEST**dimension:
+            low, high = np.reshape(self.shape.bounds, (2, 2)) + self.origin
+            raise self.study.error(
+                key,
+                f"this lies off the deck, or in a hole; the deck spans x = {low[0]:.10g} to {high[0]:.10g} m "
+                f"and y = {low[1]:.10g} to {high[1]:.10g} m",
+            )
+        lost = 1 - measure(part) / measure(shape)
+        if warn and lost > 0.01:
+            self.warnings.append(f"{dotted(key)}: {lost:.0%} of it lies off the deck or in a hole, and is left out.")
+        return part
+
+    def zones(self, slab: Slab) -> list[Geometry]:
+        """What is left of the slab's own section, then of each zone, once the later zones are laid on top."""
+        zones, rest = [], self.shape
+        for name, zone in reversed(slab.zones.items()):
+            key = ("slab", "zones", name, "polygon")
+            polygon = self.polygon(key, zone.polygon)
+            self.on_deck(key, polygon, warn=False)
+            zones.append(parts(rest & polygon, 2))
+            rest = parts(rest - polygon, 2)
+            if zones[-1].is_empty:
+                self.warnings.append(f"Zone {name} has no effect, since later zones cover it.")
+        return [rest, *reversed(zones)]
+
+
+def build_plan(study: Study, slab: Slab) -> Plan:
+    """The outline with its holes and edge conditions."""
+    key = ("slab", "outline")
+    closed = len(slab.outline) > 3 and slab.outline[0] == slab.outline[-1]
+    outline = slab.outline[:-1] if closed else slab.outline
+    plan = Plan(study, np.min(outline, axis=0))
+    corners = plan.local(outline)
+    if corners.max() > LARGEST:
+        raise study.error(key, f"the deck measures {corners.max():g} m. Is it in mm? Give plan geometry in m")
+    plan.shape = plan.polygon(key, outline)
+    if len(slab.edges) != len(outline):
+        raise study.error(("slab", "edges"), f"give one for each of the {len(outline)} sides, not {len(slab.edges)}")
+    for index, kind in enumerate(slab.edges):
+        side = LineString(corners[[index, (index + 1) % len(corners)]])
+        if side.length < SMALLEST:
+            raise study.error((*key, index), f"this side is shorter than {SMALLEST} m; remove the repeated corner")
+        plan.lines.append((side, Edge[kind.upper()]))
+    for index, points in enumerate(slab.holes):
+        hole_key = ("slab", "holes", index)
+        hole = plan.polygon(hole_key, points)
+        if not plan.shape.contains(hole) or plan.shape.boundary.distance(hole) < SMALLEST:
+            raise study.error(
+                hole_key, "a hole must lie inside the deck, clear of its edges and other holes; draw a notch in outline"
+            )
+        plan.shape = Polygon(plan.shape.exterior, [*plan.shape.interiors, hole.exterior])
+    if shapely.minimum_clearance(plan.shape) < SMALLEST / 2:
+        raise study.error(key, f"the deck or a hole is narrower than {SMALLEST / 2} m somewhere; simplify it there")
+    return plan

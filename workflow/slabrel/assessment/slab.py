@@ -1,0 +1,161 @@
+"""A study's slab: its deck, and its capacities and loads as functions of the variables."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.assessment.actions import Action, build_actions
+from slabrel.assessment.plan import build_plan
+from slabrel.assessment.reinforcement import Bars, ZoneSection, build_sections
+from slabrel.assessment.variables import Variables, build_variables
+from slabrel.errors import ConvergenceError
+from slabrel.mechanics.deck import Deck
+from slabrel.mechanics.mesh import Mesh
+from slabrel.mechanics.meshing import MAX_TRIANGLES, default_size, estimated_triangles, triangulate
+from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio, unit_tensor
+from slabrel.mechanics.snapping import snap
+from slabrel.study.schema import Study
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """A plane that bounds the safe set: the slab collapses if dissipation . capacities < work . loads."""
+
+    dissipation: Array  # for a unit capacity of each layer in each zone
+    work: Array  # of each action at unit intensity
+    name: str = "finite elements"
+
+    def ratio(self, capacities: Array, loads: Array) -> Array:
+        """The factor on all loads at which this mechanism forms."""
+        work = loads @ self.work
+        with np.errstate(all="ignore"):
+            return np.where(work > 0, capacities @ self.dissipation / work, np.inf)
+
+
+@dataclass(frozen=True)
+class SlabModel:
+    """Methods take physical points x, one in each row."""
+
+    study: Study
+    variables: Variables
+    deck: Deck
+    sections: tuple[ZoneSection, ...]
+    actions: tuple[Action, ...]
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def bars(self) -> list[Bars]:
+        return [bars for section in self.sections for bars in section.bars]
+
+    @cached_property
+    def is_variable(self) -> Array:
+        return np.array([action.variable for action in self.actions])
+
+    @cached_property
+    def unit_capacities(self) -> Array:
+        """The capacity tensors that a unit yield moment of each layer gives: [bars, zone, face, component]."""
+        tensors = np.zeros((len(self.bars), len(self.sections), 2, 3))
+        for index, bars in enumerate(self.bars):
+            tensors[index, bars.zone, bars.face] = unit_tensor(np.array(bars.angle))
+        return tensors
+
+    @property
+    def mesh_size(self) -> float:
+        return self.study.analysis.mesh_size or default_size(self.deck)
+
+    def mesh(self) -> Mesh:
+        return triangulate(self.deck, self.mesh_size)
+
+    def capacities(self, x: Array) -> Array:
+        """Yield moments, [point, bars]."""
+        values = self.variables.at(x)
+        return _columns((bars.moment(values) for bars in self.bars), len(x))
+
+    def loads(self, x: Array, load_factor: float = 1.0) -> Array:
+        """Intensities, [point, action]."""
+        values = self.variables.at(x)
+        intensities = _columns((action.intensity(values) for action in self.actions), len(x))
+        return intensities * np.where(self.is_variable, load_factor, 1.0)
+
+    def state(self, x: Array, load_factor: float = 1.0) -> tuple[Array, Array]:
+        """Capacities and loads at a single point, for a solver."""
+        capacities, loads = self.capacities(x[None])[0], self.loads(x[None], load_factor)[0]
+        if not (np.isfinite(capacities).all() and np.isfinite(loads).all()):
+            point = ", ".join(f"{name} = {value:.4g}" for name, value in zip(self.variables.names, x, strict=True))
+            raise ConvergenceError(f"a capacity or a load is undefined at {point}; bound the variables")
+        return capacities, loads
+
+    def tensors(self, capacities: Array) -> Array:
+        """[zone, face, component]."""
+        return np.tensordot(capacities, self.unit_capacities, 1)
+
+    def mechanism(self, curvature: Array, work: Array, name: str) -> Mechanism:
+        """From curvatures integrated over each zone, [zone, face, component]."""
+        return Mechanism(np.maximum(np.tensordot(self.unit_capacities, curvature, 3), 0), work, name)
+
+    def ductility_warnings(self, x: Array, mechanism: Mechanism) -> list[str]:
+        """Names the layers that yield in this mechanism but are too brittle at x for plastic theory."""
+        values = self.variables.at(x)
+        shares = mechanism.dissipation * self.capacities(x[None])[0]
+        brittle = []
+        for bars, share in zip(self.bars, shares, strict=True):
+            state = bars.state(values)
+            if "force" in state and share > 0.01 * shares.sum():
+                ratio = float(neutral_axis_ratio(state["force"], state["depth"], state["fc"]))
+                if ratio > DUCTILE_DEPTH:
+                    brittle.append(f"{bars.name} in {self.sections[bars.zone].name} (x/d = {ratio:.2f})")
+        limit = f"Plastic theory needs x/d <= {DUCTILE_DEPTH}, but these layers yield and are more brittle"
+        return [f"{limit}: {', '.join(brittle)}. Check their rotation capacity."] if brittle else []
+
+
+def _columns(columns: Iterable[Array], rows: int) -> Array:
+    listed = list(columns)
+    table = np.empty((rows, len(listed)), order="F")
+    for index, column in enumerate(listed):
+        table[:, index] = column
+    return table
+
+
+def build_slab(study: Study) -> SlabModel:
+    """Raises StudyError for every mistake that shows without a solve."""
+    if study.slab is None:
+        raise study.error(("slab",), "this analysis needs a slab, and the study has none")
+    variables = build_variables(study)
+    means = variables.at(variables.means)
+    sections = build_sections(study, study.slab, means)
+    plan = build_plan(study, study.slab)
+    zones = plan.zones(study.slab)
+    actions = build_actions(plan, sections, zones, means)
+    footprints = tuple(action.footprint for action in actions)
+    deck = snap(Deck(plan.origin, plan.shape, tuple(plan.lines), tuple(zones), footprints))
+    if not deck.is_held():
+        raise study.error(
+            ("slab", "edges"),
+            "the slab is unsupported: it can drop or tip as a rigid body; clamp an edge, or support it off one line",
+        )
+    used = [part for section in sections for bars in section.bars for part in bars.inputs.values()]
+    used += [factor for action in actions for factor in action.factors]
+    warnings = (*plan.warnings, *_parallel_layers(sections))
+    model = SlabModel(study, variables.needed_by(used), deck, tuple(sections), tuple(actions), warnings)
+    if (count := estimated_triangles(deck, model.mesh_size)) > MAX_TRIANGLES:
+        message = f"the mesh would have about {count:.0f} triangles, and the limit is {MAX_TRIANGLES}; raise mesh_size"
+        raise study.error(("analysis", "mesh_size"), message)
+    return model
+
+
+def _parallel_layers(sections: Iterable[ZoneSection]) -> list[str]:
+    pairs = {
+        (a.name, b.name)
+        for section in sections
+        for index, a in enumerate(section.bars)
+        for b in section.bars[index + 1 :]
+        if a.face == b.face and (a.angle - b.angle) % 180 == 0 and "moment" not in {*a.inputs, *b.inputs}
+    }
+    return [
+        f"Layers {a} and {b} are parallel on one face. Each gets its own compression zone, which overstates their "
+        "lever arm; give them as one layer at their centroid."
+        for a, b in sorted(pairs)
+    ]

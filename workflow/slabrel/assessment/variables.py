@@ -1,0 +1,158 @@
+"""A study's variables, as functions of a point in standard normal space."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.probability.distributions import Marginal, marginal
+from slabrel.probability.form import LimitState
+from slabrel.probability.joint import Joint, copula_correlation, nataf
+from slabrel.study.expressions import NAME, RESERVED, Expression, parse, suggestion
+from slabrel.study.reading import Key
+from slabrel.study.schema import Distribution, Study
+
+Values = Mapping[str, Any]  # name -> a number, or an array with one entry for each point
+
+
+@dataclass(frozen=True)
+class Variables:
+    """Constants, random variables, and expressions of them in the order of evaluation."""
+
+    constants: Mapping[str, float]
+    random: Mapping[str, Marginal]
+    derived: Mapping[str, Expression]
+    copula: Mapping[tuple[str, str], float]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The random variables, in the order of the coordinates."""
+        return list(self.random)
+
+    @cached_property
+    def joint(self) -> Joint:
+        pairs = {(self.names.index(a), self.names.index(b)): rho for (a, b), rho in self.copula.items()}
+        return nataf(tuple(self.random.values()), pairs)
+
+    @cached_property
+    def means(self) -> Array:
+        return np.array([distribution.moments()[0] for distribution in self.random.values()])
+
+    def at(self, x: Array) -> Values:
+        """Every variable, at physical points x."""
+        values: dict[str, Any] = {**self.constants, **dict(zip(self.names, x.T, strict=True))}
+        for name, expression in self.derived.items():
+            values[name] = expression(values)
+        return values
+
+    def limit_state(self, expression: Expression) -> LimitState:
+        return lambda u: np.broadcast_to(expression(self.at(self.joint.to_physical(u))), len(u))
+
+    def needed_by(self, expressions: Iterable[Expression]) -> "Variables":
+        """Without the variables that neither enter these expressions nor are correlated with one that does."""
+        needed = {name for expression in expressions for name in expression.names}
+        for name in reversed(list(self.derived)):
+            if name in needed:
+                needed |= self.derived[name].names
+        while linked := {name for pair in self.copula if needed & set(pair) for name in pair} - needed:
+            needed |= linked
+        return replace(
+            self,
+            random={name: value for name, value in self.random.items() if name in needed},
+            derived={name: value for name, value in self.derived.items() if name in needed},
+            copula={pair: rho for pair, rho in self.copula.items() if pair[0] in needed},
+        )
+
+
+def expression_at(study: Study, key: Key, source: float | str) -> Expression:
+    """Parse an expression of the study, all of whose names must be defined."""
+    expression = parse(source)
+    for name in sorted(expression.names - set(study.variables)):
+        raise study.error(key, f"unknown variable '{name}'; {suggestion(name, study.variables)}")
+    return expression
+
+
+def build_variables(study: Study) -> Variables:
+    """Raises StudyError for an undefined name, a circular definition, or an impossible distribution."""
+    constants: dict[str, float] = {}
+    random: dict[str, Marginal] = {}
+    derived: dict[str, Expression] = {}
+    for name in _evaluation_order(study):
+        key, definition = ("variables", name), study.variables[name]
+        if isinstance(definition, Distribution):
+            random[name] = _marginal(study, key, definition, constants)
+        elif parse(definition).names <= constants.keys():
+            constants[name] = constant_at(study, key, definition, constants)
+        else:
+            derived[name] = parse(definition)
+    random = {name: random[name] for name in study.variables if name in random}
+    variables = Variables(constants, random, derived, _copula(study, random))
+    try:
+        _ = variables.joint
+    except ValueError as error:
+        raise study.error(("correlation",), str(error)) from None
+    return variables
+
+
+def constant_at(study: Study, key: Key, source: float | str, constants: Mapping[str, float]) -> float:
+    """The value of an expression that may use constants only."""
+    expression = expression_at(study, key, source)
+    for name in sorted(expression.names - constants.keys()):
+        raise study.error(key, f"'{name}' is random, but this value must be a constant")
+    value = float(expression(constants))
+    if not np.isfinite(value):
+        raise study.error(key, f"'{source}' is {value}; look for a division by zero, or a root or log of a negative")
+    return value
+
+
+def _evaluation_order(study: Study) -> list[str]:
+    needs: dict[str, list[str]] = {}
+    for name, definition in study.variables.items():
+        key = ("variables", name)
+        if not NAME.fullmatch(name) or name in RESERVED:
+            raise study.error(key, f"rename it with letters, digits and _, and not as {', '.join(sorted(RESERVED))}")
+        sources = _parameters(definition) if isinstance(definition, Distribution) else {"": definition}
+        needs[name] = sorted({used for source in sources.values() for used in expression_at(study, key, source).names})
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        circle = error.args[1]
+        raise study.error(("variables", circle[0]), f"defined in a circle, {' -> '.join(circle)}; break it") from None
+
+
+def _parameters(definition: Distribution) -> dict[str, float | str]:
+    return definition.model_dump(exclude={"distribution", "description"}, exclude_none=True)
+
+
+def _marginal(study: Study, key: Key, definition: Distribution, constants: Mapping[str, float]) -> Marginal:
+    given = {name: constant_at(study, (*key, name), value, constants) for name, value in _parameters(definition).items()}
+    if "cov" in given:
+        if "sd" in given:
+            raise study.error(key, "give sd or cov, not both")
+        if given["cov"] >= 5:
+            raise study.error((*key, "cov"), f"{given['cov']:g} looks like a percentage; give a ratio, or use sd")
+        given["sd"] = given.pop("cov") * abs(given.get("mean", 1.0))
+    try:
+        return marginal(definition.distribution, **given)
+    except ValueError as error:
+        raise study.error(key, str(error)) from None
+
+
+def _copula(study: Study, random: Mapping[str, Marginal]) -> dict[tuple[str, str], float]:
+    copula: dict[tuple[str, str], float] = {}
+    for index, (a, b, pearson) in enumerate(study.correlation):
+        key = ("correlation", index)
+        for name in (a, b):
+            if name not in random:
+                raise study.error(key, f"'{name}' is not a random variable; {suggestion(name, random)}")
+        if a == b or (a, b) in copula or (b, a) in copula:
+            raise study.error(key, "name two different variables, and each pair once")
+        try:
+            copula[a, b] = copula_correlation(random[a], random[b], pearson)
+        except ValueError as error:
+            raise study.error(key, str(error)) from None
+    return copula

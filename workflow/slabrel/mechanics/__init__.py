@@ -1,0 +1,1 @@
+"""Sections, meshes and plastic bounds. Knows nothing of probability."""

@@ -1,0 +1,125 @@
+"""The plan of a deck: its shape, supports, zones and load footprints, in m from a local origin."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString, MultiLineString, Polygon
+
+from slabrel.arrays import Array
+
+
+class Edge(IntEnum):
+    """What holds a line of the deck."""
+
+    INTERIOR = 0
+    FREE = 1
+    SIMPLE = 2
+    CLAMPED = 3
+    SYMMETRY = 4
+    CONTINUOUS = 5  # a line support under the slab, which runs on across it
+
+
+SUPPORTED = (Edge.SIMPLE, Edge.CLAMPED, Edge.CONTINUOUS)
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Where a load acts, and the pressure or force per metre that one unit of it gives there."""
+
+    shape: Geometry
+    density: float
+
+    @property
+    def is_line(self) -> bool:
+        return isinstance(self.shape, LineString | MultiLineString)
+
+    @property
+    def resultant(self) -> float:
+        return self.density * (self.shape.length if self.is_line else self.shape.area)
+
+
+@dataclass(frozen=True)
+class Deck:
+    """Zones do not overlap and together cover the shape. A boundary that is not among `lines` is free."""
+
+    origin: Array
+    shape: Polygon
+    lines: tuple[tuple[Geometry, Edge], ...]
+    zones: tuple[Geometry, ...]
+    footprints: tuple[Footprint, ...]
+    bearings: tuple[Geometry, ...] = ()  # points, or pads that react with a uniform pressure
+    guides: tuple[Geometry, ...] = ()  # further lines for the mesh to follow
+
+    @property
+    def span(self) -> float:
+        """A typical length."""
+        return float(np.sqrt(self.shape.area))
+
+    def shapes(self) -> list[Geometry]:
+        """All that a mesh must follow, the most authoritative first."""
+        lines, loads = [line for line, _ in self.lines], [footprint.shape for footprint in self.footprints]
+        return [self.shape, *lines, *self.bearings, *self.guides, *self.zones, *loads]
+
+    def mapped(self, move: Callable[[Geometry], Geometry]) -> "Deck":
+        """The deck with each shape but its outline moved. Every load keeps its resultant."""
+        footprints = []
+        for old in self.footprints:
+            new = replace(old, shape=move(old.shape))
+            footprints.append(
+                replace(new, density=old.density * old.resultant / new.resultant) if new.resultant else new
+            )
+        return replace(
+            self,
+            lines=tuple((move(line), kind) for line, kind in self.lines),
+            zones=tuple(map(move, self.zones)),
+            footprints=tuple(footprints),
+            bearings=tuple(map(move, self.bearings)),
+            guides=tuple(map(move, self.guides)),
+        )
+
+    def is_held(self) -> bool:
+        """Whether the supports prevent every rigid motion w = a + b x + c y."""
+        rows = [np.zeros(3)] * 3
+        for line, kind in self.lines:
+            for start, end in segments(line) / self.span:
+                if kind in SUPPORTED:
+                    rows += [np.array([1, *start]), np.array([1, *end])]
+                if kind in (Edge.CLAMPED, Edge.SYMMETRY):
+                    rows.append(np.array([0, *left_normal(end - start)]))
+        rows += [np.array([1, *np.array(bearing.centroid.coords[0]) / self.span]) for bearing in self.bearings]
+        return bool(np.linalg.svd(np.array(rows), compute_uv=False)[2] > 1e-3)
+
+
+def left_normal(direction: Array) -> Array:
+    """Unit vectors a quarter turn anticlockwise from these."""
+    return direction[..., ::-1] * [-1, 1] / np.linalg.norm(direction, axis=-1, keepdims=True)
+
+
+def cross(a: Array, b: Array) -> Array:
+    """Of plane vectors along the last axis."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def parts(shape: Geometry, dimension: int) -> Geometry:
+    """Only the areas (2) or only the lines (1) of a shape."""
+    pieces = shapely.get_parts(shapely.get_parts(shape))
+    kept = list(pieces[(shapely.get_dimensions(pieces) == dimension) & ~shapely.is_empty(pieces)])
+    return shapely.MultiPolygon(kept) if dimension == 2 else MultiLineString(kept)
+
+
+def paths(shape: Geometry) -> Iterator[Array]:
+    """The coordinates of each point, line or ring. A ring has its area on its left."""
+    for part in shapely.get_parts(shapely.orient_polygons(shape)):
+        if not part.is_empty:
+            for path in shapely.get_rings(part) if isinstance(part, Polygon) else [part]:
+                yield shapely.get_coordinates(path)
+
+
+def segments(*shapes: Geometry) -> Array:
+    """The straight pieces of the shapes' lines and rings, as [segment, end, coordinate]."""
+    pieces = [np.stack([path[:-1], path[1:]], axis=1) for shape in shapes for path in paths(shape)]
+    joined = np.concatenate([np.zeros((0, 2, 2)), *pieces])
+    return joined[(joined[:, 0] != joined[:, 1]).any(axis=1)]

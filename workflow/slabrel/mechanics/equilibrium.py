@@ -1,0 +1,86 @@
+"""Strong equilibrium of triangles with quadratic moments in Bernstein form.
+
+A triangle has six control tensors (mx, my, mxy): one at each corner, then one opposite each corner. Sagging moments
+and downward loads are positive, so that div div M + p = 0.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import Edge
+from slabrel.mechanics.mesh import END, START
+from slabrel.mechanics.plate import Plate
+from slabrel.mechanics.section import dyad
+
+# M = sum over i, j of L_i L_j C[CONTROL[i, j]], with barycentric coordinates L.
+CONTROL = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """moments @ M + reactions @ R = loads @ intensities, with each row scaled to order one."""
+
+    moments: sparse.csr_array
+    reactions: sparse.csr_array
+    loads: sparse.csr_array
+
+
+def assemble(plate: Plate) -> Equilibrium:
+    """One equation for each triangle, five for each edge and one for each node, less those that supports take over."""
+    mesh = plate.mesh
+    count, edges = len(mesh.triangles), len(mesh.edges)
+    triangle, side = np.arange(count)[:, None], np.arange(3)
+    gradient, n, t, edge, forward = mesh.gradients, mesh.normals, mesh.tangents, mesh.edge_of_side, mesh.forward
+    shear_rows, moment_rows, node_rows = count, count + 2 * edges, count + 5 * edges
+    rows, columns, values = [], [], []
+
+    def add(row: Array, control: Array, coefficients: Array) -> None:
+        row, column, value = np.broadcast_arrays(
+            row[..., None], (18 * triangle + 3 * control)[..., None] + side, coefficients
+        )
+        rows.append(row.ravel())
+        columns.append(column.ravel())
+        values.append(value.ravel())
+
+    for j in range(3):
+        g = gradient[:, j : j + 1]
+        add(triangle, CONTROL[side, j], -2 * dyad(gradient, g))
+        # Kirchhoff shear, n . div M + d(mnt)/dt, at both ends of each side.
+        shear = 2 * dyad(n, g) + 2 * (g * t).sum(axis=2, keepdims=True) * dyad(n, t)
+        add(shear_rows + 2 * edge + ~forward, CONTROL[START, j], shear)
+        add(shear_rows + 2 * edge + forward, CONTROL[END, j], shear)
+    normal_moment = np.where(forward, 1, -1)[..., None] * dyad(n, n)
+    add(moment_rows + 3 * edge + ~forward, START, normal_moment)
+    add(moment_rows + 3 * edge + forward, END, normal_moment)
+    add(moment_rows + 3 * edge + 2, side + 3, normal_moment)
+    # Corner forces, from the twisting moment at the ends of each side.
+    add(node_rows + mesh.triangles[:, START], START, dyad(n, t))
+    add(node_rows + mesh.triangles[:, END], END, -dyad(n, t))
+
+    size = node_rows + len(mesh.nodes)
+    matrix = sparse.coo_array((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))))
+    kept = np.concatenate(
+        [
+            np.ones(count, dtype=bool),
+            np.repeat(np.isin(plate.support, (Edge.INTERIOR, Edge.FREE, Edge.SYMMETRY)), 2),
+            np.repeat(~np.isin(plate.support, (Edge.CLAMPED, Edge.SYMMETRY)), 3),
+            ~plate.held,
+        ]
+    )
+    loads = sparse.vstack([plate.pressure, plate.line_load[np.repeat(np.arange(edges), 2)]], format="csr")
+    reactions = plate.pads.copy()
+    loads.resize((size, loads.shape[1]))
+    reactions.resize((size, reactions.shape[1]))
+    return scaled(matrix.tocsr()[kept], reactions[kept], loads[kept])
+
+
+def scaled(moments: sparse.csr_array, reactions: sparse.csr_array, loads: sparse.csr_array) -> Equilibrium:
+    """The same equations with rows of unit length, and without the entries that are rounding errors."""
+    scale = sparse.diags_array(1 / np.sqrt((moments**2).sum(axis=1)))
+    moments = sparse.csr_array(scale @ moments)
+    moments.data[np.abs(moments.data) < 1e-13] = 0
+    moments.eliminate_zeros()
+    return Equilibrium(moments, sparse.csr_array(scale @ reactions), sparse.csr_array(scale @ loads))

@@ -1,0 +1,129 @@
+"""The lower bound on the collapse load, verified after each solve, with its gradient from the duals."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
+from slabrel.mechanics.equilibrium import Equilibrium, assemble
+from slabrel.mechanics.plate import Plate
+from slabrel.mechanics.programs import Answer, Program, Unbounded, solve_cones, solve_polygon
+from slabrel.mechanics.section import unit_tensor
+
+Facets = int | str
+
+RESIDUAL = 1e-5  # of equilibrium and yield, relative to the typical capacity
+# A face without steel in some direction leaves the feasible set no interior, and a solver no answer that can be
+# verified. Such a face gets this share of the typical capacity, and what that is worth is deducted afterwards.
+TRACE = 1e-6
+UNCERTAINTY = 1e-4  # of the factor: what the residuals and the duality gap may be worth
+
+
+@dataclass(frozen=True)
+class Field:
+    """A safe moment field, and the dual mechanism that shows that this mesh has no better one.
+
+    For any capacities and loads, collapse occurs if sum(curvature * capacity) < work @ intensities.
+    """
+
+    factor: float
+    moments: Array  # [triangle, control, (mx, my, mxy)], kNm/m
+    curvature: Array  # [triangle, face (bottom, top), component]: d(factor) / d(capacity tensor)
+    work: Array  # of each unit load
+    reactions: Array  # of each pad, kN
+    equilibrium_residual: float
+    yield_residual: float
+
+
+@dataclass(frozen=True)
+class LowerBound:
+    """The elaborate model on one mesh. `bar_angles` are added to the polygon's directions."""
+
+    plate: Plate
+    facets: Facets
+    bar_angles: tuple[float, ...] = ()
+
+    @cached_property
+    def equilibrium(self) -> Equilibrium:
+        return assemble(self.plate)
+
+    @cached_property
+    def directions(self) -> Array:
+        angles = np.concatenate([np.arange(0, 180, 360 / int(self.facets)), np.mod(self.bar_angles, 180)])
+        return unit_tensor(angles[np.unique(angles.round(9) % 180, return_index=True)[1]])
+
+    def solve(self, capacity: Array, scaled: Array, constant: Array) -> Field:
+        """The greatest factor for which constant + factor * scaled is carried.
+
+        `capacity` is [triangle, face, component], and the loads are intensities. Raises ConvergenceError unless the
+        solver's answer passes checks of equilibrium, yield and optimality that do not rely on its status.
+        """
+        equations = self.equilibrium
+        program, moment_unit, factor_unit = nondimensional(self.plate, equations, capacity, scaled, constant, 6)
+        bare = least_eigenvalue(np.stack([program.sagging, program.hogging], axis=1)) < TRACE
+        trace = TRACE * bare[..., None] * [1, 1, 0]
+        program = replace(program, sagging=program.sagging + trace[:, 0], hogging=program.hogging + trace[:, 1])
+        answers = solve_cones(program) if self.facets == "exact" else solve_polygon(program, self.directions)
+        verdict = "the solver gave no answer"
+        for answer in answers:
+            imbalance, excess, curvature, doubt, gap = _audit(program, answer)
+            size = max(abs(answer.factor), 0.05)
+            if max(imbalance, excess) < RESIDUAL and doubt + gap < UNCERTAINTY * size:
+                count, unit = len(capacity), factor_unit / moment_unit
+                # The trace's benefit grows like its square root, for which twice the first-order term is exact.
+                factor = answer.factor - 2 * abs((curvature * trace).sum()) - doubt - 1e-10 * size
+                own = (curvature[:, 0] * program.sagging + curvature[:, 1] * program.hogging).sum()
+                own -= (curvature * trace).sum()
+                if own > 0:  # lay the plane through the verified factor
+                    curvature *= max(answer.deflection @ (program.constant + factor * program.scaled), 0) / own
+                return Field(
+                    factor * factor_unit,
+                    answer.moments.reshape(count, 6, 3) * moment_unit,
+                    curvature.reshape(count, 6, 2, 3).sum(axis=1) * unit,
+                    answer.deflection @ equations.loads * unit,
+                    answer.others * moment_unit,
+                    imbalance,
+                    excess,
+                )
+            verdict = f"equilibrium residual {imbalance:.1e}, yield residual {excess:.1e}, gap {(doubt + gap) / size:.1e}"
+        raise ConvergenceError(f"the lower bound could not be verified ({verdict}); try another mesh_size or facets")
+
+
+def nondimensional(
+    plate: Plate, equations: Equilibrium, capacity: Array, scaled: Array, constant: Array, points: int
+) -> tuple[Program, float, float]:
+    """The program with `points` tensors in each triangle, and its units of moment and of load factor."""
+    moment_unit = float(np.average(capacity[..., :2].max(axis=(1, 2)), weights=plate.mesh.areas)) or 1.0
+    load = equations.loads @ scaled
+    if not load.any():
+        raise Unbounded("the load goes straight into the supports")
+    # Slabs collapse under a total load of about ten times their yield moment.
+    factor_unit = 10 * moment_unit / float(plate.resultants @ np.abs(scaled))
+    sagging, hogging = np.repeat(capacity / moment_unit, points, axis=0).transpose(1, 0, 2)
+    fixed = equations.loads @ constant / moment_unit
+    program = Program(equations.moments, equations.reactions, fixed, load * factor_unit / moment_unit, sagging, hogging)
+    return program, moment_unit, factor_unit
+
+
+def least_eigenvalue(tensor: Array) -> Array:
+    """Of tensors (xx, yy, xy) along the last axis."""
+    return (tensor[..., 0] + tensor[..., 1]) / 2 - np.hypot((tensor[..., 0] - tensor[..., 1]) / 2, tensor[..., 2])
+
+
+def _audit(program: Program, answer: Answer) -> tuple[float, float, Array, float, float]:
+    """Largest residuals of equilibrium and yield, dual curvatures, the residuals' worth, and the duality gap."""
+    load = program.constant + answer.factor * program.scaled
+    imbalance = np.abs(program.moments @ answer.moments.ravel() + program.others @ answer.others - load)
+    reserve = np.stack([program.sagging - answer.moments, program.hogging + answer.moments], axis=1)
+    excess = np.maximum(-least_eigenvalue(reserve), 0)
+    hogging = answer.hogging_curvature
+    curvature = np.stack([hogging + (answer.deflection @ program.moments).reshape(-1, 3), hogging], axis=1)
+    # By duality, residuals raise the factor by at most their work on the optimal mechanism. Ours is only nearly
+    # optimal, so take twice that.
+    doubt = 2 * (imbalance @ np.abs(answer.deflection) + (excess * np.abs(curvature[..., :2].sum(axis=2))).sum())
+    dissipation = (curvature[:, 0] * program.sagging + curvature[:, 1] * program.hogging).sum()
+    gap = abs(dissipation - answer.deflection @ program.constant - answer.factor)
+    gap += abs(answer.factor * (answer.deflection @ program.scaled - 1))
+    return float(imbalance.max()), float(excess.max()), curvature, float(doubt), float(gap)

@@ -1,0 +1,92 @@
+"""A triangle mesh and its topology."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import cross
+
+# Side i of a triangle lies opposite corner i, and runs from corner START[i] to corner END[i].
+START, END = np.array([1, 2, 0]), np.array([2, 0, 1])
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Nodes in m, and anticlockwise triangles."""
+
+    nodes: Array
+    triangles: Array
+
+    @cached_property
+    def corners(self) -> Array:
+        """[triangle, corner, coordinate]."""
+        return self.nodes[self.triangles]
+
+    @cached_property
+    def centroids(self) -> Array:
+        return self.corners.mean(axis=1)
+
+    @cached_property
+    def sides(self) -> Array:
+        """The vector along each side: [triangle, side, coordinate]."""
+        return self.corners[:, END] - self.corners[:, START]
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.linalg.norm(self.sides, axis=2)
+
+    @cached_property
+    def tangents(self) -> Array:
+        return self.sides / self.lengths[..., None]
+
+    @cached_property
+    def normals(self) -> Array:
+        """Outward."""
+        return self.tangents[..., ::-1] * [1, -1]
+
+    @cached_property
+    def areas(self) -> Array:
+        return cross(self.sides[:, 0], self.sides[:, 1]) / 2
+
+    @cached_property
+    def gradients(self) -> Array:
+        """Of the barycentric coordinates: [triangle, corner, coordinate]."""
+        return -self.normals * (self.lengths / (2 * self.areas[:, None]))[..., None]
+
+    @cached_property
+    def forward(self) -> Array:
+        """Whether each side runs the same way as its edge."""
+        return self.triangles[:, START] < self.triangles[:, END]
+
+    @cached_property
+    def _numbering(self) -> tuple[Array, Array]:
+        a, b = self.triangles[:, START].astype(np.int64), self.triangles[:, END].astype(np.int64)
+        codes, index = np.unique(np.minimum(a, b) * len(self.nodes) + np.maximum(a, b), return_inverse=True)
+        return np.stack(np.divmod(codes, len(self.nodes)), axis=1), index.reshape(-1, 3)
+
+    @property
+    def edges(self) -> Array:
+        """The two nodes of each edge, the lower number first."""
+        return self._numbering[0]
+
+    @property
+    def edge_of_side(self) -> Array:
+        return self._numbering[1]
+
+    @cached_property
+    def neighbours(self) -> Array:
+        """The two triangles of each edge. On the boundary they are the same."""
+        pairs = np.full((len(self.edges), 2), -1)
+        pairs[self.edge_of_side, self.forward.astype(int)] = np.arange(len(self.triangles))[:, None]
+        return np.where(pairs < 0, pairs[:, ::-1], pairs)
+
+    @cached_property
+    def on_boundary(self) -> Array:
+        """For each edge."""
+        return self.neighbours[:, 0] == self.neighbours[:, 1]
+
+    @cached_property
+    def edge_lengths(self) -> Array:
+        return np.linalg.norm(self.nodes[self.edges[:, 1]] - self.nodes[self.edges[:, 0]], axis=1)

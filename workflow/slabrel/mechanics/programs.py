@@ -1,0 +1,157 @@
+"""The optimisation problem of limit analysis, for a polygonised criterion (HiGHS) and the exact one (Clarabel).
+
+Maximise a non-negative factor, subject to  moments @ M + others @ r = constant + factor * scaled,  with each tensor of M inside
+Nielsen's criterion: sagging - M and M + hogging both positive semidefinite.
+"""
+
+import os
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
+
+
+class Infeasible(ConvergenceError):
+    """No moment field balances the constant load."""
+
+
+class Unbounded(ConvergenceError):
+    """The scaled load can grow without end."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """All data are of order one. Tensors are rows of (xx, yy, xy)."""
+
+    moments: sparse.csr_array
+    others: sparse.csr_array
+    constant: Array
+    scaled: Array
+    sagging: Array
+    hogging: Array
+    bounds: Array | None = None  # [2, n]: least and greatest values of the first n of r; exact criterion only
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a solver claims. The duals are a virtual deflection, and the curvature that works on `hogging`."""
+
+    factor: float
+    moments: Array
+    others: Array
+    deflection: Array
+    hogging_curvature: Array
+
+
+def solve_polygon(program: Program, directions: Array) -> Iterator[Answer]:
+    """Answers by ever more careful settings, for the caller to take the first that it can verify.
+
+    In direction form, sagging - M and M + hogging are non-negative sums of the tensors in `directions`.
+    """
+    import cvxpy as cp
+
+    _swallow_banner()
+    points = len(program.sagging)
+    combine = sparse.kron(sparse.eye_array(points), sparse.csr_array(directions.T), format="csr")
+    a, b = cp.Variable(combine.shape[1], nonneg=True), cp.Variable(combine.shape[1], nonneg=True)
+    # Keeping the factor non-negative halves the time: HiGHS boxes a free variable, and starts far from it.
+    free = program.others.shape[1]
+    rest = cp.Variable(1 + free, bounds=[np.array([0] + [-np.inf] * free), None])
+    columns = sparse.hstack([sparse.csr_array(-program.scaled[:, None]), program.others], format="csr")
+    reduced = program.moments @ combine
+    reduced.data[np.abs(reduced.data) < 1e-12] = 0
+    reduced.eliminate_zeros()
+    balance = reduced @ a - columns @ rest == program.moments @ program.sagging.ravel() - program.constant
+    criterion = combine @ a + combine @ b == (program.sagging + program.hogging).ravel()
+    problem = cp.Problem(cp.Maximize(rest[0]), [balance, criterion])
+    for options in _HIGHS_ATTEMPTS:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # cvxpy's "may be inaccurate": the caller measures that
+                problem.solve(solver=cp.HIGHS, warm_start=False, highs_options={**_HIGHS, **options})
+        except (cp.SolverError, ValueError):
+            continue
+        if problem.status == cp.INFEASIBLE:
+            raise Infeasible("no moment field balances the permanent load")
+        if problem.status == cp.UNBOUNDED:
+            raise Unbounded("the load goes straight into the supports")
+        if a.value is not None and rest.value is not None and balance.dual_value is not None:
+            moments = program.sagging - (combine @ a.value).reshape(-1, 3)
+            curvature = np.reshape(criterion.dual_value, (-1, 3))
+            yield Answer(float(rest.value[0]), moments, rest.value[1:], np.asarray(balance.dual_value), curvature)
+
+
+@cache
+def _swallow_banner() -> None:
+    """HiGHS greets on the process's standard output when it is first created, before any option can stop it."""
+    import highspy
+
+    saved = os.dup(1)
+    try:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+            highspy.Highs()
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+_HIGHS = {"output_flag": False, "run_crossover": "off", "threads": 1, "ipm_optimality_tolerance": 3e-6}
+_HIGHS_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {"solver": "hipo", "presolve": "off", "hipo_ordering": "amd", "hipo_system": "normaleq"},
+    {"solver": "hipo", "hipo_system": "augmented", "ipm_optimality_tolerance": 1e-8},
+    {"solver": "ipx", "ipm_optimality_tolerance": 1e-8},
+)
+
+# (xx, yy, xy) = CONE @ s, where the tensor is positive semidefinite if s lies in the second-order cone.
+CONE = np.array([[1.0, 1, 0], [1, -1, 0], [0, 0, 1]])
+_UNCONE = np.linalg.inv(CONE)
+
+
+def solve_cones(program: Program) -> Iterator[Answer]:
+    """As `solve_polygon`, for the exact criterion."""
+    import clarabel
+
+    points, rows, extra = len(program.sagging), len(program.scaled), program.others.shape[1]
+    bounds = np.zeros((2, 0)) if program.bounds is None else program.bounds
+    identity, bounded = sparse.eye_array(3 * points), sparse.eye_array(bounds.shape[1], extra + 1)
+    balance = program.moments @ sparse.kron(sparse.eye_array(points), sparse.csr_array(CONE))
+    columns = sparse.hstack([program.others, sparse.csr_array(-program.scaled[:, None])])
+    matrix = sparse.block_array(
+        [[balance, columns], [identity, None], [-identity, None], [None, -bounded], [None, bounded]], format="csc"
+    )
+    matrix.data[np.abs(matrix.data) < 1e-13] = 0
+    matrix.eliminate_zeros()
+    limits = [(program.sagging @ _UNCONE.T).ravel(), (program.hogging @ _UNCONE.T).ravel(), -bounds[0], bounds[1]]
+    cones = [clarabel.ZeroConeT(rows), *[clarabel.SecondOrderConeT(3)] * (2 * points)]
+    cones.append(clarabel.NonnegativeConeT(bounds.size))
+    cost = np.zeros(matrix.shape[1])
+    cost[-1] = -1
+    for options in _CLARABEL_ATTEMPTS:
+        settings = clarabel.DefaultSettings()
+        for name, value in {"verbose": False, "max_threads": 1, **options}.items():
+            setattr(settings, name, value)
+        no_quadratic = sparse.csc_array((len(cost), len(cost)))
+        right = np.concatenate([program.constant, *limits])
+        result = clarabel.DefaultSolver(no_quadratic, cost, matrix, right, cones, settings).solve()
+        if result.status == clarabel.SolverStatus.PrimalInfeasible:
+            raise Infeasible("no moment field balances the permanent load")
+        if result.status == clarabel.SolverStatus.DualInfeasible:
+            raise Unbounded("the load goes straight into the supports")
+        x, z = np.array(result.x), np.array(result.z)
+        curvature = z[rows + 3 * points : rows + 6 * points].reshape(-1, 3) @ _UNCONE
+        yield Answer(float(x[-1]), x[: 3 * points].reshape(-1, 3) @ CONE.T, x[3 * points : -1], -z[:rows], curvature)
+
+
+_CLARABEL_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {"direct_solve_method": "qdldl", "iterative_refinement_enable": False, "equilibrate_enable": False},
+    {"direct_solve_method": "qdldl"},
+    {"direct_solve_method": "faer", "static_regularization_constant": 1e-7, "max_step_fraction": 0.9},
+)

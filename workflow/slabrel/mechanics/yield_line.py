@@ -1,0 +1,184 @@
+"""Work equations of yield-line mechanisms whose deflection is max(0, min(planes)), derived from the deck's geometry.
+
+Everything reduces to clipping straight segments, so that a whole batch of mechanisms is evaluated as arrays. A plane is
+(a, b, c) in w = a + b x + c y.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import SUPPORTED, Deck, Edge, cross, left_normal, parts, segments
+from slabrel.mechanics.section import dyad
+
+# Hinges on the boundary are counted there, and all others in a deck that is smaller by this share of its span.
+INSET = 1e-7
+SUPPORT_MOVEMENT = 1e-7  # of a deflection that is about one at its largest
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """The segments of several shapes, and a weight for each segment in each shape."""
+
+    ends: Array  # [segment, end, coordinate]
+    weights: Array  # [segment, shape]
+
+    @classmethod
+    def of(cls, shapes: Sequence[Geometry], weights: Sequence[float]) -> "Outlines":
+        pieces = [segments(shape) for shape in shapes]
+        table = np.repeat(np.diag(weights), [len(piece) for piece in pieces], axis=0)
+        return cls(np.concatenate(pieces), table)
+
+
+@dataclass(frozen=True)
+class Hinges:
+    """Yield lines inside the deck, from a batch of mechanisms."""
+
+    mechanism: Array
+    start: Array
+    tangent: Array
+    length: Array
+    rotation: Array  # positive for sagging
+
+
+class WorkEquations:
+    """The internal and external work of mechanisms on one deck."""
+
+    def __init__(self, deck: Deck) -> None:
+        self.deck = deck
+        self.reach = 4 * float(np.abs(deck.shape.bounds).max())
+        inner = deck.shape.buffer(-INSET * deck.span, join_style="mitre")
+        self.zones = Outlines.of([parts(zone & inner, 2) for zone in deck.zones], [1.0] * len(deck.zones))
+        shapes = [load.shape for load in deck.footprints]
+        self.loads = Outlines.of(shapes, [load.density for load in deck.footprints])
+        self.is_line = np.array([load.is_line for load in deck.footprints])
+        held = [line for line, kind in deck.lines if kind in SUPPORTED] + list(deck.bearings)
+        self.supports = segments(*held)
+        self.points = shapely.get_coordinates(held)
+
+        # The pieces of the boundary that resist rotation, each with the deck on its left.
+        fixed = [line for line, kind in deck.lines if kind in (Edge.CLAMPED, Edge.SYMMETRY)]
+        boundary = segments(deck.shape)
+        middles = boundary.mean(axis=1)
+        self.fixed = boundary[shapely.dwithin(shapely.GeometryCollection(fixed), shapely.points(middles), 1e-7)]
+        self.fixed += INSET * deck.span * left_normal(self.fixed[:, 1] - self.fixed[:, 0])[:, None]
+        distance = np.array([shapely.distance(zone, shapely.points(self.fixed.mean(axis=1))) for zone in deck.zones])
+        self.fixed_zone = np.eye(len(deck.zones))[np.nan_to_num(distance, nan=np.inf).argmin(axis=0)]
+
+    def __call__(self, planes: Array) -> tuple[Array, Array, Array]:
+        """For planes [mechanism, plane, 3]: curvatures, the work of each unit load, and whether the supports hold.
+
+        Curvatures are [mechanism, zone, face, component]; their product with the capacity tensors is the dissipation.
+        """
+        planes = _in_general_position(planes)
+        hinges = self.hinges(planes)
+        first, last = _active_spans(planes, self.supports)
+        heights = _heights(planes, self.supports)
+        moved = np.maximum(_between(heights, first), _between(heights, last)) * (last > first)
+        at_points = (planes[..., :1] + planes[..., 1:] @ self.points.T).min(axis=1)
+        movement = np.maximum(moved.max(axis=(1, 2), initial=0), at_points.max(axis=1, initial=0))
+        return self._curvatures(planes, hinges), self._work(planes, hinges), movement < SUPPORT_MOVEMENT
+
+    def hinges(self, planes: Array) -> Hinges:
+        """Where two planes meet and are the lowest, or one meets the ground and the others are above it."""
+        count = planes.shape[1]
+        padded = np.concatenate([planes, np.zeros_like(planes[:, :1])], axis=1)
+        i, j = np.triu_indices(count + 1, 1)
+        difference = padded[:, i] - padded[:, j]
+        jump = np.linalg.norm(difference[..., 1:], axis=2)
+        normal = difference[..., 1:] / np.maximum(jump, 1e-12)[..., None]
+        foot = -(difference[..., 0] / np.maximum(jump, 1e-12))[..., None] * normal
+        tangent = normal[..., ::-1] * [-1, 1]
+        # Conditions that must be positive along line (i, j): each plane above plane i, and plane i above the ground.
+        clearance = padded[:, None] - padded[:, i, None]
+        clearance[:, :, count] *= -1
+        clearance[:, np.arange(len(i)), j] = 0
+        at_foot = clearance[..., 0] + (clearance[..., 1:] @ foot[..., None])[..., 0]
+        slope = (clearance[..., 1:] @ tangent[..., None])[..., 0]
+        first, last = _feasible(np.moveaxis(at_foot, 2, 0), np.moveaxis(slope, 2, 0), -self.reach, self.reach)
+        mechanism, pair = found = np.nonzero((last > first) & (jump > 1e-9) & (np.abs(foot).max(axis=2) < self.reach))
+        start = foot[found] + first[found][:, None] * tangent[found]
+        rotation = np.where(j[pair] == count, -1, 1) * jump[found]
+        return Hinges(mechanism, start, tangent[found], (last - first)[found], rotation)
+
+    def _curvatures(self, planes: Array, hinges: Hinges) -> Array:
+        curvature = np.zeros((len(planes), len(self.deck.zones), 2, 3))
+        sign, position = _crossings(hinges, self.zones.ends)
+        lengths = (sign * position) @ self.zones.weights
+        normal = left_normal(hinges.tangent)
+        terms = (np.abs(hinges.rotation)[:, None] * lengths)[..., None] * dyad(normal, normal)[:, None]
+        np.add.at(curvature, (hinges.mechanism, slice(None), (hinges.rotation < 0).astype(int)), terms)
+
+        along = self.fixed[:, 1] - self.fixed[:, 0]
+        inward = left_normal(along)
+        first, last = _active_spans(planes, self.fixed)
+        slope = planes[..., 1:] @ inward.T * (last - first) * np.linalg.norm(along, axis=1)
+        by_face = np.stack([np.maximum(-slope, 0).sum(axis=1), np.maximum(slope, 0).sum(axis=1)], axis=2)
+        return curvature + np.einsum("msf,sz,sc->mzfc", by_face, self.fixed_zone, dyad(inward, inward))
+
+    def _work(self, planes: Array, hinges: Hinges) -> Array:
+        """Over an area, by Green's second identity with phi = |x|^2 / 4, whose Laplacian is one."""
+        start, along = self.loads.ends[:, 0], self.loads.ends[:, 1] - self.loads.ends[:, 0]
+        first, last = _active_spans(planes, self.loads.ends)
+        mean_w = (last - first) * _between(_heights(planes, self.loads.ends), (first + last) / 2)
+        on_lines = mean_w.sum(axis=1) * np.linalg.norm(along, axis=1)
+
+        outflow = planes[..., 1:] @ (along[:, ::-1] * [1, -1]).T
+        phi = _phi_integral(start, along, last) - _phi_integral(start, along, first)
+        around = (mean_w * cross(start, along) / 2 - outflow * phi).sum(axis=1)
+        on_areas = around @ self.loads.weights
+        sign, position = _crossings(hinges, self.loads.ends)
+        kinks = sign * _phi_integral(hinges.start[:, None], hinges.tangent[:, None], position)
+        np.add.at(on_areas, hinges.mechanism, -hinges.rotation[:, None] * (kinks @ self.loads.weights))
+        return np.where(self.is_line, on_lines @ self.loads.weights, on_areas)
+
+
+def _in_general_position(planes: Array) -> Array:
+    """Lower each plane by a different trifle, so that no hinge lies exactly along a segment."""
+    lowered = planes.copy()
+    lowered[..., 0] -= 2e-9 * (1 + np.sqrt(2) * np.arange(1, planes.shape[1] + 1) % 1)
+    return lowered
+
+
+def _heights(planes: Array, ends: Array) -> Array:
+    """[end, mechanism, plane, segment]."""
+    return planes[..., :1] + planes[..., 1:] @ ends.transpose(1, 2, 0)[:, None]
+
+
+def _between(heights: Array, share: Array) -> Array:
+    return heights[0] + share * (heights[1] - heights[0])
+
+
+def _feasible(value: Array, slope: Array, least: float, most: float) -> tuple[Array, Array]:
+    """The interval of t in which value + t * slope >= 0 for every entry of the first axis; empty as first == last."""
+    with np.errstate(all="ignore"):
+        root = -value / slope
+    first = np.where(slope > 0, root, np.where((slope == 0) & (value < 0), most, least)).max(axis=0).clip(least, most)
+    return first, np.where(slope < 0, root, most).min(axis=0).clip(first, most)
+
+
+def _active_spans(planes: Array, ends: Array) -> tuple[Array, Array]:
+    """The share of each segment from which, and to which, each plane is the deflection: [mechanism, plane, segment]."""
+    heights = _heights(planes, ends)
+    clearance = heights.transpose(0, 2, 1, 3)[:, :, :, None] - heights[:, None]
+    clearance = np.concatenate([clearance, heights[:, None]], axis=1)
+    return _feasible(clearance[0], clearance[1] - clearance[0], 0.0, 1.0)
+
+
+def _crossings(hinges: Hinges, ends: Array) -> tuple[Array, Array]:
+    """Where each hinge leaves (+1) or enters (-1) an area through each segment, as a distance held within the hinge."""
+    normal = left_normal(hinges.tangent)
+    side = [normal @ ends[:, k].T - (normal * hinges.start).sum(axis=1)[:, None] for k in (0, 1)]
+    ahead = [hinges.tangent @ ends[:, k].T - (hinges.tangent * hinges.start).sum(axis=1)[:, None] for k in (0, 1)]
+    sign = (side[1] > 0).astype(float) - (side[0] > 0)
+    share = side[0] / np.where(sign == 0, 1, side[0] - side[1])
+    return sign, np.clip(ahead[0] + share * (ahead[1] - ahead[0]), 0, hinges.length[:, None])
+
+
+def _phi_integral(start: Array, along: Array, t: Array) -> Array:
+    """Of |start + s * along|^2 / 4 over s from 0 to t."""
+    return t * ((start**2).sum(-1) + t * ((start * along).sum(-1) + t * (along**2).sum(-1) / 3)) / 4

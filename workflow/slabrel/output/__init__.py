@@ -1,0 +1,1 @@
+"""Stored results: netCDF files, figures and summaries."""

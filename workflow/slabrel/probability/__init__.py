@@ -1,0 +1,1 @@
+"""Reliability methods in standard normal space. Knows nothing of slabs."""

@@ -1,0 +1,63 @@
+"""Nataf's joint distribution: given marginals, joined by a Gaussian copula."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.probability.distributions import Marginal, gauss_hermite
+
+
+@dataclass(frozen=True)
+class Joint:
+    """Maps independent standard normal variables u to physical ones x."""
+
+    marginals: tuple[Marginal, ...]
+    # The symmetric root of the copula's correlation. Unlike Cholesky's, it keeps alpha free of the variables' order.
+    root: Array | None = None
+
+    def to_physical(self, u: Array) -> Array:
+        """One point in each row."""
+        z = u if self.root is None else u @ self.root
+        x = np.empty(z.shape, order="F")
+        for i, marginal in enumerate(self.marginals):
+            x[:, i] = marginal.from_normal(z[:, i])
+        return x
+
+
+def nataf(marginals: tuple[Marginal, ...], copula: Mapping[tuple[int, int], float]) -> Joint:
+    """Join marginals with these normal-space correlations. Raises ValueError if they contradict each other."""
+    if not copula:
+        return Joint(marginals)
+    matrix = np.eye(len(marginals))
+    for (i, j), rho in copula.items():
+        matrix[i, j] = matrix[j, i] = rho
+    values, vectors = np.linalg.eigh(matrix)
+    if values[0] < 1e-12:
+        raise ValueError(
+            "these correlations are impossible together (their matrix is not positive definite); "
+            "weaken them, or add the pairs left out, which count as zero"
+        )
+    return Joint(marginals, (vectors * np.sqrt(values)) @ vectors.T)
+
+
+def copula_correlation(a: Marginal, b: Marginal, pearson: float) -> float:
+    """The correlation in normal space that gives two variables this Pearson coefficient."""
+    from scipy.optimize import brentq
+
+    z, weights = gauss_hermite(48)
+    (mean_a, sd_a), (mean_b, sd_b) = a.moments(), b.moments()
+    first = weights * (a.from_normal(z) - mean_a) / sd_a
+
+    def physical(rho: float) -> float:
+        second = b.from_normal(rho * z[:, None] + np.sqrt(1 - rho**2) * z)
+        return float(first @ ((second - mean_b) / sd_b) @ weights)
+
+    least, most = physical(-1), physical(1)
+    if not least < pearson < most:
+        raise ValueError(
+            f"a correlation of {pearson:g} is impossible for these two distributions; "
+            f"choose one between {least:.4f} and {most:.4f}"
+        )
+    return float(brentq(lambda rho: physical(rho) - pearson, -1, 1, xtol=1e-13))

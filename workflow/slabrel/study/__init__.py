@@ -1,0 +1,1 @@
+"""The study file: reading, schema and expressions."""

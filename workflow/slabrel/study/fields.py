@@ -1,0 +1,85 @@
+"""The kinds of value that a study's keys take."""
+
+import math
+import numbers
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import model_validator as validator
+
+from slabrel.study.expressions import parse, suggestion
+
+MAX_VERTICES = 2000
+
+
+class Misplaced(ValueError):
+    """A mistake in one key of the mapping being validated."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Model(BaseModel):
+    """A mapping in a study. Unknown keys are errors, and a key left empty takes its default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        for key in data:
+            if key not in cls.model_fields:
+                raise Misplaced(str(key), f"unknown key '{key}'; {suggestion(str(key), cls.model_fields)}")
+        return {key: value for key, value in data.items() if value is not None}
+
+    def given(self, *keys: str) -> list[str]:
+        """Those of the keys that have a value."""
+        return [key for key in keys if getattr(self, key) is not None]
+
+
+def _value(value: Any) -> float | str:
+    if isinstance(value, str):
+        expression = parse(value)
+        if expression.names or expression.is_condition:
+            return value
+        value = float(expression({}))
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError("give a number or an expression")
+    if not math.isfinite(value):
+        raise ValueError("give a finite number")
+    return float(value)
+
+
+def _number(value: Any) -> float:
+    number = _value(value)
+    if isinstance(number, str):
+        raise ValueError(f"'{number}' is not a number; this key does not take variables")
+    return number
+
+
+def _pair(value: Any) -> Any:
+    if isinstance(value, str) or not hasattr(value, "__len__") or len(value) != 2:
+        raise ValueError("give two numbers as [x, y], with decimal points and not decimal commas")
+    return value
+
+
+def _word(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Value = Annotated[
+    float | str,
+    PlainValidator(_value),
+    PlainSerializer(lambda value: value),
+    WithJsonSchema({"type": ["number", "string"]}),
+]
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
+Size = Annotated[tuple[Positive, Positive], BeforeValidator(_pair)]
+Polygon = Annotated[list[Point], Field(min_length=3, max_length=MAX_VERTICES)]
+Line = Annotated[list[Point], Field(min_length=2, max_length=MAX_VERTICES)]
+AnyCase = BeforeValidator(_word)
