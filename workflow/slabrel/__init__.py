@@ -1,0 +1,27 @@
+"""Reliability of existing concrete slabs by plastic analysis. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from slabrel.errors import ConvergenceError, StudyError
+from slabrel.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from slabrel.api import collapse, effectivity, reliability
+    from slabrel.assessment.loading import load_study
+    from slabrel.pipeline.launch import run
+
+__all__ = ["ConvergenceError", "StudyError", "collapse", "effectivity", "load_study", "reliability", "run"]
+
+# The numerical stack takes seconds to import, and most workflow jobs need only part of it.
+_HOMES = {"load_study": "assessment.loading", "run": "pipeline.launch"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'slabrel' has no attribute '{name}'")
+    return getattr(import_module(f"slabrel.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -29,6 +29,10 @@ class Action:
     unit: str
     footprint: Footprint
 
+    @property
+    def is_self_weight(self) -> bool:
+        return len(self.factors) > 1
+
     def intensity(self, values: Values) -> Array:
         product = np.ones(1)
         for factor in self.factors:
@@ -36,7 +40,9 @@ class Action:
         return product
 
 
-def build_actions(plan: Plan, sections: Sequence[ZoneSection], zones: Sequence[Geometry], means: Values) -> list[Action]:
+def build_actions(
+    plan: Plan, sections: Sequence[ZoneSection], zones: Sequence[Geometry], means: Values
+) -> list[Action]:
     """A self-weight becomes one action for each zone."""
     study = plan.study
     if not study.loads.variable:

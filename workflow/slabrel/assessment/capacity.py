@@ -68,7 +68,9 @@ def collapse_at_means(elaborate: ElaborateModel, simple: SimpleModel) -> xr.Data
         "yield_residual": field.yield_residual,
     }
     warnings = list(slab.warnings)
-    warnings += [f"At the means: {w}" for w in slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field))]
+    warnings += [
+        f"At the means: {w}" for w in slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field))
+    ]
     lines = simple.optimise(*mean_state(slab))
     if not lines:
         warnings.append("No yield-line pattern of the library fits this deck.")

@@ -12,9 +12,11 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     # Coordinates
     "variable": ("variable", "1", "random variable"),
     "load_factor": ("", "1", "factor on the variable loads"),
+    "levels": ("level", "1", "load factor of the curve"),
     "iteration": ("iteration", "1", "iteration"),
     "pattern": ("pattern", "1", "yield-line pattern"),
     # Mesh
+    "mesh": ("", "1", "topology of the triangle mesh"),
     "node_x": ("node", "m", "x of the node"),
     "node_y": ("node", "m", "y of the node"),
     "local_nodes": ("node coordinate", "m", "node, from the deck's local origin"),

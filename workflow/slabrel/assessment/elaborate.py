@@ -4,7 +4,7 @@ import hashlib
 import logging
 from dataclasses import asdict
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import xarray as xr
@@ -44,7 +44,8 @@ class ElaborateModel:
         tensors = self.slab.tensors(capacities)[self.plate.zone]
         key = _digest(self._fingerprint, tensors, scaled, constant)
         if self.cache and (stored := self.cache.get(key)) is not None:
-            return Field(**{str(name): item.values[()] for name, item in stored.data_vars.items()})
+            values: dict[str, Any] = {str(name): item.values[()] for name, item in stored.data_vars.items()}
+            return Field(**values)
         field = self.bound.solve(tensors, scaled, constant)
         log.debug("solve %d: factor %.5f", self.solves, field.factor)
         if self.cache:

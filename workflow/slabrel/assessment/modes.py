@@ -114,7 +114,9 @@ class ModeSearch:
             return [self._nearest_safe(problem, origin)]
         return found
 
-    def _follow(self, problem: Collapse, mechanisms: Sequence[Mechanism], found: list[Mode], margin: float = RIVAL) -> list[Mode]:
+    def _follow(
+        self, problem: Collapse, mechanisms: Sequence[Mechanism], found: list[Mode], margin: float = RIVAL
+    ) -> list[Mode]:
         candidates = [mode for mechanism in mechanisms if (mode := plane_mode(problem, mechanism))]
         for candidate in sorted(candidates, key=lambda mode: mode.beta):
             if found and candidate.beta > found[0].beta + margin:
@@ -131,7 +133,9 @@ class ModeSearch:
     def _descend(self, problem: Collapse, mode: Mode, found: list[Mode]) -> Mode | None:
         """Each solve can only bring the design point nearer. Returns None on joining a known mode."""
         for _ in range(MAX_SOLVES):
-            if any(old.point.alpha @ mode.point.alpha > SAME_MODE and old.beta < mode.beta + TOLERANCE for old in found):
+            if any(
+                old.point.alpha @ mode.point.alpha > SAME_MODE and old.beta < mode.beta + TOLERANCE for old in found
+            ):
                 return None
             if mode.beta <= 0:
                 return mode
@@ -158,7 +162,9 @@ class ModeSearch:
 def plane_mode(problem: Collapse, mechanism: Mechanism) -> Mode | None:
     """FORM on one mechanism; None if it cannot form."""
     try:
-        return Mode(mechanism, find_design_point(problem.margin(mechanism), np.zeros(len(problem.slab.variables.names))))
+        return Mode(
+            mechanism, find_design_point(problem.margin(mechanism), np.zeros(len(problem.slab.variables.names)))
+        )
     except ConvergenceError:
         return None
 

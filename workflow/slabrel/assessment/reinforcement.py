@@ -100,8 +100,9 @@ def _bars(study: Study, key: Key, zone: int, layer: Layer, concrete: Mapping[str
             inputs = _with_area(inputs)
     for name in needed:
         if name not in inputs:
-            place = "to the section" if name in ("fc", "thickness") else "or cover" if name == "depth" else "to it"
-            raise study.error(key, f"a layer given by {forms[0]} also needs {name}; add that {place}")
+            place = "section" if name in ("fc", "thickness") else "layer"
+            wanted = "depth or cover" if name == "depth" else name
+            raise study.error(key, f"a layer given by {forms[0]} also needs {wanted}; add that to the {place}")
     bars = Bars(zone, str(key[-1]), FACES.index(layer.face), layer.angle, inputs)
     state = bars.state(means)
     if "depth" in state and not 0 < state["depth"] < state.get("thickness", float("inf")):

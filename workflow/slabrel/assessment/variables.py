@@ -129,7 +129,9 @@ def _parameters(definition: Distribution) -> dict[str, float | str]:
 
 
 def _marginal(study: Study, key: Key, definition: Distribution, constants: Mapping[str, float]) -> Marginal:
-    given = {name: constant_at(study, (*key, name), value, constants) for name, value in _parameters(definition).items()}
+    given = {
+        name: constant_at(study, (*key, name), value, constants) for name, value in _parameters(definition).items()
+    }
     if "cov" in given:
         if "sd" in given:
             raise study.error(key, "give sd or cov, not both")

@@ -50,7 +50,7 @@ def find_axes(deck: Deck) -> list[Axis]:
     axes: list[Axis] = []
     for ends, supported in pieces:
         for normal in (left_normal(ends[1] - ends[0]), left_normal(ends[0] - ends[1])):
-            samples = np.linspace(*ends, 7)[1:-1] + 1e-4 * normal
+            samples = np.linspace(ends[0], ends[1], 7)[1:-1] + 1e-4 * normal
             if not shapely.contains_xy(deck.shape, *samples.T).any():
                 continue
             # An axis through pads runs along their front edges, so that they stay at rest.

@@ -87,7 +87,9 @@ class LowerBound:
                     imbalance,
                     excess,
                 )
-            verdict = f"equilibrium residual {imbalance:.1e}, yield residual {excess:.1e}, gap {(doubt + gap) / size:.1e}"
+            verdict = (
+                f"equilibrium residual {imbalance:.1e}, yield residual {excess:.1e}, gap {(doubt + gap) / size:.1e}"
+            )
         raise ConvergenceError(f"the lower bound could not be verified ({verdict}); try another mesh_size or facets")
 
 

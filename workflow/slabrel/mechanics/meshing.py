@@ -31,8 +31,8 @@ def triangulate(deck: Deck, size: float) -> Mesh:
     nodes, edges = _linework(deck, size)
     builder = cdt.Triangulation(cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 1e-9)
     try:
-        builder.insert_vertices(nodes)
-        builder.insert_edges(edges)
+        builder.insert_vertices(nodes.data)
+        builder.insert_edges(edges.data)
         outside = _outside(builder, deck)
         # A narrow gap is left to a few slivers: filling it with well-shaped triangles would take thousands.
         for criterion, limit in (
@@ -53,7 +53,8 @@ def triangulate(deck: Deck, size: float) -> Mesh:
 def _linework(deck: Deck, size: float) -> tuple[Array, Array]:
     shapes = deck.shapes()
     nodes, ends = np.unique(segments(*shapes).reshape(-1, 2), axis=0, return_inverse=True)
-    points, edges = list(nodes), []
+    points = list(nodes)
+    edges: list[tuple[int, int]] = []
     for first, last in np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0):
         count = max(1, round(float(np.linalg.norm(nodes[last] - nodes[first])) / size + 0.01))
         chain = [first, *range(len(points), len(points) + count - 1), last]

@@ -1,6 +1,6 @@
 """The optimisation problem of limit analysis, for a polygonised criterion (HiGHS) and the exact one (Clarabel).
 
-Maximise a non-negative factor, subject to  moments @ M + others @ r = constant + factor * scaled,  with each tensor of M inside
+Maximise the factor, subject to  moments @ M + others @ r = constant + factor * scaled,  with each tensor of M inside
 Nielsen's criterion: sagging - M and M + hogging both positive semidefinite.
 """
 

@@ -111,7 +111,7 @@ class WorkEquations:
         lengths = (sign * position) @ self.zones.weights
         normal = left_normal(hinges.tangent)
         terms = (np.abs(hinges.rotation)[:, None] * lengths)[..., None] * dyad(normal, normal)[:, None]
-        np.add.at(curvature, (hinges.mechanism, slice(None), (hinges.rotation < 0).astype(int)), terms)
+        np.add.at(curvature.swapaxes(1, 2), (hinges.mechanism, (hinges.rotation < 0).astype(int)), terms)
 
         along = self.fixed[:, 1] - self.fixed[:, 0]
         inward = left_normal(along)

@@ -52,6 +52,8 @@ class Analysis(Model):
     load_factors: Annotated[list[Positive], Field(min_length=1, max_length=100)] | None = None
     """Load levels of the curve. By default they span beta of about 2 to 7."""
     target_beta: Annotated[Number, Field(gt=0, le=12)] | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Of all sampling."""
 
 
 def _format(value: Any) -> Any:

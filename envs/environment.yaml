@@ -1,0 +1,26 @@
+# conda env create -f envs/environment.yaml. The ranges are those of pyproject.toml; requirements.txt pins them.
+name: slabrel
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - clarabel>=0.11
+      - cvxpy>=1.9
+      - highspy[extras]>=1.16
+      - Jinja2>=3.1
+      - matplotlib>=3.9
+      - meshio>=5.3.5
+      - netCDF4>=1.7
+      - numpy>=2.0
+      - openpyxl>=3.1
+      - pydantic>=2.10
+      - pythoncdt==2.0.2
+      - PyYAML>=6
+      - scikit-fem>=10
+      - scipy>=1.15
+      - shapely>=2.1
+      - snakemake>=9.20
+      - xarray>=2025.1

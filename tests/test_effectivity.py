@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+import slabrel
+from slabrel.assessment import effectivity
+from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.modes import Collapse
+from slabrel.assessment.simple import SimpleModel
+from slabrel.assessment.slab import build_slab
+from studies import EXAMPLE_1, EXAMPLE_2, strip, strip_beta
+
+COARSE = {"format": 1, "extends": str(EXAMPLE_1), "analysis": {"mesh_size": 1.5, "facets": "exact"}}
+
+
+@pytest.mark.parametrize("load_factor", [1.0, 2.5, 4.0])
+def test_a_strip_has_its_closed_form_index(load_factor):
+    direct = slabrel.reliability(strip(), method="form", load_factor=load_factor)
+    calibrated = slabrel.effectivity(strip(), load_factor)
+    assert direct["beta"] == pytest.approx(strip_beta(load_factor), abs=3e-3)
+    assert calibrated["beta"] == pytest.approx(strip_beta(load_factor), abs=5e-3)
+    assert calibrated["nu"] == pytest.approx(1, abs=1e-3)
+    assert direct["alpha"].sel(variable="m") > 0 > direct["alpha"].sel(variable="q")
+
+
+@pytest.mark.parametrize(("study", "load_factor", "beta"), [(EXAMPLE_1, 2.255, 4.55), (EXAMPLE_2, 2.882, 5.6)])
+def test_both_orders_agree_with_the_direct_analysis(study, load_factor, beta):
+    direct = float(slabrel.reliability(study, method="form", load_factor=load_factor)["beta"])
+    result = slabrel.effectivity(study, load_factor)
+    assert direct == pytest.approx(beta, abs=0.05)
+    assert result["solves"] <= 5
+    assert abs(result["beta_first_order"] - direct) < min(0.05, result["beta"] - direct)
+    assert result["beta"] - direct < 0.2
+    assert 0.99 < result["k_r"] < 1
+
+
+def test_taylor_coefficients_agree_with_one_solve_for_each_variable():
+    slab = build_slab(slabrel.load_study(COARSE))
+    simple, elaborate = SimpleModel.of(slab).only("envelope"), ElaborateModel(slab)
+    sd = np.array([marginal.moments()[1] for marginal in slab.variables.random.values()])
+    x = slab.variables.means - sd
+
+    def nu(point):
+        state = slab.state(point, 2.5)
+        return elaborate(*state)[0].ratio(*state) / simple(*state)[0].ratio(*state)
+
+    value, gradient = effectivity.expand(Collapse(slab, 2.5), simple, elaborate, x)
+    by_solves = [(nu(x + step) - nu(x - step)) / 0.2 for step in np.diag(0.1 * sd)]
+    assert value == pytest.approx(nu(x), rel=1e-4)
+    assert gradient * sd == pytest.approx(by_solves, abs=0.05 * np.abs(by_solves).max())
+
+
+def test_an_iteration_that_does_not_converge_is_interpolated_or_refused(monkeypatch):
+    exact = slabrel.effectivity(strip(), 1.5)
+    honest, noise = effectivity.collapse_factor, iter([0.002, -0.002] * 4)
+    monkeypatch.setattr(effectivity, "collapse_factor", lambda *state: honest(*state) + next(noise))
+    result = slabrel.effectivity(strip(), 1.5)
+    assert result["interpolated"] == 1
+    assert "interpolated" in result.attrs["warnings"]
+    assert result["beta"] == pytest.approx(float(exact["beta"]), abs=0.02)
+    monkeypatch.setattr(effectivity, "collapse_factor", lambda *state: 1.01)
+    with pytest.raises(slabrel.ConvergenceError, match="never crossed"):
+        slabrel.effectivity(strip(), 1.5)

@@ -1,0 +1,7 @@
+# Snakemake applies this profile by itself, through the link ./profiles.
+keep-going: true  # one bad study does not stop the others
+rerun-incomplete: true
+# Snakemake's lock outlives a killed run. The workflow takes one that ends with the process instead.
+nolock: true
+scheduler: greedy
+printshellcmds: false

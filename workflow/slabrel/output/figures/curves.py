@@ -1,0 +1,94 @@
+"""Reliability against load, the effectivity iteration, and sensitivities."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from slabrel.output.figures.canvas import BETA, BLUE, GREEN, ORANGE, RED, WIDTH, Drawing, Drawings, chart, mark_target
+from slabrel.output.summary import Results, number
+from slabrel.study.schema import Study
+
+LINES: list[tuple[str, str, dict[str, Any]]] = [
+    ("effectivity", "beta", {"label": "Zero order", "color": ORANGE, "marker": "s"}),
+    ("taylor", "beta_first_order", {"label": "First order", "color": GREEN, "marker": "^", "ls": "--", "ms": 7}),
+    ("direct", "beta_sorm", {"label": "Direct SORM", "color": BLUE, "marker": "o"}),
+]
+MAX_BARS = 15
+
+
+def curves(study: Study, results: Results) -> Drawings:
+    if "direct" not in results:
+        return
+    direct = results["direct"]
+    yield beta_curve(results)
+    if "nu_history" in results["effectivity"]:
+        yield convergence(results["effectivity"])
+    if "permitted_alpha" in direct:
+        yield sensitivities("sensitivities", direct["permitted_alpha"], "collapse, at the permitted load")
+    elif "alpha" in direct:
+        level = direct.isel(load_factor=int(np.nanargmin(np.abs(direct["beta"].values - 4.5))))
+        yield sensitivities(
+            "sensitivities", level["alpha"], f"collapse, at load factor {float(level['load_factor']):g}"
+        )
+
+
+def beta_curve(results: Results) -> Drawing:
+    """The simple model often lies far above the rest, so the right panel leaves it out."""
+    figure = Figure(figsize=(WIDTH, 4.2))
+    every, close = figure.subplots(1, 2, width_ratios=(2, 3))
+    direct = results["direct"]
+    levels, permitted = direct["load_factor"], number(direct, "permitted_load_factor")
+    if "beta_simple" in results["effectivity"]:
+        every.plot(levels, results["effectivity"]["beta_simple"], "D-", color="#777777", label="Simple model alone")
+    for axes in (every, close):
+        for stage, name, look in LINES:
+            if name in results[stage]:
+                axes.plot(levels, results[stage][name], **look)
+        if "modes" in direct and (direct["modes"] > 1).any():
+            axes.plot(levels, direct["beta_system"], "x-.", color="black", linewidth=1, label="Direct, all modes")
+        mark_target(axes, number(direct, "target_beta"))
+        if permitted is not None:
+            axes.axvline(permitted, color=RED, linewidth=1, label=f"Permitted load factor, {permitted:.4g}")
+        axes.set(xlabel="Load factor")
+        axes.grid(True)
+    every.set(ylabel=BETA, title="All models")
+    close.set(title="Calibrated and direct")
+    figure.legend(*every.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return Drawing("beta", "Reliability against collapse, as the variable load grows.", figure)
+
+
+def convergence(effectivity: xr.Dataset) -> Drawing:
+    figure = Figure(figsize=(WIDTH, 3.4))
+    left, right = figure.subplots(1, 2, sharex=True)
+    for level in effectivity["load_factor"].values:
+        history = effectivity.sel(load_factor=level)
+        left.plot(history["iteration"], history["nu_history"], "o-", label=f"{level:g}")
+        right.plot(history["iteration"], history["kappa_history"], "o-")
+    right.axhline(1, color="black", linestyle=":", linewidth=1.2)
+    for axes, label in ((left, "Effectivity factor nu"), (right, "kappa_r at the design point")):
+        axes.set(xlabel="Iteration", ylabel=label)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.grid(True)
+    figure.legend(title="Load factor", loc="outside lower center", ncols=8)
+    caption = "The zero-order iteration at each load level. It has converged when kappa_r is one."
+    return Drawing("convergence", caption, figure)
+
+
+def sensitivities(name: str, alpha: xr.DataArray, subject: str) -> Drawing:
+    alpha = alpha.dropna("variable")
+    largest = alpha[np.argsort(np.abs(alpha.values), kind="stable")[-MAX_BARS:]]
+    figure, axes = chart(
+        "Sensitivity alpha: positive for a resistance, negative for a load", "", 1 + 0.25 * len(largest)
+    )
+    bars = axes.barh(largest["variable"].values, largest.values, color=[BLUE if a > 0 else RED for a in largest.values])
+    axes.bar_label(bars, [f"{round(a, 2) + 0:.2f}" for a in largest.values], padding=3)
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.set_xlim(-1.12, 1.12)
+    axes.grid(False, axis="y")
+    rest = f" The {MAX_BARS} largest of {len(alpha)} are shown." if len(alpha) > MAX_BARS else ""
+    return Drawing(
+        name, f"What drives {subject}. The square of alpha is a variable's share of the uncertainty.{rest}", figure
+    )

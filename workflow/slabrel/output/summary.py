@@ -1,0 +1,81 @@
+"""summary.json: the figures of a study that most readers need."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from slabrel.assessment.datasets import warnings_of
+from slabrel.study.schema import Study
+
+FORMAT = 1
+ZERO_ORDER_LIMIT = 0.2  # in beta
+
+Results = Mapping[str, xr.Dataset]  # by stage
+
+# Key of a point on the curve -> stage and variable.
+CURVE = {
+    "nu": ("effectivity", "nu"),
+    "k_r": ("taylor", "k_r"),
+    "solves": ("effectivity", "solves"),
+    "beta_simple": ("effectivity", "beta_simple"),
+    "beta_zero_order": ("effectivity", "beta"),
+    "beta_first_order": ("taylor", "beta_first_order"),
+    "beta_direct_form": ("direct", "beta_form"),
+    "beta_direct_sorm": ("direct", "beta_sorm"),
+    "beta_direct_system": ("direct", "beta_system"),
+}
+COUNTS = ("solves", "calls", "modes")
+
+
+def summarise(study: Study, results: Results) -> dict[str, Any]:
+    """A part that does not apply is left out; a value that could not be computed is None."""
+    summary: dict[str, Any] = {"format": FORMAT, "title": study.title or study.source.files[0].stem}
+    warnings = [*study.source.warnings, *(warning for result in results.values() for warning in warnings_of(result))]
+    if "capacity" in results:
+        summary["collapse"] = values(results["capacity"], "lower", "yield_line")
+    if "direct" in results:
+        summary["curve"] = _curve(results)
+        warnings += _zero_order_warnings(summary["curve"])
+    if study.analysis.target_beta is not None:
+        summary["target_beta"] = study.analysis.target_beta
+        if "direct" in results:
+            summary |= values(results["direct"], "permitted_load_factor")
+    return summary | {"warnings": list(dict.fromkeys(warnings))}
+
+
+def number(result: xr.Dataset, name: str) -> float | None:
+    value = float(result[name]) if name in result else math.nan
+    if not math.isfinite(value):
+        return None
+    return round(value) if name in COUNTS else value
+
+
+def values(result: xr.Dataset, *names: str) -> dict[str, float | None]:
+    return {name: number(result, name) for name in names}
+
+
+def _curve(results: Results) -> list[dict[str, float | None]]:
+    return [
+        {"load_factor": float(level)}
+        | {key: number(results[stage].isel(load_factor=index), name) for key, (stage, name) in CURVE.items()}
+        for index, level in enumerate(results["direct"]["load_factor"].values)
+    ]
+
+
+def _zero_order_warnings(curve: list[dict[str, Any]]) -> list[str]:
+    pairs = [(point["beta_zero_order"], point["beta_direct_form"]) for point in curve]
+    errors = [zero - direct for zero, direct in pairs if zero is not None and direct is not None]
+    warnings = []
+    if max(errors, default=0) > ZERO_ORDER_LIMIT:
+        warnings.append(
+            f"The zero order overstates beta by up to {max(errors):.2f}: the yield-line pattern does not depend on the "
+            "variables as the slab does. Use the direct analysis."
+        )
+    if min(errors, default=0) < -ZERO_ORDER_LIMIT / 2:
+        warnings.append(
+            f"The zero order found a failure point nearer than the direct analysis did, by up to {-min(errors):.2f} in "
+            "beta. The direct analysis has missed a mode, and its results are too high."
+        )
+    return warnings

@@ -1,0 +1,48 @@
+"""A study's summary as a short table."""
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+COLUMNS = {
+    "load_factor": ("load factor", "g"),
+    "nu": ("nu", ".3f"),
+    "k_r": ("k_r", ".4f"),
+    "beta_simple": ("simple", ".2f"),
+    "beta_zero_order": ("zero order", ".2f"),
+    "beta_first_order": ("first order", ".2f"),
+    "beta_direct_form": ("direct FORM", ".2f"),
+    "beta_direct_sorm": ("direct SORM", ".2f"),
+}
+
+
+def shown(value: Any, style: str = ".2f") -> str:
+    return "-" if value is None else value if isinstance(value, str) else format(value, style)
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a title could rewrite the screen."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def aligned(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, *rows):
+        cells = [cell.rjust(width) for cell, width in zip(row, widths, strict=True)]
+        yield "  " + "  ".join([row[0].ljust(widths[0]), *cells[1:]])
+
+
+def describe(summary: Mapping[str, Any]) -> str:
+    lines = [summary["title"]]
+    if collapse := summary.get("collapse"):
+        bounds = ", ".join(f"{name.replace('_', ' ')} {shown(value, '.4g')}" for name, value in collapse.items())
+        lines.append(f"  Load factor at collapse, at the means: {bounds}")
+    if curve := summary.get("curve"):
+        rows = [[shown(point[key], style) for key, (_, style) in COLUMNS.items()] for point in curve]
+        lines += aligned([heading for heading, _ in COLUMNS.values()], rows)
+    if "permitted_load_factor" in summary:
+        permitted = shown(summary["permitted_load_factor"], ".4g")
+        lines.append(f"  Permitted load factor for beta = {summary['target_beta']:g}: {permitted}")
+    for warning in summary["warnings"]:
+        lines += textwrap.wrap(f"Warning: {warning}", 116, initial_indent="  ", subsequent_indent="    ")
+    return printable("\n".join(lines))

@@ -1,0 +1,69 @@
+"""One stage of one study, as a rule starts it."""
+
+import argparse
+import logging
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from slabrel.assessment.loading import check
+from slabrel.errors import ConvergenceError, StudyError
+from slabrel.output.files import write_text
+from slabrel.output.terminal import printable
+from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE
+from slabrel.pipeline.plan import fingerprints
+from slabrel.study.schema import read_study
+
+log = logging.getLogger("slabrel")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("stage")
+    parser.add_argument("--fingerprint", required=True)
+    for name in ("--study", "--folder", "--log"):
+        parser.add_argument(name, type=Path, required=True)
+    parser.add_argument("--inputs", type=Path, nargs="*", default=[])
+    arguments = parser.parse_args()
+    try:
+        _log_to(arguments.log, f"[{arguments.folder.name}: {arguments.stage}]")
+        _run(arguments)
+    except StudyError as error:
+        log.error("%s", printable(str(error)))
+        with suppress(OSError):
+            write_text(arguments.folder / MISTAKE_FILE, f"{error}\n")
+        return MISTAKE
+    except (ConvergenceError, OSError) as error:
+        log.error("no result: %s", error)
+        return 1
+    return 0
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    study = read_study(arguments.study)
+    if fingerprints(study, check(study)).get(arguments.stage) != arguments.fingerprint:
+        raise OSError("the study or the code changed during the run; run again")
+    from slabrel.pipeline.job import Job
+    from slabrel.pipeline.stages import STAGES
+
+    STAGES[arguments.stage](
+        Job(arguments.stage, study, arguments.folder, tuple(arguments.inputs), arguments.fingerprint)
+    )
+    log.debug("done")
+
+
+def _log_to(path: Path, prefix: str) -> None:
+    """Progress to the terminal, and every solve to the log."""
+    logging.raiseExceptions = False  # a full disk must not add a traceback for each line
+    screen = logging.StreamHandler()
+    screen.setLevel(logging.INFO)
+    screen.setFormatter(logging.Formatter("%(prefix)s %(message)s", defaults={"prefix": printable(prefix)}))
+    log.addHandler(screen)
+    log.setLevel(logging.DEBUG)
+    file = logging.FileHandler(path, "w", encoding="utf-8")
+    file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    log.addHandler(file)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

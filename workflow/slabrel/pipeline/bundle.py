@@ -1,0 +1,14 @@
+"""Where the Snakefile and the examples are, in a wheel or a checkout, and how a job reports a mistake."""
+
+from pathlib import Path
+
+from slabrel.output.provenance import PACKAGE
+
+ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle" / "Snakefile").exists() else PACKAGE.parents[1]
+
+MISTAKE = 2  # exit status
+MISTAKE_FILE = "error.txt"
+
+
+def example_studies() -> list[Path]:
+    return sorted((ROOT / "config" / "studies").glob("*.yaml"))
