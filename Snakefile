@@ -1,4 +1,4 @@
-"""Reliability of concrete slabs. config/README.md describes the settings."""
+# Reliability of concrete slabs. config/README.md describes the settings.
 
 import sys
 from pathlib import Path
@@ -18,6 +18,7 @@ if "studies" not in config:
 
 
 include: "rules/common.smk"
+include: "rules/planning.smk"
 include: "rules/slab.smk"
 include: "rules/reliability.smk"
 include: "rules/results.smk"

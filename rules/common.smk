@@ -2,8 +2,8 @@ from slabrel.pipeline.run import Run
 
 RUN = Run.from_config(config)
 FOLDER = RUN.pattern
-STAGE = RUN.command()
-STAGE_COMMAND = "{STAGE} {params.arguments:q} --log {log:q} --inputs {input:q}"
+STAGE_COMMAND = "{params.start:q} {params.arguments:q} --log {log:q} --inputs {input:q}"
+SHOWN = "mesh capacity direct effectivity taylor limit_states sweeps inverse".split()
 
 
 wildcard_constraints:
@@ -21,41 +21,14 @@ def stage_arguments(stage):
     return lambda wildcards: RUN.arguments(wildcards.study, stage)
 
 
+def start(wildcards, input):
+    """Snakemake does not track a parameter that takes the input, so moving the interpreter reruns nothing."""
+    return RUN.command()
+
+
 def memory(wildcards, attempt):
     return RUN.memory(wildcards.study) * attempt
 
 
 def minutes(solves):
     return lambda wildcards, attempt: RUN.minutes(wildcards.study, solves) * attempt
-
-
-localrules:
-    stamp,
-    check,
-
-
-# A file named by the hash makes a result out of date even where Snakemake's own records are lost.
-rule stamp:
-    output:
-        f"{FOLDER}/.stamps/{{stage}}.{{stamp}}",
-    log:
-        f"{FOLDER}/.stamps/.log.{{stage}}.{{stamp}}",
-    conda:
-        "../envs/environment.yaml"
-    shell:
-        'stamp={output:q}; rm -f "${{stamp%.*}}".*; touch "$stamp"'
-
-
-# Scheduled only for a study that cannot be read. It fails, and says why.
-rule check:
-    output:
-        f"{FOLDER}/.checked",
-    log:
-        f"{FOLDER}/logs/check.log",
-    conda:
-        "../envs/environment.yaml"
-    threads: 1
-    params:
-        arguments=stage_arguments("check"),
-    shell:
-        STAGE_COMMAND

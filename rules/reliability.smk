@@ -15,6 +15,7 @@ rule levels:
         mem_mb=memory,
         runtime=minutes(solves=10),
     params:
+        start=start,
         arguments=stage_arguments("levels"),
     shell:
         STAGE_COMMAND
@@ -37,6 +38,7 @@ rule direct:
         mem_mb=memory,
         runtime=minutes(solves=80),
     params:
+        start=start,
         arguments=stage_arguments("direct"),
     shell:
         STAGE_COMMAND
@@ -58,6 +60,7 @@ rule effectivity:
         mem_mb=memory,
         runtime=minutes(solves=40),
     params:
+        start=start,
         arguments=stage_arguments("effectivity"),
     shell:
         STAGE_COMMAND
@@ -79,6 +82,75 @@ rule taylor:
         mem_mb=memory,
         runtime=minutes(solves=10),
     params:
+        start=start,
         arguments=stage_arguments("taylor"),
+    shell:
+        STAGE_COMMAND
+
+
+# The study's named limit states.
+rule limit_states:
+    input:
+        stage_inputs("limit_states"),
+    output:
+        f"{FOLDER}/limit_states.nc",
+    log:
+        f"{FOLDER}/logs/limit_states.log",
+    benchmark:
+        f"{FOLDER}/benchmarks/limit_states.tsv"
+    conda:
+        "../envs/environment.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes(solves=0),
+    params:
+        start=start,
+        arguments=stage_arguments("limit_states"),
+    shell:
+        STAGE_COMMAND
+
+
+rule sweeps:
+    input:
+        stage_inputs("sweeps"),
+    output:
+        f"{FOLDER}/sweeps.nc",
+    log:
+        f"{FOLDER}/logs/sweeps.log",
+    benchmark:
+        f"{FOLDER}/benchmarks/sweeps.tsv"
+    conda:
+        "../envs/environment.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes(solves=200),
+    params:
+        start=start,
+        arguments=stage_arguments("sweeps"),
+    shell:
+        STAGE_COMMAND
+
+
+# The values of parameters that meet a target.
+rule inverse:
+    input:
+        stage_inputs("inverse"),
+    output:
+        f"{FOLDER}/inverse.nc",
+    log:
+        f"{FOLDER}/logs/inverse.log",
+    benchmark:
+        f"{FOLDER}/benchmarks/inverse.tsv"
+    conda:
+        "../envs/environment.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes(solves=200),
+    params:
+        start=start,
+        arguments=stage_arguments("inverse"),
     shell:
         STAGE_COMMAND

@@ -1,6 +1,6 @@
 rule figures:
     input:
-        stage_inputs("figures", "mesh", "capacity", "direct", "effectivity", "taylor"),
+        stage_inputs("figures", *SHOWN),
     output:
         directory(f"{FOLDER}/figures"),
     log:
@@ -14,6 +14,7 @@ rule figures:
         mem_mb=memory,
         runtime=minutes(solves=0),
     params:
+        start=start,
         arguments=stage_arguments("figures"),
     shell:
         STAGE_COMMAND
@@ -21,7 +22,7 @@ rule figures:
 
 rule summary:
     input:
-        stage_inputs("summary", "mesh", "capacity", "direct", "effectivity", "taylor"),
+        stage_inputs("summary", *SHOWN),
     output:
         f"{FOLDER}/summary.json",
     log:
@@ -35,6 +36,7 @@ rule summary:
         mem_mb=memory,
         runtime=minutes(solves=0),
     params:
+        start=start,
         arguments=stage_arguments("summary"),
     shell:
         STAGE_COMMAND

@@ -15,6 +15,7 @@ rule mesh:
         mem_mb=memory,
         runtime=minutes(solves=0),
     params:
+        start=start,
         arguments=stage_arguments("mesh"),
     shell:
         STAGE_COMMAND
@@ -38,6 +39,7 @@ rule capacity:
         mem_mb=memory,
         runtime=minutes(solves=3),
     params:
+        start=start,
         arguments=stage_arguments("capacity"),
     shell:
         STAGE_COMMAND

@@ -7,14 +7,26 @@ from slabrel.errors import ConvergenceError, StudyError
 from slabrel.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from slabrel.api import collapse, effectivity, reliability
+    from slabrel.api import collapse, effectivity, reliability, solve_for, sweep
     from slabrel.assessment.loading import load_study
     from slabrel.pipeline.launch import run
+    from slabrel.study.targets import target_beta
 
-__all__ = ["ConvergenceError", "StudyError", "collapse", "effectivity", "load_study", "reliability", "run"]
+__all__ = [
+    "ConvergenceError",
+    "StudyError",
+    "collapse",
+    "effectivity",
+    "load_study",
+    "reliability",
+    "run",
+    "solve_for",
+    "sweep",
+    "target_beta",
+]
 
 # The numerical stack takes seconds to import, and most workflow jobs need only part of it.
-_HOMES = {"load_study": "assessment.loading", "run": "pipeline.launch"}
+_HOMES = {"load_study": "assessment.loading", "run": "pipeline.launch", "target_beta": "study.targets"}
 
 
 def __getattr__(name: str) -> Any:

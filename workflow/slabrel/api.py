@@ -1,19 +1,25 @@
 """The analyses of the public interface. Each takes a study, its path or a mapping, and returns a dataset."""
 
 import math
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, get_args
 
 import xarray as xr
 
+from slabrel.assessment import dispatch, parameters
 from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.datasets import warnings_of, with_warnings
-from slabrel.assessment.direct import direct
 from slabrel.assessment.effectivity import first_order, zero_order
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.loading import StudyLike, load_study, random_slab
-from slabrel.assessment.modes import Collapse, ModeSearch
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.slab import build_slab
+from slabrel.assessment.varying import check_parameter
 from slabrel.errors import StudyError
+from slabrel.study.analysis import Method
+from slabrel.study.expressions import suggestion
+from slabrel.study.targets import target_beta
 
 
 def collapse(study: StudyLike, facets: int | str | None = None) -> xr.Dataset:
@@ -24,9 +30,26 @@ def collapse(study: StudyLike, facets: int | str | None = None) -> xr.Dataset:
     return collapse_at_means(ElaborateModel(slab, facets=facets), SimpleModel.of(slab))
 
 
-def reliability(study: StudyLike, method: str = "form", load_factor: float = 1.0) -> xr.Dataset:
-    slab = random_slab(load_study(study))
-    return direct(Collapse(slab, _positive(load_factor)), ModeSearch(ElaborateModel(slab)))
+def reliability(
+    study: StudyLike,
+    limit_state: str = "collapse",
+    method: str = "auto",
+    load_factor: float = 1.0,
+    seed: int = 0,
+    *,
+    samples: int | None = None,
+) -> xr.Dataset:
+    """`beta`, `pf` and `calls`, with the sensitivities and the 95 % interval where the method has them.
+
+    `samples` raises or lowers the limit on the effort of sampling. Raises ConvergenceError where there is no index.
+    """
+    if method not in get_args(Method):
+        raise StudyError(f"method: '{method}' is not known; {suggestion(str(method), get_args(Method))}")
+    if seed < 0 or (samples is not None and samples < 1000):
+        raise StudyError("seed must not be negative, and samples must be at least 1000")
+    loaded = load_study(study)
+    result = dispatch.reliability(loaded, limit_state, method, _positive(load_factor), seed, samples and int(samples))
+    return with_warnings(result, loaded.source.warnings) if loaded.source.warnings else result
 
 
 def effectivity(study: StudyLike, load_factor: float = 1.0) -> xr.Dataset:
@@ -36,6 +59,25 @@ def effectivity(study: StudyLike, load_factor: float = 1.0) -> xr.Dataset:
     zero = zero_order(library, elaborate, _positive(load_factor))
     first = first_order(library, elaborate, load_factor, zero)
     return with_warnings(zero.merge(first, compat="override"), [*slab.warnings, *warnings_of(first)])
+
+
+def sweep(study: StudyLike, parameter: str, values: Iterable[float], **options: Any) -> xr.Dataset:
+    """`reliability`, with its options, along `value`. The parameter is a constant, or such as "R.mean" or "R.cov"."""
+    loaded, listed = load_study(study), list(values)
+    check_parameter(loaded, parameter)
+    if not listed:
+        raise StudyError("values: give at least one")
+    return parameters.sweep(loaded, parameter, listed, partial(reliability, **options))
+
+
+def solve_for(
+    study: StudyLike, parameter: str, target: float | str, between: tuple[float, float] | None = None, **options: Any
+) -> xr.Dataset:
+    """`reliability`, with its options, at the parameter's `value` that gives a target index or a named target."""
+    loaded = load_study(study)
+    check_parameter(loaded, parameter)
+    beta = target_beta(target, loaded.analysis.reference_period) if isinstance(target, str) else target
+    return parameters.solve_for(loaded, parameter, beta, between, partial(reliability, **options))
 
 
 def _positive(load_factor: float) -> float:

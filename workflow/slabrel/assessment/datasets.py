@@ -1,11 +1,16 @@
 """The dimensions, units and long name of every result, so that a name means one thing in every file."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+import logging
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
+
+from slabrel.errors import ConvergenceError
+
+log = logging.getLogger(__name__)
 
 # Name -> dimensions, units, long name.
 QUANTITIES: dict[str, tuple[str, str, str]] = {
@@ -15,6 +20,12 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     "levels": ("level", "1", "load factor of the curve"),
     "iteration": ("iteration", "1", "iteration"),
     "pattern": ("pattern", "1", "yield-line pattern"),
+    "limit_state": ("", "1", "limit state"),
+    "mode": ("mode", "1", "mode of the system"),
+    "other_mode": ("other_mode", "1", "mode of the system"),
+    "value": ("", "1", "value of the parameter, in its own unit"),
+    "sweep": ("", "1", "number of the sweep in the study"),
+    "problem": ("", "1", "number of the inverse problem in the study"),
     # Mesh
     "mesh": ("", "1", "topology of the triangle mesh"),
     "node_x": ("node", "m", "x of the node"),
@@ -47,6 +58,17 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     "beta_hohenbichler": ("", "1", "reliability index by SORM (Hohenbichler and Rackwitz)"),
     "beta_tvedt": ("", "1", "reliability index by SORM (Tvedt)"),
     "beta_system": ("", "1", "reliability index of the series system of all modes found"),
+    "method": ("", "1", "how beta was obtained"),
+    "beta_low": ("", "1", "lower end of the 95 % confidence interval of beta"),
+    "beta_high": ("", "1", "upper end of the 95 % confidence interval of beta"),
+    "pf_low": ("", "1", "lower end of the 95 % confidence interval of pf"),
+    "pf_high": ("", "1", "upper end of the 95 % confidence interval of pf"),
+    "elasticity_mean": ("variable", "1", "relative change of FORM's beta for a relative change of the mean"),
+    "elasticity_sd": ("variable", "1", "relative change of FORM's beta for a relative change of the sd"),
+    "mode_beta": ("mode", "1", "reliability index of the mode, by FORM"),
+    "mode_correlation": ("mode other_mode", "1", "correlation of the linearised modes"),
+    "ditlevsen_low": ("", "1", "Ditlevsen's lower bound on the series system's first-order index"),
+    "ditlevsen_high": ("", "1", "Ditlevsen's upper bound on the series system's first-order index"),
     "modes": ("", "1", "distinct failure modes found"),
     "target_beta": ("", "1", "target reliability index"),
     "permitted_load_factor": ("", "1", "load factor at which the direct analysis meets the target"),
@@ -113,3 +135,20 @@ def stack(results: Sequence[xr.Dataset], dimension: str, labels: Sequence[Any]) 
 
 def _blank(item: xr.DataArray) -> xr.DataArray:
     return xr.full_like(item, "", dtype=object) if item.dtype.kind in "OU" else xr.full_like(item, np.nan, dtype=float)
+
+
+def along(dimension: str, labels: Sequence[Any], analyse: Callable[[Any], xr.Dataset]) -> xr.Dataset:
+    """One analysis for each label. One that does not converge is left as NaN, with a warning that says why."""
+    results = []
+    for count, label in enumerate(labels, 1):
+        log.info("%s %s (%d of %d)", dimension.replace("_", " "), label, count, len(labels))
+        try:
+            results.append(analyse(label))
+        except ConvergenceError as error:
+            results.append(dataset({"beta": np.nan}, [f"No result, since {error}."]))
+    return stack(results, dimension, labels)
+
+
+def part_of(result: xr.Dataset, dimension: str, label: Any) -> xr.Dataset:
+    """One of several stacked sweeps, without the values that only the others have."""
+    return result.sel({dimension: label}).dropna("value", subset=["beta"])

@@ -1,14 +1,14 @@
 """FORM and SORM directly on the finite-element model, and the load that meets a target."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.assessment.datasets import dataset, stack, with_warnings
+from slabrel.assessment.datasets import along, dataset, with_warnings
 from slabrel.assessment.modes import Collapse, Mode, ModeSearch, plane_mode, system_index
 from slabrel.assessment.slab import Mechanism, SlabModel
 from slabrel.errors import ConvergenceError
@@ -52,22 +52,10 @@ def direct(problem: Collapse, search: ModeSearch) -> xr.Dataset:
     return dataset(values, warnings)
 
 
-def over_levels(analyse: Callable[[float], xr.Dataset], load_factors: Sequence[float]) -> xr.Dataset:
-    """A level that does not converge is left as NaN, with a warning."""
-    results = []
-    for count, load_factor in enumerate(load_factors, 1):
-        log.info("load factor %g (%d of %d)", load_factor, count, len(load_factors))
-        try:
-            results.append(analyse(load_factor))
-        except ConvergenceError as error:
-            results.append(dataset({"beta": np.nan}, [f"No result, since {error}."]))
-    return stack(results, "load_factor", load_factors)
-
-
 def direct_curve(slab: SlabModel, search: ModeSearch, load_factors: Sequence[float]) -> xr.Dataset:
     """Beta against load, and the permitted load if the study has a target."""
-    curve = over_levels(lambda load_factor: direct(Collapse(slab, load_factor), search), load_factors)
-    target = slab.study.analysis.target_beta
+    curve = along("load_factor", load_factors, lambda load_factor: direct(Collapse(slab, load_factor), search))
+    target = slab.study.target()
     if target is None:
         return curve
     log.info("permitted load for beta = %g", target)

@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from slabrel.assessment.limit_states import COLLAPSE, build_event, survived
 from slabrel.assessment.slab import SlabModel, build_slab
-from slabrel.assessment.variables import build_variables, expression_at
+from slabrel.assessment.variables import build_variables
+from slabrel.assessment.varying import check_parameter
+from slabrel.study.expressions import suggestion
 from slabrel.study.schema import Study, read_study
 
 StudyLike = Study | str | Path | Mapping[str, Any]
@@ -17,10 +20,26 @@ def check(study: Study) -> SlabModel | None:
         raise study.error((), "there is nothing to analyse; add a slab or limit_states")
     if study.slab is None and (study.loads.permanent or study.loads.variable):
         raise study.error(("loads",), "loads need a slab; add one, or put them in the limit states' expressions")
-    build_variables(study)
-    for name, source in study.limit_states.items():
-        expression_at(study, ("limit_states", name), source)
+    variables = build_variables(study)
+    survived(study)
+    for name in study.limit_states:
+        if study.slab and name == COLLAPSE:
+            raise study.error(("limit_states", name), "a slab has this limit state built in; choose another name")
+        build_event(study, variables, name)
+    _check_variations(study)
     return build_slab(study) if study.slab else None
+
+
+def _check_variations(study: Study) -> None:
+    known = [*study.limit_states, *[COLLAPSE] * bool(study.slab)]
+    for group in ("sweeps", "solve_for"):
+        for index, item in enumerate(getattr(study.analysis, group)):
+            key = ("analysis", group, index)
+            check_parameter(study, item.parameter, (*key, "parameter"))
+            if item.limit_state not in known:
+                raise study.error((*key, "limit_state"), f"name a limit state; {suggestion(item.limit_state, known)}")
+            if group == "solve_for" and study.target(item.limit_state) is None:
+                raise study.error(key, "there is no target to solve for; add analysis.target_beta")
 
 
 def load_study(study: StudyLike) -> Study:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from slabrel.arrays import Array
+from slabrel.assessment.approximation import best_index
 from slabrel.assessment.slab import Mechanism, SlabModel
 from slabrel.errors import ConvergenceError
-from slabrel.probability.form import DesignPoint, LimitState, find_design_point, nearest_safe_point
+from slabrel.probability.form import DesignPoint, LimitState, find_design_point
 from slabrel.probability.multinormal import series_index
-from slabrel.probability.sorm import second_order
+from slabrel.probability.search import design_points
 
 # From capacities and loads to mechanisms, the governing one first.
 Model = Callable[[Array, Array], list[Mechanism]]
@@ -49,9 +50,10 @@ class Collapse:
 
         return g
 
-    def margin(self, mechanism: Mechanism) -> LimitState:
-        g = self.margins([mechanism])
-        return lambda u: g(u)[:, 0]
+    def margin(self, *mechanisms: Mechanism) -> LimitState:
+        """Fails where any of the mechanisms forms."""
+        g = self.margins(mechanisms)
+        return lambda u: g(u).min(axis=1)
 
 
 @dataclass(frozen=True)
@@ -68,12 +70,7 @@ class Mode:
 
 def system_index(problem: Collapse, modes: Sequence[Mode]) -> float:
     """The series system of the modes, each with its second-order index where SORM applies."""
-    betas = []
-    for mode in modes:
-        try:
-            betas.append(second_order(problem.margin(mode.mechanism), mode.point).breitung)
-        except ConvergenceError:
-            betas.append(mode.beta)
+    betas = [best_index(problem.margin(mode.mechanism), mode.point) for mode in modes]
     return series_index(np.array([mode.point.alpha for mode in modes]), np.array(betas))
 
 
@@ -151,7 +148,7 @@ class ModeSearch:
         mechanisms, previous = list(self.starts), np.inf
         for _ in range(MAX_SOLVES):
             margins = problem.margins(mechanisms)
-            point = nearest_safe_point(margins, u)
+            point = design_points(problem.margin(*mechanisms), len(u))[0]
             if point.beta > previous - TOLERANCE:
                 return Mode(mechanisms[int(margins(point.u[None]).argmin())], point)
             previous, u = point.beta, point.u

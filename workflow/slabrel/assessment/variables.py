@@ -12,10 +12,12 @@ from slabrel.arrays import Array
 from slabrel.probability.distributions import Marginal, marginal
 from slabrel.probability.form import LimitState
 from slabrel.probability.joint import Joint, copula_correlation, nataf
+from slabrel.probability.parameters import mean_and_sd
 from slabrel.study.expressions import NAME, RESERVED, Expression, parse, suggestion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
 
+Parameters = tuple[str, dict[str, float]]  # a family, with its mean, sd and bounds
 Values = Mapping[str, Any]  # name -> a number, or an array with one entry for each point
 
 
@@ -27,6 +29,8 @@ class Variables:
     random: Mapping[str, Marginal]
     derived: Mapping[str, Expression]
     copula: Mapping[tuple[str, str], float]
+    pearson: Mapping[tuple[str, str], float]
+    parameters: Mapping[str, Parameters]
 
     @cached_property
     def names(self) -> list[str]:
@@ -50,7 +54,7 @@ class Variables:
         return values
 
     def limit_state(self, expression: Expression) -> LimitState:
-        return lambda u: np.broadcast_to(expression(self.at(self.joint.to_physical(u))), len(u))
+        return lambda u: expression(self.at(self.joint.to_physical(u))) + np.zeros(len(u))
 
     def needed_by(self, expressions: Iterable[Expression]) -> "Variables":
         """Without the variables that neither enter these expressions nor are correlated with one that does."""
@@ -65,6 +69,7 @@ class Variables:
             random={name: value for name, value in self.random.items() if name in needed},
             derived={name: value for name, value in self.derived.items() if name in needed},
             copula={pair: rho for pair, rho in self.copula.items() if pair[0] in needed},
+            pearson={pair: rho for pair, rho in self.pearson.items() if pair[0] in needed},
         )
 
 
@@ -81,16 +86,18 @@ def build_variables(study: Study) -> Variables:
     constants: dict[str, float] = {}
     random: dict[str, Marginal] = {}
     derived: dict[str, Expression] = {}
+    parameters: dict[str, Parameters] = {}
     for name in _evaluation_order(study):
         key, definition = ("variables", name), study.variables[name]
         if isinstance(definition, Distribution):
-            random[name] = _marginal(study, key, definition, constants)
+            random[name], parameters[name] = _marginal(study, key, definition, constants)
         elif parse(definition).names <= constants.keys():
             constants[name] = constant_at(study, key, definition, constants)
         else:
             derived[name] = parse(definition)
     random = {name: random[name] for name in study.variables if name in random}
-    variables = Variables(constants, random, derived, _copula(study, random))
+    pearson = {(a, b): rho for a, b, rho in study.correlation}
+    variables = Variables(constants, random, derived, _copula(study, random), pearson, parameters)
     try:
         _ = variables.joint
     except ValueError as error:
@@ -128,18 +135,15 @@ def _parameters(definition: Distribution) -> dict[str, float | str]:
     return definition.model_dump(exclude={"distribution", "description"}, exclude_none=True)
 
 
-def _marginal(study: Study, key: Key, definition: Distribution, constants: Mapping[str, float]) -> Marginal:
+def _marginal(
+    study: Study, key: Key, definition: Distribution, constants: Mapping[str, float]
+) -> tuple[Marginal, Parameters]:
     given = {
         name: constant_at(study, (*key, name), value, constants) for name, value in _parameters(definition).items()
     }
-    if "cov" in given:
-        if "sd" in given:
-            raise study.error(key, "give sd or cov, not both")
-        if given["cov"] >= 5:
-            raise study.error((*key, "cov"), f"{given['cov']:g} looks like a percentage; give a ratio, or use sd")
-        given["sd"] = given.pop("cov") * abs(given.get("mean", 1.0))
     try:
-        return marginal(definition.distribution, **given)
+        given = mean_and_sd(definition.distribution, given)
+        return marginal(definition.distribution, **given), (definition.distribution, given)
     except ValueError as error:
         raise study.error(key, str(error)) from None
 

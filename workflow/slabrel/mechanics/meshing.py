@@ -1,6 +1,7 @@
 """Constrained Delaunay meshes that follow every line of a deck."""
 
 from itertools import pairwise
+from typing import Any, cast
 
 import numpy as np
 import pythoncdt as cdt
@@ -31,8 +32,8 @@ def triangulate(deck: Deck, size: float) -> Mesh:
     nodes, edges = _linework(deck, size)
     builder = cdt.Triangulation(cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 1e-9)
     try:
-        builder.insert_vertices(nodes.data)
-        builder.insert_edges(edges.data)
+        builder.insert_vertices(cast(Any, nodes))
+        builder.insert_edges(cast(Any, edges))
         outside = _outside(builder, deck)
         # A narrow gap is left to a few slivers: filling it with well-shaped triangles would take thousands.
         for criterion, limit in (

@@ -38,8 +38,18 @@ def summarise(study: Study, results: Results) -> dict[str, Any]:
     if "direct" in results:
         summary["curve"] = _curve(results)
         warnings += _zero_order_warnings(summary["curve"])
-    if study.analysis.target_beta is not None:
-        summary["target_beta"] = study.analysis.target_beta
+    if "limit_states" in results:
+        summary["limit_states"] = {
+            name: _limit_state(study, results["limit_states"], name) for name in study.limit_states
+        }
+    if "inverse" in results:
+        summary["solve_for"] = [
+            {"parameter": item.parameter, "limit_state": item.limit_state}
+            | values(results["inverse"].isel(problem=index), "value", "beta")
+            for index, item in enumerate(study.analysis.solve_for)
+        ]
+    if study.target() is not None:
+        summary["target_beta"] = study.target()
         if "direct" in results:
             summary |= values(results["direct"], "permitted_load_factor")
     return summary | {"warnings": list(dict.fromkeys(warnings))}
@@ -54,6 +64,14 @@ def number(result: xr.Dataset, name: str) -> float | None:
 
 def values(result: xr.Dataset, *names: str) -> dict[str, float | None]:
     return {name: number(result, name) for name in names}
+
+
+def _limit_state(study: Study, results: xr.Dataset, name: str) -> dict[str, Any]:
+    result = results.sel(limit_state=name)
+    entry: dict[str, Any] = values(result, "beta_form", "beta_sorm", "beta", "beta_low", "beta_high", "pf")
+    if entry["beta"] is not None:
+        entry["method"] = str(result["method"].item())
+    return entry if study.target(name) is None else entry | {"target_beta": study.target(name)}
 
 
 def _curve(results: Results) -> list[dict[str, float | None]]:

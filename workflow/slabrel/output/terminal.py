@@ -43,6 +43,12 @@ def describe(summary: Mapping[str, Any]) -> str:
     if "permitted_load_factor" in summary:
         permitted = shown(summary["permitted_load_factor"], ".4g")
         lines.append(f"  Permitted load factor for beta = {summary['target_beta']:g}: {permitted}")
+    if limit_states := summary.get("limit_states"):
+        keys = "beta_form", "beta_sorm", "beta", "target_beta"
+        rows = [[name, *(shown(result.get(key)) for key in keys)] for name, result in limit_states.items()]
+        lines += aligned(["limit state", "FORM", "SORM", "beta", "target"], rows)
+    for item in summary.get("solve_for", []):
+        lines.append(f"  {item['limit_state']} meets its target at {item['parameter']} = {shown(item['value'], '.4g')}")
     for warning in summary["warnings"]:
         lines += textwrap.wrap(f"Warning: {warning}", 116, initial_indent="  ", subsequent_indent="    ")
     return printable("\n".join(lines))

@@ -52,7 +52,13 @@ def fingerprints(study: Study, slab: SlabModel | None) -> dict[str, str]:
         reads["capacity"] = model
         if slab.variables.names:
             reads["levels"] = reads["effectivity"] = reads["taylor"] = model, analysis.load_factors
-            reads["direct"] = model, analysis.load_factors, analysis.target_beta
+            reads["direct"] = model, analysis.load_factors, study.target()
+    named = study.model_dump(include={"variables", "correlation", "limit_states", "evidence"}), analysis.seed
+    if study.limit_states:
+        reads["limit_states"] = named
+    for stage, key in (("sweeps", "sweeps"), ("inverse", "solve_for")):
+        if getattr(analysis, key):
+            reads[stage] = named, reads.get("capacity"), analysis.model_dump(include={key}), study.target()
     computing = code_hash(without=PRESENTATION)
     prints = {stage: _digest(computing, part) for stage, part in reads.items()}
     whole = _digest(code_hash(), study.model_dump(), study.source.warnings, prints)

@@ -4,7 +4,6 @@ import fcntl
 import json
 import math
 import os
-import shlex
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,7 +18,7 @@ from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, example_studies
 from slabrel.pipeline.plan import Plan, output_of, plan_study
 
 # One thread each: jobs run side by side, and the results then do not depend on the machine's cores.
-ONE_THREAD = "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1"
+ONE_THREAD = ("OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1")
 
 
 def by_name(paths: Iterable[str | Path]) -> dict[str, Path]:
@@ -61,10 +60,10 @@ class Run:
     def pattern(self) -> str:
         return str(self.results / "{study}")
 
-    def command(self) -> str:
+    def command(self) -> list[str]:
         """Starts a stage with this interpreter and this copy of the package."""
-        search = "" if PACKAGE.parent.name.endswith("-packages") else f"PYTHONPATH={shlex.quote(str(PACKAGE.parent))} "
-        return f"{search}{ONE_THREAD} {shlex.quote(sys.executable)} -P -m slabrel.pipeline"
+        search = [] if PACKAGE.parent.name.endswith("-packages") else [f"PYTHONPATH={PACKAGE.parent}"]
+        return ["env", *search, *ONE_THREAD, sys.executable, "-P", "-m", "slabrel.pipeline"]
 
     def plan(self, study: str) -> Plan:
         if study not in self.plans:
@@ -73,7 +72,9 @@ class Run:
         return self.plans[study]
 
     def targets(self, studies: Iterable[str]) -> list[str]:
-        return [file for study in studies for file in self._files(study, ("check", "figures", "summary"))]
+        """Every result and stamp, since Snakemake does not make a missing file on the way to one that exists."""
+        stages = [(study, stage) for study in studies for stage in self.plan(study).fingerprints]
+        return [file for study, stage in stages for file in self.inputs(study, stage, [stage])]
 
     def inputs(self, study: str, stage: str, earlier: Sequence[str]) -> list[str]:
         fingerprint = self.plan(study).fingerprints.get(stage)

@@ -2,18 +2,26 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
+from typing import cast
+
+import xarray as xr
 
 from slabrel.assessment.capacity import collapse_at_means
-from slabrel.assessment.datasets import dataset
-from slabrel.assessment.direct import choose_levels, direct_curve, over_levels
+from slabrel.assessment.datasets import along, dataset
+from slabrel.assessment.direct import choose_levels, direct_curve
+from slabrel.assessment.dispatch import reliability
 from slabrel.assessment.effectivity import first_order, zero_order
 from slabrel.assessment.modes import ModeSearch
+from slabrel.assessment.parameters import solve_for, sweep
 from slabrel.assessment.simple import SimpleModel
 from slabrel.mechanics.plate import discretise
 from slabrel.output.files import write_text
 from slabrel.output.grids import to_ugrid, write_moments, write_vtu
 from slabrel.output.summary import summarise
 from slabrel.pipeline.job import Job
+from slabrel.study.analysis import Variation
+from slabrel.study.schema import Study
 
 STAGES: dict[str, Callable[[Job], None]] = {}
 
@@ -52,17 +60,47 @@ def direct(job: Job) -> None:
 @stage
 def effectivity(job: Job) -> None:
     library = SimpleModel.of(job.slab)
-    job.save(over_levels(lambda level: zero_order(library, job.elaborate, level), job.load_factors))
+    job.save(along("load_factor", job.load_factors, partial(zero_order, library, job.elaborate)))
 
 
 @stage
 def taylor(job: Job) -> None:
     library, zero = SimpleModel.of(job.slab), job.results["effectivity"]
-    job.save(
-        over_levels(
-            lambda level: first_order(library, job.elaborate, level, zero.sel(load_factor=level)), job.load_factors
-        )
-    )
+
+    def check(level: float) -> xr.Dataset:
+        return first_order(library, job.elaborate, level, zero.sel(load_factor=level))
+
+    job.save(along("load_factor", job.load_factors, check))
+
+
+@stage
+def limit_states(job: Job) -> None:
+    analyse = partial(reliability, job.study, method="auto", seed=job.study.analysis.seed, cache=job.cache)
+    job.save(along("limit_state", list(job.study.limit_states), analyse))
+
+
+def _varied(job: Job, variation: Variation) -> Callable[[Study], xr.Dataset]:
+    seed = job.study.analysis.seed
+    return partial(reliability, limit_state=variation.limit_state, method=variation.method, seed=seed, cache=job.cache)
+
+
+@stage
+def sweeps(job: Job) -> None:
+    def one(count: int) -> xr.Dataset:
+        item = job.study.analysis.sweeps[count - 1]
+        return sweep(job.study, item.parameter, sorted(set(item.values)), _varied(job, item))
+
+    job.save(along("sweep", range(1, len(job.study.analysis.sweeps) + 1), one))
+
+
+@stage
+def inverse(job: Job) -> None:
+    def one(count: int) -> xr.Dataset:
+        item = job.study.analysis.solve_for[count - 1]
+        target = cast(float, job.study.target(item.limit_state))
+        return solve_for(job.study, item.parameter, target, item.between, _varied(job, item))
+
+    job.save(along("problem", range(1, len(job.study.analysis.solve_for) + 1), one))
 
 
 @stage

@@ -197,11 +197,7 @@ def marginal(
     if lower is not None and upper is not None and lower >= upper:
         raise ValueError(f"lower ({lower:g}) must be less than upper ({upper:g})")
     if family == "uniform" and (lower is not None or upper is not None):
-        if lower is None or upper is None or mean is not None or sd is not None:
-            raise ValueError("give a uniform variable either lower and upper, or mean and sd")
-        return Beta(1, 1, lower, upper)
-    if family == "exponential" and sd is None:
-        sd = mean
+        raise ValueError("give a uniform variable either lower and upper, or mean and sd")
     if mean is None or sd is None:
         raise ValueError("give mean, and sd or cov")
     if sd <= 0:

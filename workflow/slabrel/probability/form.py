@@ -1,6 +1,6 @@
 """FORM: the local search for a design point in standard normal space."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from slabrel.errors import ConvergenceError
 LimitState = Callable[[Array], Array]
 
 MAX_BETA = 37.0  # beyond it a probability underflows
-MAX_ITERATIONS = 100
+MAX_ITERATIONS = 60
 DIFFERENCE = 1e-4
 OFF_SURFACE = 1e-6  # tolerances, in standard deviations
 OFF_NORMAL = 2e-4
@@ -45,11 +45,11 @@ def linearise(g: LimitState, u: Array, step: float = DIFFERENCE) -> tuple[float,
     return float(centre), gradient
 
 
-def find_design_point(g: LimitState, start: Array) -> DesignPoint:
+def find_design_point(g: LimitState, start: Array, known: Sequence[DesignPoint] = ()) -> DesignPoint:
     """Minimise |u| on g = 0 by sequential quadratic programming with a line search.
 
     The first step is Hasofer, Lind, Rackwitz and Fiessler's. Raises ConvergenceError unless the point found lies on
-    the surface and on its normal through the origin.
+    the surface and on its normal through the origin. Returns a `known` point as soon as it heads there.
     """
     u = np.array(start, dtype=float)
     value, gradient = linearise(g, u)
@@ -63,6 +63,9 @@ def find_design_point(g: LimitState, start: Array) -> DesignPoint:
         beta = -float(alpha @ u)
         if abs(distance) < OFF_SURFACE and np.linalg.norm(u + beta * alpha) < OFF_NORMAL:
             return DesignPoint(beta + distance, alpha)
+        for point in known:
+            if point.alpha @ alpha > 0.99 and abs(beta + distance - point.beta) < 0.1 and point.smooth:
+                return point
         if np.linalg.norm(u) > MAX_BETA + LONGEST_STEP:
             break
         along_u, along_alpha = np.linalg.solve(hessian, np.stack([u, alpha], axis=1)).T
@@ -112,21 +115,3 @@ def _bfgs(hessian: Array, step: Array, change: Array) -> Array:
         change = share * change + (1 - share) * image
     updated = hessian - np.outer(image, image) / old + np.outer(change, change) / (step @ change)
     return updated if np.abs(updated).max() < 1e4 and np.diag(updated).min() > 1e-4 else np.eye(len(step))
-
-
-def nearest_safe_point(modes: LimitState, start: Array) -> DesignPoint:
-    """The design point of a series system whose origin has failed. `modes` returns one column for each mode."""
-    from scipy.optimize import minimize
-
-    result = minimize(
-        lambda u: (u @ u / 2, u),
-        start,
-        jac=True,
-        method="SLSQP",
-        constraints={"type": "ineq", "fun": lambda u: modes(u[None])[0]},
-        options={"ftol": 1e-10, "maxiter": 200},
-    )
-    distance = float(np.linalg.norm(result.x))
-    if not result.success or not 0 < distance < MAX_BETA:
-        raise ConvergenceError("the structure fails at the median, and FORM found no state in which it is safe")
-    return DesignPoint(-distance, result.x / distance)

@@ -1,12 +1,16 @@
 """Nataf's joint distribution: given marginals, joined by a Gaussian copula."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.probability.distributions import Marginal, gauss_hermite
+from slabrel.probability.distributions import Lognormal, Marginal, Normal, gauss_hermite
+from slabrel.probability.tables import tabulated
+
+TABLE_FROM = 450  # points; smaller batches, such as those of gradients, use the exact quantiles
 
 
 @dataclass(frozen=True)
@@ -19,11 +23,32 @@ class Joint:
 
     def to_physical(self, u: Array) -> Array:
         """One point in each row."""
-        z = u if self.root is None else u @ self.root
-        x = np.empty(z.shape, order="F")
-        for i, marginal in enumerate(self.marginals):
-            x[:, i] = marginal.from_normal(z[:, i])
-        return x
+        return self.from_normal(u if self.root is None else u @ self.root)
+
+    def from_normal(self, z: Array) -> Array:
+        """From the copula's correlated normal variables."""
+        mean, sd, logarithmic, others = self._groups
+        x = np.multiply(z.T, sd, order="C")
+        x += mean
+        if len(logarithmic):
+            x[logarithmic] = np.exp(np.minimum(x[logarithmic], 700))
+        for i in others:
+            x[i] = self._tables[i](x[i]) if len(z) >= TABLE_FROM else self.marginals[i].from_normal(x[i])
+        return x.T
+
+    @cached_property
+    def _groups(self) -> tuple[Array, Array, Array, list[int]]:
+        """Normal and lognormal variables are transformed all at once."""
+        inner = [
+            m.logarithm if isinstance(m, Lognormal) and isinstance(m.logarithm, Normal) else m for m in self.marginals
+        ]
+        mean, sd = np.array([(m.mean, m.sd) if isinstance(m, Normal) else (0.0, 1.0) for m in inner]).reshape(-1, 2).T
+        logarithmic = np.flatnonzero([m is not outer for m, outer in zip(inner, self.marginals, strict=True)])
+        return mean[:, None], sd[:, None], logarithmic, [i for i, m in enumerate(inner) if not isinstance(m, Normal)]
+
+    @cached_property
+    def _tables(self) -> dict[int, Callable[[Array], Array]]:
+        return {i: tabulated(self.marginals[i]) for i in self._groups[3]}
 
 
 def nataf(marginals: tuple[Marginal, ...], copula: Mapping[tuple[int, int], float]) -> Joint:

@@ -27,33 +27,31 @@ def nearest_point(normals: Array, offsets: Array) -> Array | None:
     return -residual[:-1] / residual[-1] if residual[-1] < -1e-10 else None
 
 
-def series_index(alphas: Array, betas: Array) -> float:
+def series_index(alphas: Array, betas: Array, points: int = POINTS) -> float:
     """At least one mode fails. Summed over the disjoint events "mode i fails, and no earlier one does"."""
     if betas.min() < 0:
-        return -index(log_parallel(-alphas, -betas))
+        return -index(log_parallel(-alphas, -betas, points))
     order = np.argsort(betas)
     alphas, betas = alphas[order], betas[order]
     terms = []
     for i in range(len(betas)):
         sign = np.append(-np.ones(i), 1)
-        terms.append(log_parallel(sign[:, None] * alphas[: i + 1], sign * betas[: i + 1]))
+        terms.append(log_parallel(sign[:, None] * alphas[: i + 1], sign * betas[: i + 1], points))
     return index(special.logsumexp(terms))
 
 
-def log_parallel(alphas: Array, betas: Array) -> float:
-    """All modes fail. Genz's separation of variables, centred on the joint design point, on a Sobol sequence."""
+def log_parallel(alphas: Array, betas: Array, points: int = POINTS) -> float:
+    """All modes fail. Genz's separation of variables, centred on the joint design point, on a lattice."""
     if len(betas) == 1:
         return float(special.log_ndtr(-betas[0]))
-    from scipy.stats import qmc
-
     factor = _triangular(alphas, betas)
     centre = nearest_point(factor, betas)
     if centre is None:
         return -np.inf
     rank = factor.shape[1]
     last = rank - 1 - (np.abs(factor[:, ::-1]) > 1e-7).argmax(axis=1)
-    uniform = qmc.Sobol(rank, rng=0).random(POINTS).clip(1e-12, 1 - 1e-12)
-    u, log_weight = np.zeros((POINTS, rank)), np.zeros(POINTS)
+    uniform = _lattice(points, rank)
+    u, log_weight = np.zeros((points, rank)), np.zeros(points)
     for k in range(rank):
         shift = centre[k] if k < rank - 1 else 0.0
         rows = factor[last == k]
@@ -63,7 +61,15 @@ def log_parallel(alphas: Array, betas: Array) -> float:
         step, log_mass = _truncated_normal(lower, upper, uniform[:, k])
         u[:, k] = shift + step
         log_weight += log_mass - shift * step - shift**2 / 2
-    return float(special.logsumexp(log_weight) - np.log(POINTS))
+    return float(special.logsumexp(log_weight) - np.log(points))
+
+
+def _lattice(points: int, dimension: int) -> Array:
+    """Midpoints along the first axis, and Richtmyer's multiples of the roots of primes along the others, folded."""
+    primes = [p for p in range(2, 12 * dimension) if all(p % q for q in range(2, int(p**0.5) + 1))]
+    steps = np.arange(points)[:, None] + 0.5
+    folded = np.abs(2 * (steps * np.sqrt(primes[: dimension - 1]) % 1) - 1)
+    return np.hstack([steps / points, folded]).clip(1e-12, 1 - 1e-12)
 
 
 def _triangular(alphas: Array, betas: Array) -> Array:

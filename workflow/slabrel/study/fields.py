@@ -53,7 +53,7 @@ def _value(value: Any) -> float | str:
     return float(value)
 
 
-def _number(value: Any) -> float:
+def plain_number(value: Any) -> float:
     number = _value(value)
     if isinstance(number, str):
         raise ValueError(f"'{number}' is not a number; this key does not take variables")
@@ -76,8 +76,8 @@ Value = Annotated[
     PlainSerializer(lambda value: value),
     WithJsonSchema({"type": ["number", "string"]}),
 ]
-Number = Annotated[float, BeforeValidator(_number)]
-Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(plain_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(plain_number)]
 Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
 Size = Annotated[tuple[Positive, Positive], BeforeValidator(_pair)]
 Polygon = Annotated[list[Point], Field(min_length=3, max_length=MAX_VERTICES)]

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, ValidationError
 
 from slabrel.errors import StudyError
+from slabrel.study.analysis import Analysis, NamedLimitState
 from slabrel.study.expressions import suggestion
-from slabrel.study.fields import AnyCase, Misplaced, Model, Number, Positive, Value
+from slabrel.study.fields import AnyCase, Misplaced, Model, Number, Value
 from slabrel.study.reading import Key, Source, read
 from slabrel.study.slab import Loads, Slab
 
@@ -30,6 +31,9 @@ class Distribution(Model):
     lower: Value | None = None
     """Bounds a uniform or beta variable, and truncates any other."""
     upper: Value | None = None
+    characteristic: Value | None = None
+    """In place of the mean: the value that is not exceeded with probability `fractile`."""
+    fractile: Value | None = None
     description: str | None = None
 
 
@@ -42,18 +46,11 @@ Variable = Annotated[
 ]
 
 
-class Analysis(Model):
-    """Choices of method."""
+class Evidence(Model):
+    """What is known of the structure's past."""
 
-    facets: Annotated[Literal[8, 16, 32, "exact"], AnyCase] = 16
-    """The yield criterion: a polygon with this many facets, or the exact cones."""
-    mesh_size: Positive | None = None
-    """Longest typical side of a triangle, m."""
-    load_factors: Annotated[list[Positive], Field(min_length=1, max_length=100)] | None = None
-    """Load levels of the curve. By default they span beta of about 2 to 7."""
-    target_beta: Annotated[Number, Field(gt=0, le=12)] | None = None
-    seed: Annotated[int, Field(ge=0)] = 0
-    """Of all sampling."""
+    survived: Annotated[list[Value], Field(max_length=50)] = []
+    """Expressions that are known to have been positive."""
 
 
 def _format(value: Any) -> Any:
@@ -73,8 +70,9 @@ class Study(Model):
     """[name, name, Pearson coefficient]."""
     slab: Slab | None = None
     loads: Loads = Loads()
-    limit_states: dict[str, Value] = {}
+    limit_states: Annotated[dict[str, NamedLimitState], Field(max_length=500)] = {}
     """Name -> expression. Failure is <= 0."""
+    evidence: Evidence = Evidence()
     analysis: Analysis = Analysis()
 
     _source: Source = PrivateAttr(default_factory=Source)
@@ -83,6 +81,11 @@ class Study(Model):
     def source(self) -> Source:
         """The files that the study was read from."""
         return self._source
+
+    def target(self, limit_state: str = "collapse") -> float | None:
+        """The index that a limit state must reach in the reference period."""
+        definition = self.limit_states.get(limit_state)
+        return self.analysis.target(definition.target_beta if definition else None)
 
     def error(self, key: Key, message: str) -> StudyError:
         """An error that names the file, the line and the key."""

@@ -5,6 +5,7 @@ from pathlib import Path
 from slabrel.output.figures.canvas import Drawings, save, style
 from slabrel.output.figures.curves import curves
 from slabrel.output.figures.plans import plans
+from slabrel.output.figures.variations import variations
 from slabrel.output.summary import Results
 from slabrel.study.schema import Study
 
@@ -12,6 +13,7 @@ from slabrel.study.schema import Study
 def drawings(study: Study, results: Results) -> Drawings:
     yield from plans(study, results)
     yield from curves(study, results)
+    yield from variations(study, results)
 
 
 def draw_all(study: Study, results: Results, folder: Path) -> None:

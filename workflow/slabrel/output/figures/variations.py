@@ -1,0 +1,33 @@
+"""Named limit states: their sensitivities and sweeps."""
+
+import xarray as xr
+
+from slabrel.assessment.datasets import part_of
+from slabrel.output.figures.canvas import BETA, BLUE, ORANGE, Drawing, Drawings, chart, mark_target
+from slabrel.output.figures.curves import sensitivities
+from slabrel.output.summary import Results
+from slabrel.study.analysis import Sweep
+from slabrel.study.schema import Study
+
+
+def variations(study: Study, results: Results) -> Drawings:
+    if "limit_states" in results and "alpha" in results["limit_states"]:
+        for count, alpha in enumerate(results["limit_states"]["alpha"], 1):
+            if alpha.notnull().any():
+                yield sensitivities(f"sensitivities_{count}", alpha[alpha != 0], str(alpha["limit_state"].item()))
+    for count, sweep in enumerate(study.analysis.sweeps, 1):
+        yield _sweep(
+            f"sweep_{count}", sweep, part_of(results["sweeps"], "sweep", count), study.target(sweep.limit_state)
+        )
+
+
+def _sweep(name: str, sweep: Sweep, result: xr.Dataset, target: float | None) -> Drawing:
+    figure, axes = chart(sweep.parameter, BETA, 3.4)
+    axes.plot(result["value"], result["beta"], "o-", color=BLUE, label=f"Method {sweep.method}")
+    if "beta_low" in result and result["beta_low"].notnull().any():
+        axes.fill_between(result["value"], result["beta_low"], result["beta_high"], alpha=0.25, label="95 % interval")
+    if "beta_form" in result and sweep.method != "form":
+        axes.plot(result["value"], result["beta_form"], "--", color=ORANGE, label="FORM")
+    mark_target(axes, target)
+    axes.legend()
+    return Drawing(name, f"Reliability of {sweep.limit_state} as {sweep.parameter} varies.", figure)

@@ -1,0 +1,100 @@
+"""Schema of the limit states, and of the choices of method."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from slabrel.study.fields import AnyCase, Model, Number, Point, Positive, Value, plain_number
+from slabrel.study.targets import known_name, target_beta
+
+Method = Literal["auto", "form", "sorm", "monte-carlo", "importance", "subset"]
+
+
+def _target(value: Any) -> Any:
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        return known_name(value)
+    beta = plain_number(value)
+    if not 0 < beta <= 12:
+        raise ValueError("give a reliability index between 0 and 12, or the name of a target")
+    return beta
+
+
+Target = Annotated[float | str, BeforeValidator(_target)]
+Members = Annotated[list[str], Field(min_length=2, max_length=50)]
+
+
+class LimitStateDefinition(Model):
+    """An expression that is <= 0 at failure, or a system of other limit states. A bare expression will do."""
+
+    expression: Value | None = None
+    series: Members | None = None
+    """Fails if any of these does."""
+    parallel: Members | None = None
+    """Fails if all of these do."""
+    target_beta: Target | None = None
+    """Default: that of the analysis."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if len(self.given("expression", "series", "parallel")) != 1:
+            raise ValueError("give one of expression, series and parallel")
+        return self
+
+    @property
+    def members(self) -> list[str]:
+        return list(dict.fromkeys(self.series or self.parallel or []))
+
+
+def _definition(value: Any) -> Any:
+    return value if isinstance(value, dict | LimitStateDefinition) else {"expression": value}
+
+
+NamedLimitState = Annotated[
+    LimitStateDefinition, BeforeValidator(_definition, json_schema_input_type=LimitStateDefinition | str)
+]
+
+
+class Variation(Model):
+    """Beta as one parameter varies."""
+
+    parameter: str
+    """A constant, or a distribution's parameter such as R.mean."""
+    limit_state: str = "collapse"
+    method: Annotated[Method, AnyCase] = "auto"
+
+
+class Sweep(Variation):
+    """Beta at each of these values, with a plot."""
+
+    values: Annotated[list[Number], Field(min_length=2, max_length=200)]
+
+
+class Inverse(Variation):
+    """The value at which beta meets the limit state's target."""
+
+    between: Point | None = None
+    """Where to look. By default the search steps out from the present value."""
+
+
+class Analysis(Model):
+    """Choices of method."""
+
+    facets: Annotated[Literal[8, 16, 32, "exact"], AnyCase] = 16
+    """The yield criterion: a polygon with this many facets, or the exact cones."""
+    mesh_size: Positive | None = None
+    """Longest typical side of a triangle, m."""
+    load_factors: Annotated[list[Positive], Field(min_length=1, max_length=100)] | None = None
+    """Load levels of the curve. By default they span beta of about 2 to 7."""
+    target_beta: Target | None = None
+    """An index for the reference period, or the name of a target."""
+    reference_period: Positive = 1.0
+    """Years, of which the variable loads' distributions are the maxima."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Of all sampling."""
+    sweeps: Annotated[list[Sweep], Field(max_length=20)] = []
+    solve_for: Annotated[list[Inverse], Field(max_length=20)] = []
+
+    def target(self, own: float | str | None = None) -> float | None:
+        """A limit state's own target, or else the study's, for the reference period."""
+        given = own or self.target_beta
+        return target_beta(given, self.reference_period) if isinstance(given, str) else given
