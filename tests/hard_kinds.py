@@ -21,7 +21,9 @@ def terms(pattern, indices, joint=" + "):
 
 def over(density, function, low, high):
     points = np.linspace(low, high, 41)
-    return sum(integrate.quad(lambda x: density(x) * function(x), a, b)[0] for a, b in zip(points, points[1:], strict=False))
+    return sum(
+        integrate.quad(lambda x: density(x) * function(x), a, b)[0] for a, b in zip(points, points[1:], strict=False)
+    )
 
 
 def over_normal(function):
@@ -55,11 +57,18 @@ KINDS = {
         any_of(*[Phi(-5.5)] * 40),
     ),
     "curved_modes_of_unequal_scale": (
-        normals(f"min({', '.join(f'{100.0 ** (i % 4)} * (exp(7 - x{i} - x{i + 1}) - 1)' for i in range(0, 60, 2))})", 60),
+        normals(
+            f"min({', '.join(f'{100.0 ** (i % 4)} * (exp(7 - x{i} - x{i + 1}) - 1)' for i in range(0, 60, 2))})", 60
+        ),
         any_of(*[Phi(-7 / 2**0.5)] * 30),
     ),
     "dense_modes_of_unequal_scale": (
-        normals("min(" + ", ".join(f"{10.0**k} * (17 - ({terms('x{}', range(10 * k, 10 * k + 10))}))" for k in range(8)) + ")", 80),
+        normals(
+            "min("
+            + ", ".join(f"{10.0**k} * (17 - ({terms('x{}', range(10 * k, 10 * k + 10))}))" for k in range(8))
+            + ")",
+            80,
+        ),
         any_of(*[Phi(-17 / 10**0.5)] * 8),
     ),
     "hidden_in_100": (
@@ -77,7 +86,10 @@ KINDS = {
     "all_of_25": (normals(f"-min({terms('x{}', range(25), ', ')})", 25), 0.5**25),
     "island": (normals("(x0 - 4)^2 + (x1 - 3)^2 - 0.16", 2), stats.ncx2.cdf(0.16, 2, 25)),
     "thin_band": (normals("abs(x0 + x1 - 5) - 0.02", 2), Phi(-4.98 / 2**0.5) - Phi(-5.02 / 2**0.5)),
-    "changing_slope": (normals("min(0.85 - 0.1 * x0 if x0 <= 3.5 else 4 - x0, 2.3 - x1 if x1 <= 2 else 0.5 - 0.1 * x1)", 2), any_of(Phi(-4), Phi(-5))),
+    "changing_slope": (
+        normals("min(0.85 - 0.1 * x0 if x0 <= 3.5 else 4 - x0, 2.3 - x1 if x1 <= 2 else 0.5 - 0.1 * x1)", 2),
+        any_of(Phi(-4), Phi(-5)),
+    ),
     "four_branches": (
         normals("min(4 + 0.2 * x1^2 - abs(x0), 4.5 - abs(x1))", 2),
         over_normal(four_branches),
@@ -92,7 +104,10 @@ KINDS = {
         alike(f"{terms('x{}', range(20))} - 4", 20, {"distribution": "exponential", "mean": 1}),
         stats.gamma.cdf(4, 20),
     ),
-    "sum_of_100_gammas": (alike(f"290 - ({terms('x{}', range(100))})", 100, random("gamma", 2, 2**0.5)), stats.gamma.sf(290, 200)),
+    "sum_of_100_gammas": (
+        alike(f"290 - ({terms('x{}', range(100))})", 100, random("gamma", 2, 2**0.5)),
+        stats.gamma.sf(290, 200),
+    ),
     "corner_of_a_cube": (
         alike(f"{terms('x{}', range(6))} - 0.2", 6, {"distribution": "uniform", "lower": 0, "upper": 1}),
         0.2**6 / 720,

@@ -33,18 +33,17 @@ def elasticities(variables: Variables, point: DesignPoint) -> Array:
     root = variables.joint.root
     z = point.u if root is None else point.u @ root
     pull = -point.alpha if root is None else -np.linalg.solve(root, point.alpha)  # d beta / d z
-    ahead, here = variables.joint.from_normal(z + np.array([[1e-4], [0]]))
-    behind = variables.joint.from_normal(z[None] - 1e-4)[0]
     table = np.full((2, len(z)), np.nan)
     for i, name in enumerate(variables.names):
         if name not in variables.parameters or point.beta == 0:
             continue
         family, given = variables.parameters[name]
+        behind, here, ahead = variables.random[name].from_normal(z[i] + np.array([-1e-4, 0, 1e-4]))
         for row, key in enumerate(("mean", "sd")):
             step = STEP * given["sd"]
             changed = marginal(family, **(given | {key: given[key] + step}))
-            moved = changed.from_normal(z[i : i + 1])[0] - here[i]
-            change = -pull[i] * moved * 2e-4 / (ahead[i] - behind[i]) if ahead[i] > behind[i] else 0.0
+            moved = changed.from_normal(z[i : i + 1])[0] - here
+            change = -pull[i] * moved * 2e-4 / (ahead - behind) if ahead > behind else 0.0
             change -= point.beta * _copula_change(variables, name, changed, pull)
             table[row, i] = change / step * given[key] / point.beta
     return table

@@ -10,7 +10,7 @@ from slabrel.arrays import Array
 from slabrel.probability.distributions import Lognormal, Marginal, Normal, gauss_hermite
 from slabrel.probability.tables import tabulated
 
-TABLE_FROM = 450  # points; smaller batches, such as those of gradients, use the exact quantiles
+TABLE_POINTS, TABLE_VARIABLES = 450, 10  # with fewer of both, the exact quantiles are as quick
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,11 @@ class Joint:
         x += mean
         if len(logarithmic):
             x[logarithmic] = np.exp(np.minimum(x[logarithmic], 700))
-        for i in others:
-            x[i] = self._tables[i](x[i]) if len(z) >= TABLE_FROM else self.marginals[i].from_normal(x[i])
+        if others and (len(z) >= TABLE_POINTS or len(others) >= TABLE_VARIABLES):
+            x[others] = self._table(x[others])
+        else:
+            for i in others:
+                x[i] = self.marginals[i].from_normal(x[i])
         return x.T
 
     @cached_property
@@ -47,8 +50,8 @@ class Joint:
         return mean[:, None], sd[:, None], logarithmic, [i for i, m in enumerate(inner) if not isinstance(m, Normal)]
 
     @cached_property
-    def _tables(self) -> dict[int, Callable[[Array], Array]]:
-        return {i: tabulated(self.marginals[i]) for i in self._groups[3]}
+    def _table(self) -> Callable[[Array], Array]:
+        return tabulated([self.marginals[i] for i in self._groups[3]])
 
 
 def nataf(marginals: tuple[Marginal, ...], copula: Mapping[tuple[int, int], float]) -> Joint:
