@@ -1,5 +1,7 @@
 """Hard limit states whose exact probability follows from a closed form or a single integral."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import integrate, stats
 from studies import limit_state, random
@@ -21,9 +23,7 @@ def terms(pattern, indices, joint=" + "):
 
 def over(density, function, low, high):
     points = np.linspace(low, high, 41)
-    return sum(
-        integrate.quad(lambda x: density(x) * function(x), a, b)[0] for a, b in zip(points, points[1:], strict=False)
-    )
+    return sum(integrate.quad(lambda x: density(x) * function(x), a, b)[0] for a, b in pairwise(points))
 
 
 def over_normal(function):

@@ -12,6 +12,7 @@ from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.datasets import warnings_of, with_warnings
 from slabrel.assessment.effectivity import first_order, zero_order
 from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.limit_states import COLLAPSE
 from slabrel.assessment.loading import StudyLike, load_study, random_slab
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.slab import build_slab
@@ -45,8 +46,8 @@ def reliability(
     """
     if method not in get_args(Method):
         raise StudyError(f"method: '{method}' is not known; {suggestion(str(method), get_args(Method))}")
-    if seed < 0 or (samples is not None and samples < 1000):
-        raise StudyError("seed must not be negative, and samples must be at least 1000")
+    if seed < 0 or (samples is not None and samples < (10 if limit_state == COLLAPSE else 1000)):
+        raise StudyError("seed must not be negative, and samples must be at least 1000, or 10 solves for collapse")
     loaded = load_study(study)
     result = dispatch.reliability(loaded, limit_state, method, _positive(load_factor), seed, samples and int(samples))
     return with_warnings(result, loaded.source.warnings) if loaded.source.warnings else result

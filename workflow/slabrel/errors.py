@@ -1,4 +1,4 @@
-"""The two ways in which an analysis declines to give a number."""
+"""The ways in which an analysis declines to give a number."""
 
 
 class StudyError(ValueError):
@@ -7,3 +7,7 @@ class StudyError(ValueError):
 
 class ConvergenceError(RuntimeError):
     """A search or a solver did not reach a result that can be trusted."""
+
+
+class NoBoundary(ConvergenceError):
+    """The limit state was nowhere found to change sign, so it has no index."""

@@ -1,4 +1,4 @@
-"""The dimensions, units and long name of every result, so that a name means one thing in every file."""
+"""Results as datasets, with their warnings."""
 
 import json
 import logging
@@ -8,88 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from slabrel.assessment.quantities import QUANTITIES
 from slabrel.errors import ConvergenceError
 
 log = logging.getLogger(__name__)
-
-# Name -> dimensions, units, long name.
-QUANTITIES: dict[str, tuple[str, str, str]] = {
-    # Coordinates
-    "variable": ("variable", "1", "random variable"),
-    "load_factor": ("", "1", "factor on the variable loads"),
-    "levels": ("level", "1", "load factor of the curve"),
-    "iteration": ("iteration", "1", "iteration"),
-    "pattern": ("pattern", "1", "yield-line pattern"),
-    "limit_state": ("", "1", "limit state"),
-    "mode": ("mode", "1", "mode of the system"),
-    "other_mode": ("other_mode", "1", "mode of the system"),
-    "value": ("", "1", "value of the parameter, in its own unit"),
-    "sweep": ("", "1", "number of the sweep in the study"),
-    "problem": ("", "1", "number of the inverse problem in the study"),
-    # Mesh
-    "mesh": ("", "1", "topology of the triangle mesh"),
-    "node_x": ("node", "m", "x of the node"),
-    "node_y": ("node", "m", "y of the node"),
-    "local_nodes": ("node coordinate", "m", "node, from the deck's local origin"),
-    "triangles": ("triangle corner", "1", "nodes of the triangle, anticlockwise"),
-    "zone": ("triangle", "1", "zone: 0 for the slab's own section, then in the study's order"),
-    # One solve
-    "factor": ("", "1", "verified factor on the scaled load"),
-    "moments": ("triangle control component", "kN m/m", "Bernstein control moments mx, my, mxy"),
-    "curvature": ("triangle face component", "m/(kN m)", "derivative of the factor by the capacity tensor"),
-    "work": ("load", "1", "work of a unit load on the dual mechanism"),
-    "reactions": ("pad", "kN", "reaction of the pad bearing"),
-    "equilibrium_residual": ("", "1", "largest equilibrium residual over the typical capacity"),
-    "yield_residual": ("", "1", "largest yield residual over the typical capacity"),
-    # Collapse
-    "lower": ("", "1", "lower bound on the load factor at collapse, at the means"),
-    "yield_line": ("", "1", "load factor of the governing yield-line pattern, at the means"),
-    "pattern_factor": ("pattern", "1", "load factor of the yield-line pattern, at the means"),
-    "planes": ("plane coefficient", "1", "planes a + b x + c y of the governing pattern, from the local origin"),
-    # Reliability
-    "beta": ("", "1", "reliability index"),
-    "pf": ("", "1", "probability of failure"),
-    "calls": ("", "1", "evaluations of the limit state"),
-    "alpha": ("variable", "1", "sensitivity, -u*/beta: positive for a resistance"),
-    "design_point": ("variable", "1", "design value, in the variable's own unit"),
-    "beta_form": ("", "1", "reliability index by FORM"),
-    "beta_sorm": ("", "1", "reliability index by SORM (Breitung)"),
-    "beta_breitung": ("", "1", "reliability index by SORM (Breitung)"),
-    "beta_hohenbichler": ("", "1", "reliability index by SORM (Hohenbichler and Rackwitz)"),
-    "beta_tvedt": ("", "1", "reliability index by SORM (Tvedt)"),
-    "beta_system": ("", "1", "reliability index of the series system of all modes found"),
-    "method": ("", "1", "how beta was obtained"),
-    "beta_low": ("", "1", "lower end of the 95 % confidence interval of beta"),
-    "beta_high": ("", "1", "upper end of the 95 % confidence interval of beta"),
-    "pf_low": ("", "1", "lower end of the 95 % confidence interval of pf"),
-    "pf_high": ("", "1", "upper end of the 95 % confidence interval of pf"),
-    "elasticity_mean": ("variable", "1", "relative change of FORM's beta for a relative change of the mean"),
-    "elasticity_sd": ("variable", "1", "relative change of FORM's beta for a relative change of the sd"),
-    "mode_beta": ("mode", "1", "reliability index of the mode, by FORM"),
-    "mode_correlation": ("mode other_mode", "1", "correlation of the linearised modes"),
-    "ditlevsen_low": ("", "1", "Ditlevsen's lower bound on the series system's first-order index"),
-    "ditlevsen_high": ("", "1", "Ditlevsen's upper bound on the series system's first-order index"),
-    "modes": ("", "1", "distinct failure modes found"),
-    "target_beta": ("", "1", "target reliability index"),
-    "permitted_load_factor": ("", "1", "load factor at which the direct analysis meets the target"),
-    "permitted_alpha": ("variable", "1", "sensitivity at the permitted load"),
-    "permitted_design_point": ("variable", "1", "design value at the permitted load, in the variable's own unit"),
-    # Effectivity
-    "nu": ("", "1", "effectivity factor"),
-    "calibrated_pattern": ("", "1", "yield-line pattern that the effectivity factor applies to"),
-    "solves": ("", "1", "solves of the elaborate model"),
-    "interpolated": ("", "1", "1 if the iteration did not converge and the result is interpolated"),
-    "beta_simple": ("", "1", "reliability index of the simple model alone, by FORM"),
-    "u": ("variable", "1", "design point in standard normal space"),
-    "nu_history": ("iteration", "1", "effectivity factor tried"),
-    "beta_history": ("iteration", "1", "reliability index of the simple model with that factor"),
-    "kappa_history": ("iteration", "1", "collapse factor of the elaborate model at that design point"),
-    "nu_at_design_point": ("", "1", "ratio of the two models' collapse factors at the design point"),
-    "nu_gradient": ("variable", "1", "derivative of the effectivity factor, per unit of the variable"),
-    "k_r": ("", "1", "factor on all loads that gives the first order the zero order's index"),
-    "beta_first_order": ("", "1", "reliability index with a linear effectivity factor, by FORM"),
-    "shift": ("", "1", "distance between the zero- and first-order design points, in standard deviations"),
-}
 
 
 def dataset(values: Mapping[str, Any], warnings: Iterable[str] = (), **attributes: str) -> xr.Dataset:

@@ -2,18 +2,20 @@
 
 import logging
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
+from slabrel.assessment.approximation import second_order_values
 from slabrel.assessment.datasets import along, dataset, with_warnings
-from slabrel.assessment.modes import Collapse, Mode, ModeSearch, plane_mode, system_index
-from slabrel.assessment.slab import Mechanism, SlabModel
+from slabrel.assessment.modes import Mode, plane_modes, system_index
+from slabrel.assessment.sensitivity import sensitivities
+from slabrel.assessment.structure import Structure
 from slabrel.errors import ConvergenceError
 from slabrel.probability.form import MAX_BETA
-from slabrel.probability.sorm import second_order
 
 log = logging.getLogger(__name__)
 
@@ -25,81 +27,80 @@ class Unreachable(ConvergenceError):
     """No load factor gives the index asked for."""
 
 
-def direct(problem: Collapse, search: ModeSearch) -> xr.Dataset:
+def direct(structure: Structure, load_factor: float) -> xr.Dataset:
     """The nearest mode by FORM and SORM, and the series system of all modes. `beta` is FORM's."""
-    modes = search.modes(problem)
-    nearest, x = modes[0], problem.physical(modes[0].point.u)
-    system = system_index(problem, modes)
-    values: dict[str, Any] = {
-        "variable": problem.slab.variables.names,
-        "beta": nearest.beta,
-        "pf": special.ndtr(-nearest.beta),
-        "alpha": nearest.point.alpha,
-        "design_point": x,
-        "beta_form": nearest.beta,
-        "beta_system": system,
-        "modes": len(modes),
-    }
-    warnings = [f"At the design point: {w}" for w in problem.slab.ductility_warnings(x, nearest.mechanism)]
+    modes = structure.modes(load_factor)
+    nearest, system = modes[0], system_index(modes)
+    values: dict[str, Any] = sensitivities(structure.variables, structure.variables, nearest.point)
+    values |= {"beta": nearest.beta, "pf": special.ndtr(-nearest.beta), "beta_form": nearest.beta}
+    values |= {"beta_system": system, "modes": len(modes), "beta_sorm": np.nan}
+    warnings = [f"At the design point: {warning}" for warning in ductility_warnings(nearest)]
     try:
-        second = second_order(problem.margin(nearest.mechanism), nearest.point)
-        values |= {"beta_sorm": second.breitung, "beta_hohenbichler": second.hohenbichler, "beta_tvedt": second.tvedt}
+        values |= second_order_values(nearest.margin, nearest.point)
     except ConvergenceError as error:
-        values |= dict.fromkeys(("beta_sorm", "beta_hohenbichler", "beta_tvedt"), np.nan)
         warnings.append(f"{error}.")
     if len(modes) > 1 and system < np.fmin(values["beta_sorm"], nearest.beta) - 0.05:
-        warnings.append(f"{len(modes)} failure modes compete: together they give beta = {system:.2f} (beta_system).")
+        warnings.append("Several failure modes compete. FORM and SORM describe the nearest alone; see beta_system.")
     return dataset(values, warnings)
 
 
-def direct_curve(slab: SlabModel, search: ModeSearch, load_factors: Sequence[float]) -> xr.Dataset:
+def ductility_warnings(mode: Mode) -> list[str]:
+    return mode.problem.slab.ductility_warnings(mode.problem.physical(mode.point.u), mode.mechanism)
+
+
+def direct_curve(structure: Structure, load_factors: Sequence[float]) -> xr.Dataset:
     """Beta against load, and the permitted load if the study has a target."""
-    curve = along("load_factor", load_factors, lambda load_factor: direct(Collapse(slab, load_factor), search))
-    target = slab.study.target()
+    curve = along("load_factor", load_factors, lambda load_factor: direct(structure, load_factor))
+    target = structure.slab.study.target()
     if target is None:
         return curve
     log.info("permitted load for beta = %g", target)
     values: dict[str, Any] = {"target_beta": target, "permitted_load_factor": np.nan}
     try:
-        load_factor, modes = load_factor_for(slab, search, target)
+        load_factor, (mode, *_) = load_factor_for(structure, target)
     except ConvergenceError as error:
         warnings = [f"There is no permitted load factor: {error}."]
     else:
-        x = Collapse(slab, load_factor).physical(modes[0].point.u)
-        values |= {"permitted_load_factor": load_factor, "variable": slab.variables.names}
-        values |= {"permitted_alpha": modes[0].point.alpha, "permitted_design_point": x}
-        warnings = [f"At the permitted load: {w}" for w in slab.ductility_warnings(x, modes[0].mechanism)]
+        values |= {"permitted_load_factor": load_factor, "variable": structure.variables.names}
+        values |= {"permitted_alpha": mode.point.alpha, "permitted_design_point": mode.problem.physical(mode.point.u)}
+        warnings = [f"At the permitted load: {warning}" for warning in ductility_warnings(mode)]
     return with_warnings(curve.merge(dataset(values), join="outer", compat="override"), warnings)
 
 
 def load_factor_for(
-    slab: SlabModel, search: ModeSearch, target: float, tolerance: float = 4e-3, probe: bool = True
+    structure: Structure, target: float, tolerance: float = 4e-3, probe: bool = True
 ) -> tuple[float, list[Mode]]:
     """Invert the known mechanisms for the load factor, verify there by solves, and repeat until both agree."""
-    mechanisms = search.begin(Collapse(slab, 1.0))
-    for _ in range(12):
-        load_factor = _invert(slab, mechanisms, target)
-        problem = Collapse(slab, load_factor)
-        modes = search.modes(problem, probe)
-        if abs(system_index(problem, modes) - target) < tolerance:
+    offset = 0.0
+    for attempt in range(12):
+        load_factor = _invert(structure, target + offset)
+        modes = structure.modes(load_factor, probe)
+        miss = system_index(modes) - target
+        if abs(miss) < tolerance * (1 + attempt // 3):
             return load_factor, modes
-        mechanisms = [mode.mechanism for mode in modes]
+        offset -= miss if attempt else 0.0  # the search merges twin modes, which the inversion counts apart
     raise ConvergenceError(f"the search for the load at beta = {target:g} did not settle")
 
 
-def _invert(slab: SlabModel, mechanisms: Sequence[Mechanism], target: float) -> float:
+def _invert(structure: Structure, target: float) -> float:
     from scipy.optimize import brentq
 
-    def excess(log_factor: float) -> float:
-        problem = Collapse(slab, float(np.exp(log_factor)))
-        modes = [mode for mechanism in mechanisms if (mode := plane_mode(problem, mechanism))]
-        if modes:
-            return system_index(problem, modes) - target
-        origin = np.zeros((1, len(slab.variables.names)))
-        return float(np.copysign(MAX_BETA, problem.margins(mechanisms)(origin).min()))
+    mechanisms = [search.latest or search.begin(problem) for problem, search in structure.problems(1.0)]
 
+    @cache
+    def excess(log_factor: float) -> float:
+        pairs = [
+            (problem, own) for (problem, _), own in zip(structure.problems(np.exp(log_factor)), mechanisms, strict=True)
+        ]
+        if modes := [mode for pair in pairs for mode in plane_modes(*pair)]:
+            return system_index(modes) - target
+        return float(
+            np.copysign(MAX_BETA, min(problem.margin(*own)(problem.origin[None])[0] for problem, own in pairs))
+        )
+
+    slab = structure.slab
     capacities, loads = slab.state(slab.variables.means)
-    scale = min(float(mechanism.ratio(capacities, loads * slab.is_variable)) for mechanism in mechanisms)
+    scale = min(float(mechanism.ratio(capacities, loads * slab.is_variable)) for mechanism in mechanisms[0])
     high = low = float(np.log(scale)) if 0 < scale < np.inf else 0.0
     for step in 0.2 * 1.5 ** np.arange(9):
         if (left := excess(low)) > 0:
@@ -109,19 +110,19 @@ def _invert(slab: SlabModel, mechanisms: Sequence[Mechanism], target: float) -> 
         raise Unreachable(f"beta is {left + target:.2f} even without variable load, below the {target:g} asked for")
     for step in 0.2 * 1.5 ** np.arange(9):
         if excess(high) <= 0:
-            return float(np.exp(brentq(excess, low, high, xtol=1e-6)))
+            return float(np.exp(brentq(lambda x: excess(x) * (abs(excess(x)) > 5e-4), low, high, xtol=1e-6)))
         low, high = high, high + step
     raise Unreachable(f"beta stays above {target:g} however large the variable load")
 
 
-def choose_levels(slab: SlabModel, search: ModeSearch, collapse_factor: float) -> list[float]:
+def choose_levels(structure: Structure, collapse_factor: float) -> list[float]:
     """The study's load factors, or round ones that span beta of about 2 to 7."""
-    if slab.study.analysis.load_factors:
-        return sorted(set(slab.study.analysis.load_factors))
+    if given := structure.slab.study.analysis.load_factors:
+        return sorted(set(given))
     ends: list[float] = []
     for beta in reversed(CURVE_BETAS):
         try:
-            ends.append(load_factor_for(slab, search, beta, tolerance=0.3, probe=False)[0])
+            ends.append(load_factor_for(structure, beta, tolerance=0.3, probe=False)[0])
         except ConvergenceError:
             ends.append(ends[0] / 5 if ends else collapse_factor)
     levels = np.geomspace(min(ends), max(ends), CURVE_POINTS)

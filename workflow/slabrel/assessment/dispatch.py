@@ -1,15 +1,21 @@
 """From the name of a limit state to its analysis."""
 
-import xarray as xr
+from typing import Any
 
-from slabrel.assessment.datasets import with_warnings
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from slabrel.assessment import confirmation
+from slabrel.assessment.datasets import dataset, warnings_of, with_warnings
 from slabrel.assessment.direct import direct
 from slabrel.assessment.elaborate import Cache, ElaborateModel
 from slabrel.assessment.limit_states import COLLAPSE, build_event
 from slabrel.assessment.loading import random_slab
-from slabrel.assessment.modes import Collapse, ModeSearch
-from slabrel.assessment.reliability import analyse
+from slabrel.assessment.reliability import DISAGREEMENT, analyse
+from slabrel.assessment.structure import Structure
 from slabrel.assessment.variables import build_variables
+from slabrel.errors import ConvergenceError
 from slabrel.study.schema import Study
 
 
@@ -24,10 +30,33 @@ def reliability(
 ) -> xr.Dataset:
     if limit_state == COLLAPSE and study.slab:
         slab = random_slab(study)
-        result = direct(Collapse(slab, load_factor), ModeSearch(ElaborateModel(slab, cache=cache)))
-        return with_warnings(result, slab.warnings)
+        structure = Structure.of([slab], [ElaborateModel(slab, cache=cache)])
+        return with_warnings(collapse_reliability(structure, method, load_factor, seed, samples), slab.warnings)
     variables = build_variables(study)
     event = build_event(study, variables, limit_state)
     if load_factor != 1:
         raise study.error(("limit_states", limit_state), "load_factor applies to a slab's loads; sweep a constant here")
     return analyse(event, variables, method, seed, samples)
+
+
+def collapse_reliability(
+    structure: Structure, method: str, load_factor: float, seed: int, solves: int | None = None
+) -> xr.Dataset:
+    """FORM and SORM by solves; every sampling method on the mechanisms found, corrected by further solves."""
+    result = direct(structure, load_factor)
+    warnings = warnings_of(result)
+    if method in ("form", "sorm"):
+        beta = float(result[f"beta_{method}"])
+        if np.isnan(beta):
+            raise ConvergenceError(next(warning for warning in warnings if warning.startswith("SORM")).rstrip("."))
+        values: dict[str, Any] = {"beta": beta, "pf": special.ndtr(-beta), "method": method.upper()}
+    else:
+        control, more = confirmation.prepare(structure, load_factor, method, seed)
+        count = solves or confirmation.solves_needed(control, seed)
+        values, rough = confirmation.confirmed(
+            control, *confirmation.batch(structure, load_factor, control, count, seed)
+        )
+        warnings += more + rough
+        if abs((form := float(result["beta_form"])) - values["beta"]) > DISAGREEMENT:
+            warnings.append(f"FORM gives beta = {form:.2f} and sampling {values['beta']:.2f}, which is reported.")
+    return with_warnings(result.assign(dataset(values | {"calls": structure.solves}).data_vars), warnings)

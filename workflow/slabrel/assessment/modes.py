@@ -1,6 +1,7 @@
 """FORM on a model that returns mechanisms: solve, run FORM on the cheap plane, solve at its design point, repeat."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.assessment.approximation import best_index
 from slabrel.assessment.slab import Mechanism, SlabModel
-from slabrel.errors import ConvergenceError
+from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.form import DesignPoint, LimitState, find_design_point
 from slabrel.probability.multinormal import series_index
 from slabrel.probability.search import design_points
@@ -38,15 +39,20 @@ class Collapse:
     def state(self, u: Array) -> tuple[Array, Array]:
         return self.slab.state(self.physical(u), self.load_factor)
 
-    def margins(self, mechanisms: Sequence[Mechanism]) -> LimitState:
-        """Dissipation less work, with one column for each mechanism."""
+    @property
+    def origin(self) -> Array:
+        return np.zeros(len(self.slab.variables.names))
+
+    def margins(self, mechanisms: Sequence[Mechanism], relative: bool = False) -> LimitState:
+        """Dissipation less work, with one column for each mechanism. The relative margin is that over their sum."""
         dissipation = np.array([mechanism.dissipation for mechanism in mechanisms]).T
         work = np.array([mechanism.work for mechanism in mechanisms]).T
 
         def g(u: Array) -> Array:
             x = self.slab.variables.joint.to_physical(u)
             resisted = np.reshape(self.strength(x), (-1, 1)) * (self.slab.capacities(x) @ dissipation)
-            return resisted - self.slab.loads(x, self.load_factor) @ work
+            acting = self.slab.loads(x, self.load_factor) @ work
+            return (resisted - acting) / (np.abs(resisted) + np.abs(acting) + 1e-300 if relative else 1)
 
         return g
 
@@ -60,18 +66,24 @@ class Collapse:
 class Mode:
     """A mechanism and its design point."""
 
+    problem: Collapse
     mechanism: Mechanism
     point: DesignPoint
+
+    @property
+    def margin(self) -> LimitState:
+        return self.problem.margin(self.mechanism)
 
     @property
     def beta(self) -> float:
         return self.point.beta
 
 
-def system_index(problem: Collapse, modes: Sequence[Mode]) -> float:
+def system_index(modes: Sequence[Mode]) -> float:
     """The series system of the modes, each with its second-order index where SORM applies."""
-    betas = [best_index(problem.margin(mode.mechanism), mode.point) for mode in modes]
-    return series_index(np.array([mode.point.alpha for mode in modes]), np.array(betas))
+    near = [mode for mode in modes if mode.beta < min(other.beta for other in modes) + 2 * RIVAL]
+    betas = [best_index(mode.margin, mode.point) for mode in near]
+    return series_index(np.array([mode.point.alpha for mode in near]), np.array(betas), 2**11)
 
 
 @dataclass
@@ -81,26 +93,35 @@ class ModeSearch:
     model: Model
     starts: list[Mechanism] = field(default_factory=list)  # of the last modes, and those not yet followed
     retired: list[Mechanism] = field(default_factory=list)  # followed, and improved on
+    known: list[Mechanism] = field(default_factory=list)  # the governing one of every solve
+    latest: list[Mechanism] = field(default_factory=list)  # of the last modes
     probed: list[float] = field(default_factory=list)
 
     def solve(self, problem: Collapse, u: Array) -> list[Mechanism]:
-        return self.model(*problem.state(u))
+        mechanisms = self.model(*problem.state(u))
+        self.known.append(mechanisms[0])
+        return mechanisms
 
     def begin(self, problem: Collapse) -> list[Mechanism]:
         """The mechanisms known so far; at first, those at the median."""
         if not self.starts:
-            self.starts = self.solve(problem, np.zeros(len(problem.slab.variables.names)))
+            self.starts = self.solve(problem, problem.origin)
         return self.starts
 
     def modes(self, problem: Collapse, probe: bool = True) -> list[Mode]:
         """Verified modes, the nearest first. Raises ConvergenceError if there is none, or a search does not settle."""
-        origin = np.zeros(len(problem.slab.variables.names))
+        found = self._search(problem, probe)
+        self.latest = list({id(mode.mechanism): mode.mechanism for mode in found}.values())
+        return found
+
+    def _search(self, problem: Collapse, probe: bool) -> list[Mode]:
+        origin = problem.origin
         if problem.margins(self.begin(problem))(origin[None]).min() <= 0:
             return [self._nearest_safe(problem, origin)]
         found = self._follow(problem, self.starts, [])
         found = self._follow(problem, self.retired, found, REVIVAL)
         if not found:
-            raise ConvergenceError("FORM found no state in which the slab collapses; are all its variables bounded?")
+            raise NoBoundary("FORM found no state in which the slab collapses; are all its variables bounded?")
         if probe and found[0].beta > 0 and all(abs(found[0].beta - beta) > PROBE_AGAIN for beta in self.probed):
             self.probed.append(found[0].beta)
             radius = found[0].beta + RIVAL / 2
@@ -114,7 +135,7 @@ class ModeSearch:
     def _follow(
         self, problem: Collapse, mechanisms: Sequence[Mechanism], found: list[Mode], margin: float = RIVAL
     ) -> list[Mode]:
-        candidates = [mode for mechanism in mechanisms if (mode := plane_mode(problem, mechanism))]
+        candidates = plane_modes(problem, mechanisms)
         for candidate in sorted(candidates, key=lambda mode: mode.beta):
             if found and candidate.beta > found[0].beta + margin:
                 break
@@ -137,7 +158,11 @@ class ModeSearch:
             if mode.beta <= 0:
                 return mode
             mechanism = self.solve(problem, mode.point.u)[0]
-            better = Mode(mechanism, find_design_point(problem.margin(mechanism), mode.point.u))
+            try:
+                better = Mode(problem, mechanism, find_design_point(problem.margin(mechanism), mode.point.u))
+            except ConvergenceError:  # on a kink, which the wider search can handle
+                rivals = plane_modes(problem, [mechanism])
+                better = max(rivals, key=lambda rival: rival.point.alpha @ mode.point.alpha, default=mode)
             if better.beta > mode.beta - TOLERANCE:
                 return min(mode, better, key=lambda either: either.beta)
             mode = better
@@ -150,20 +175,20 @@ class ModeSearch:
             margins = problem.margins(mechanisms)
             point = design_points(problem.margin(*mechanisms), len(u))[0]
             if point.beta > previous - TOLERANCE:
-                return Mode(mechanisms[int(margins(point.u[None]).argmin())], point)
+                return Mode(problem, mechanisms[int(margins(point.u[None]).argmin())], point)
             previous, u = point.beta, point.u
             mechanisms.append(self.solve(problem, u)[0])
         raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
 
 
-def plane_mode(problem: Collapse, mechanism: Mechanism) -> Mode | None:
-    """FORM on one mechanism; None if it cannot form."""
-    try:
-        return Mode(
-            mechanism, find_design_point(problem.margin(mechanism), np.zeros(len(problem.slab.variables.names)))
-        )
-    except ConvergenceError:
-        return None
+def plane_modes(problem: Collapse, mechanisms: Sequence[Mechanism]) -> list[Mode]:
+    """Every design point of each mechanism: weak steel or weak concrete, say. One that cannot form has none."""
+    modes = []
+    for mechanism in mechanisms:
+        with suppress(NoBoundary):
+            points = design_points(problem.margin(mechanism), len(problem.origin))
+            modes += [Mode(problem, mechanism, point) for point in points[: 1 if points[0].beta < 0 else None]]
+    return modes
 
 
 def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:

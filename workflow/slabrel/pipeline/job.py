@@ -9,6 +9,7 @@ import xarray as xr
 
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.slab import SlabModel, build_slab
+from slabrel.assessment.structure import Structure
 from slabrel.output import store
 from slabrel.output.grids import from_ugrid
 from slabrel.output.provenance import code_hash
@@ -39,6 +40,10 @@ class Job:
     @cached_property
     def elaborate(self) -> ElaborateModel:
         return ElaborateModel(self.slab, from_ugrid(self.results["mesh"]), cache=self.cache)
+
+    @cached_property
+    def structure(self) -> Structure:
+        return Structure.of([self.slab], [self.elaborate])
 
     @property
     def load_factors(self) -> list[float]:

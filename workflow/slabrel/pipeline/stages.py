@@ -12,7 +12,6 @@ from slabrel.assessment.datasets import along, dataset
 from slabrel.assessment.direct import choose_levels, direct_curve
 from slabrel.assessment.dispatch import reliability
 from slabrel.assessment.effectivity import first_order, zero_order
-from slabrel.assessment.modes import ModeSearch
 from slabrel.assessment.parameters import solve_for, sweep
 from slabrel.assessment.simple import SimpleModel
 from slabrel.mechanics.plate import discretise
@@ -49,12 +48,12 @@ def capacity(job: Job) -> None:
 @stage
 def levels(job: Job) -> None:
     lower = float(job.results["capacity"]["lower"])
-    job.save(dataset({"levels": choose_levels(job.slab, ModeSearch(job.elaborate), lower)}))
+    job.save(dataset({"levels": choose_levels(job.structure, lower)}))
 
 
 @stage
 def direct(job: Job) -> None:
-    job.save(direct_curve(job.slab, ModeSearch(job.elaborate), job.load_factors))
+    job.save(direct_curve(job.structure, job.load_factors))
 
 
 @stage

@@ -57,8 +57,8 @@ class Mixture:
     def sparse(cls, averages: Array) -> "Mixture | None":
         """One component for each different set of outstanding coordinates: many modes, each of a few variables."""
         signs = np.sign(averages).astype(int) * (np.abs(averages) > 2.2)
-        kinds, members = np.unique(signs, axis=0, return_inverse=True)
-        members = np.eye(len(kinds))[members]
+        kinds, kind = np.unique(signs, axis=0, return_inverse=True)
+        members = np.eye(len(kinds))[kind]
         means = (kinds != 0) * (members.T @ averages) / members.sum(axis=0)[:, None]
         means = means[np.isin((kinds != 0).sum(axis=1), (1, 2, 3))]
         return cls(means, np.ones_like(means), np.full(len(means), 1 / len(means))) if len(means) else None

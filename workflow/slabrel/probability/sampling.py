@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.errors import ConvergenceError
+from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.estimates import Estimate, Tally, affordable
 from slabrel.probability.form import DesignPoint, LimitState
 from slabrel.probability.importance import Mixture, Unsettled, importance
@@ -63,7 +63,7 @@ def _auto(
         ends, averages = relaxed(g, scouts, generator, 60 + min(dimension, 60))
         parts += filter(None, [Mixture.covering(ends, generator), Mixture.sparse(averages)])
     if not parts:
-        raise ConvergenceError(
+        raise NoBoundary(
             "no search and no sample found the limit state to change sign; it may be unable to, so it has no index"
         )
     mixture = parts[0]

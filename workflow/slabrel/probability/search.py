@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.errors import ConvergenceError
+from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.boundary import crossing, nearest_corner
 from slabrel.probability.form import MAX_BETA, DesignPoint, LimitState, find_design_point
 
@@ -87,7 +87,7 @@ class _Search:
                 "the median; use sampling"
             )
         if not self.found:
-            raise ConvergenceError(f"the limit state never changed sign up to beta = {MAX_BETA:g}; it may be unable to")
+            raise NoBoundary(f"the limit state never changed sign up to beta = {MAX_BETA:g}; it may be unable to")
         limit = self.nearest**2 - 2 * np.log(RELEVANT)
         return sorted((point for point in self.found if point.beta**2 < limit), key=lambda point: point.beta)
 

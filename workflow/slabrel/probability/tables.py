@@ -39,7 +39,7 @@ def tabulated(marginals: Sequence[Marginal]) -> Callable[[Array], Array]:
         t, (c0, c1, c2, c3) = position - cell, terms.take(cell + offsets, axis=1)
         x = c0 + t * (c1 + t * (c2 + t * c3))
         missing = np.isnan(x)
-        for row in np.flatnonzero(missing.any(axis=1)):
+        for row in np.flatnonzero(missing.any(axis=1)).tolist():
             x[row, missing[row]] = marginals[row].from_normal(z[row, missing[row]])
         return x
 

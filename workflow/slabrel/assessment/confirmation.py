@@ -1,0 +1,90 @@
+"""Sampling on the finite-element model, with the stored mechanisms as a control variate."""
+
+import logging
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from slabrel.arrays import Array
+from slabrel.assessment.limit_states import COLLAPSE, Event
+from slabrel.assessment.modes import RIVAL, plane_modes
+from slabrel.assessment.reliability import interval_values, sampled
+from slabrel.assessment.structure import Structure
+from slabrel.probability.boundary import crossing
+from slabrel.probability.control import Control
+from slabrel.probability.form import DesignPoint
+from slabrel.probability.guard import Counted
+from slabrel.probability.importance import Mixture
+
+log = logging.getLogger(__name__)
+
+COV = 0.045  # of pf, aimed at
+LEAST_SOLVES, MOST_SOLVES = 16, 150
+ROUND = 6  # solves between two updates of the surrogate
+
+
+def design_points_known(structure: Structure, load_factor: float, known: list[DesignPoint]) -> list[DesignPoint]:
+    """Those given, and the distinct ones of the other stored mechanisms."""
+    points = list(known)
+    for problem, search in structure.problems(load_factor):
+        for mode in plane_modes(problem, search.known[-ROUND:]):
+            if mode.beta < points[0].beta + RIVAL and all(old.alpha @ mode.point.alpha < 0.98 for old in points):
+                points.append(mode.point)
+    return points
+
+
+def enrich(structure: Structure, load_factor: float, seed: int, rounds: int) -> tuple[list[DesignPoint], float]:
+    """Solve at likely points of the surrogate's surface, until it lies close to the model's.
+
+    Returns the design points, and how far the surrogate lay above the model in the last round.
+    """
+    generator, gap = np.random.default_rng([seed, 1]), np.inf
+    points = [mode.point for mode in structure.modes(load_factor)]
+    for _ in range(rounds):
+        g, mixture = Counted(structure.surrogate(load_factor)), Mixture.around(points)
+        u = mixture.draw(600, generator)
+        margins = g(u)
+        safe, failing = u[margins > 0], u[margins <= 0]
+        if not (len(safe) and len(failing)):
+            break
+        chosen = failing[generator.choice(len(failing), ROUND, p=special.softmax(mixture.log_weights(failing) / 2))]
+        towards = np.zeros_like(safe[:1]) if points[0].beta > 0.5 else safe[generator.choice(len(safe), ROUND)]
+        gap = float(np.mean([-structure.solve(load_factor, point) for point in crossing(g, towards, chosen, 1e-5)]))
+        points = design_points_known(structure, load_factor, points)
+        if gap < 0.01 * np.std(margins):  # that is, 0.01 in beta
+            break
+    return points, float(np.clip(gap, 2e-5, 1))
+
+
+def prepare(structure: Structure, load_factor: float, method: str, seed: int) -> tuple[Control, list[str]]:
+    """The control variate, and the warnings from sampling it."""
+    points, gap = enrich(structure, load_factor, seed, rounds=4)
+    g = Counted(structure.surrogate(load_factor))
+    estimate, warnings = sampled(Event(structure.variables, {COLLAPSE: g}), method, seed, points=points)
+    if points[0].beta < 1:
+        points = [*points, DesignPoint(0.0, points[0].alpha)]
+    return Control(g, estimate, Mixture.around(points), gap), warnings
+
+
+def solves_needed(control: Control, seed: int) -> int:
+    return int(np.clip(control.calls_for(COV, np.random.default_rng([seed, 2])), LEAST_SOLVES, MOST_SOLVES))
+
+
+def batch(
+    structure: Structure, load_factor: float, control: Control, count: int, seed: int, number: int = 0
+) -> tuple[Array, Array]:
+    """Each batch has its own stream of random numbers, so the batches may run in any order."""
+    log.info("sampling with %d solves", count)
+    return control.batch(
+        lambda u: structure.solve(load_factor, u) <= 0, count, np.random.default_rng([seed, 3, number])
+    )
+
+
+def confirmed(control: Control, worth: Array, collapsed: Array) -> tuple[dict[str, Any], list[str]]:
+    estimate, cov = control.combined(worth, collapsed)
+    values: dict[str, Any] = interval_values(estimate) | {"pf": np.exp(estimate.log_p), "cov": cov}
+    values |= {"beta_mechanisms": control.estimate.beta, "misses": int(collapsed.sum())}
+    values |= {"method": f"{estimate.method} on the stored mechanisms, corrected by {len(worth)} solves"}
+    rough = f"Sampling fixes beta only between {estimate.low:.2f} and {estimate.high:.2f}; raise the number of solves."
+    return values, [rough] * (cov > 0.15)

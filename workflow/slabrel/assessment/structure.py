@@ -1,0 +1,66 @@
+"""The collapse of a slab in all of its load situations, as one limit state."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.assessment.modes import Collapse, Mode, Model, ModeSearch
+from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.variables import Variables
+from slabrel.errors import NoBoundary
+from slabrel.probability.form import LimitState
+
+
+@dataclass(frozen=True)
+class Structure:
+    """One slab model and one search for each situation. They share their variables."""
+
+    slabs: tuple[SlabModel, ...]
+    searches: tuple[ModeSearch, ...]
+
+    @classmethod
+    def of(cls, slabs: Sequence[SlabModel], models: Sequence[Model]) -> "Structure":
+        return cls(tuple(slabs), tuple(map(ModeSearch, models)))
+
+    @property
+    def slab(self) -> SlabModel:
+        return self.slabs[0]
+
+    @property
+    def variables(self) -> Variables:
+        return self.slab.variables
+
+    @property
+    def solves(self) -> int:
+        return sum(len(search.known) for search in self.searches)
+
+    def problems(self, load_factor: float) -> Iterator[tuple[Collapse, ModeSearch]]:
+        return zip((Collapse(slab, load_factor) for slab in self.slabs), self.searches, strict=True)
+
+    def modes(self, load_factor: float, probe: bool = True) -> list[Mode]:
+        """Verified modes, the nearest first. Raises NoBoundary if the slab cannot collapse."""
+        found, refusals = [], []
+        for problem, search in self.problems(load_factor):
+            try:
+                found += search.modes(problem, probe)
+            except NoBoundary as error:
+                refusals.append(error)
+        if not found:
+            raise refusals[0]
+        return sorted(found, key=lambda mode: mode.beta)
+
+    def surrogate(self, load_factor: float) -> LimitState:
+        """The least relative margin of the mechanisms known now. Wherever it fails, the model does too."""
+        parts = [problem.margins(search.known, relative=True) for problem, search in self.problems(load_factor)]
+        return lambda u: reduce(np.minimum, (g(u).min(axis=1) for g in parts))
+
+    def solve(self, load_factor: float, u: Array) -> float:
+        """The model's own relative margin at one point. Its mechanisms are kept."""
+        margins = [
+            problem.margins(search.solve(problem, u), relative=True)(u[None]).min()
+            for problem, search in self.problems(load_factor)
+        ]
+        return float(min(margins))
