@@ -59,3 +59,9 @@ def test_an_iteration_that_does_not_converge_is_interpolated_or_refused(monkeypa
     monkeypatch.setattr(effectivity, "collapse_factor", lambda *state: 1.01)
     with pytest.raises(slabrel.ConvergenceError, match="never crossed"):
         slabrel.effectivity(strip(), 1.5)
+
+
+@pytest.mark.parametrize("method", ["form", "sorm", "auto", "importance", "subset", "monte-carlo"])
+def test_every_method_works_on_collapse(method):
+    result = slabrel.reliability(strip(), method=method, load_factor=1.6)
+    assert result["beta"] == pytest.approx(strip_beta(1.6), abs=0.04)
