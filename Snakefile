@@ -19,7 +19,9 @@ if "studies" not in config:
 
 include: "rules/common.smk"
 include: "rules/planning.smk"
+include: "rules/traffic.smk"
 include: "rules/slab.smk"
+include: "rules/comparison.smk"
 include: "rules/reliability.smk"
 include: "rules/results.smk"
 

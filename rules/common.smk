@@ -3,12 +3,17 @@ from slabrel.pipeline.run import Run
 RUN = Run.from_config(config)
 FOLDER = RUN.pattern
 STAGE_COMMAND = "{params.start:q} {params.arguments:q} --log {log:q} --inputs {input:q}"
-SHOWN = "mesh capacity direct effectivity taylor limit_states sweeps inverse".split()
+MESHED = "positions", "mesh"
+SHOWN = """
+    positions mesh capacity direct upper effectivity taylor patterns models
+    limit_states sweeps inverse
+""".split()
 
 
 wildcard_constraints:
     study="[^/]+",
     stamp="[^/]+",
+    batch="[0-9]+",
 
 
 def stage_inputs(stage, *earlier):
@@ -18,7 +23,7 @@ def stage_inputs(stage, *earlier):
 
 def stage_arguments(stage):
     """They include the hash of the code, and of the part of the study, that the stage reads."""
-    return lambda wildcards: RUN.arguments(wildcards.study, stage)
+    return lambda wildcards: RUN.arguments(wildcards.study, stage, wildcards.get("batch"))
 
 
 def start(wildcards, input):

@@ -1,7 +1,7 @@
 # The load factors of the curve.
 rule levels:
     input:
-        stage_inputs("levels", "mesh", "capacity"),
+        stage_inputs("levels", *MESHED, "capacity"),
     output:
         f"{FOLDER}/levels.nc",
     log:
@@ -24,7 +24,7 @@ rule levels:
 # FORM and SORM on the finite-element model, and the permitted load.
 rule direct:
     input:
-        stage_inputs("direct", "mesh", "levels"),
+        stage_inputs("direct", *MESHED, "levels"),
     output:
         f"{FOLDER}/direct.nc",
     log:
@@ -46,7 +46,7 @@ rule direct:
 
 rule effectivity:
     input:
-        stage_inputs("effectivity", "mesh", "levels"),
+        stage_inputs("effectivity", *MESHED, "levels"),
     output:
         f"{FOLDER}/effectivity.nc",
     log:
@@ -68,7 +68,7 @@ rule effectivity:
 
 rule taylor:
     input:
-        stage_inputs("taylor", "mesh", "levels", "effectivity"),
+        stage_inputs("taylor", *MESHED, "levels", "effectivity"),
     output:
         f"{FOLDER}/taylor.nc",
     log:

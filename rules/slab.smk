@@ -1,6 +1,6 @@
 rule mesh:
     input:
-        stage_inputs("mesh"),
+        stage_inputs("mesh", "positions"),
     output:
         f"{FOLDER}/mesh.nc",
         f"{FOLDER}/mesh.vtu",
@@ -13,7 +13,7 @@ rule mesh:
     threads: 1
     resources:
         mem_mb=memory,
-        runtime=minutes(solves=0),
+        runtime=minutes(solves=15),
     params:
         start=start,
         arguments=stage_arguments("mesh"),
@@ -24,7 +24,7 @@ rule mesh:
 # Bounds on the collapse load, at the means.
 rule capacity:
     input:
-        stage_inputs("capacity", "mesh"),
+        stage_inputs("capacity", *MESHED),
     output:
         f"{FOLDER}/capacity.nc",
         f"{FOLDER}/moments.vtu",

@@ -8,27 +8,40 @@ from typing import Any, get_args
 import xarray as xr
 
 from slabrel.assessment import dispatch, parameters
+from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.datasets import warnings_of, with_warnings
 from slabrel.assessment.effectivity import first_order, zero_order
-from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.elaborate import ElaborateModel, Memory
 from slabrel.assessment.limit_states import COLLAPSE
 from slabrel.assessment.loading import StudyLike, load_study, random_slab
+from slabrel.assessment.positions import governing_slabs
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.slab import build_slab
 from slabrel.assessment.varying import check_parameter
 from slabrel.errors import StudyError
-from slabrel.study.analysis import Method
+from slabrel.study.analysis import Method, checked_gap
 from slabrel.study.expressions import suggestion
 from slabrel.study.targets import target_beta
 
 
-def collapse(study: StudyLike, facets: int | str | None = None) -> xr.Dataset:
-    """Bounds on the load factor at collapse, with the variables at their means: `lower` and `yield_line`."""
+def collapse(study: StudyLike, facets: int | str | None = None, gap: float | None = None) -> xr.Dataset:
+    """Bounds on the load factor at collapse, with the variables at their means: `lower` and `yield_line`.
+
+    With a `gap`, or the study's, the mesh is refined with the exact criterion until `upper / lower - 1 <= gap`.
+    """
     if facets not in (None, 8, 16, 32, "exact"):
         raise StudyError(f"facets: {facets!r} is not known; choose from 8, 16, 32 and 'exact'")
-    slab = build_slab(load_study(study))
-    return collapse_at_means(ElaborateModel(slab, facets=facets), SimpleModel.of(slab))
+    loaded, cache = load_study(study), Memory()
+    if gap is None and facets is None:
+        gap = loaded.analysis.gap
+    try:
+        gap = None if gap is None else checked_gap(gap)
+    except ValueError as error:
+        raise StudyError(f"gap: {error}") from None
+    slab = governing_slabs(build_slab(loaded), cache)[0]
+    model = ElaborateModel(slab, refined_mesh(slab, gap, cache), "exact" if gap else facets, cache)
+    return collapse_at_means(model, gap is not None, gap)
 
 
 def reliability(
@@ -55,8 +68,10 @@ def reliability(
 
 def effectivity(study: StudyLike, load_factor: float = 1.0) -> xr.Dataset:
     """The zero-order effectivity factor `nu` and its index `beta`, with the first-order check."""
-    slab = random_slab(load_study(study))
-    library, elaborate = SimpleModel.of(slab), ElaborateModel(slab)
+    cache = Memory()
+    slab = governing_slabs(random_slab(load_study(study)), cache)[0]
+    mesh = refined_mesh(slab, slab.study.analysis.gap, cache)
+    library, elaborate = SimpleModel.of(slab, mesh, cache), ElaborateModel(slab, mesh, cache=cache)
     zero = zero_order(library, elaborate, _positive(load_factor))
     first = first_order(library, elaborate, load_factor, zero)
     return with_warnings(zero.merge(first, compat="override"), [*slab.warnings, *warnings_of(first)])

@@ -11,10 +11,10 @@ from slabrel.assessment.plan import Plan
 from slabrel.assessment.reinforcement import ZoneSection
 from slabrel.assessment.units import checked
 from slabrel.assessment.variables import Values
-from slabrel.mechanics.deck import Footprint
+from slabrel.mechanics.deck import Footprint, parts
 from slabrel.study.expressions import Expression
+from slabrel.study.loads import Load
 from slabrel.study.reading import Key, dotted
-from slabrel.study.slab import Load
 
 UNITS = {"pressure": "kN/m2", "force": "kN", "force_per_m": "kN/m", "self_weight": "kN/m2"}
 
@@ -28,10 +28,7 @@ class Action:
     factors: tuple[Expression, ...]
     unit: str
     footprint: Footprint
-
-    @property
-    def is_self_weight(self) -> bool:
-        return len(self.factors) > 1
+    is_self_weight: bool = False
 
     def intensity(self, values: Values) -> Array:
         product = np.ones(1)
@@ -41,21 +38,28 @@ class Action:
 
 
 def build_actions(
-    plan: Plan, sections: Sequence[ZoneSection], zones: Sequence[Geometry], means: Values
+    plan: Plan, sections: Sequence[ZoneSection], zones: Sequence[Geometry], means: Values, case: str
 ) -> list[Action]:
-    """A self-weight becomes one action for each zone."""
+    """The fixed loads of a load case. A self-weight becomes one action for each zone."""
     study = plan.study
-    if not study.loads.variable:
-        raise study.error(("loads", "variable"), "add a variable load: it is what the load factor multiplies")
+    groups: dict[Key, list[Load]] = {("permanent",): study.loads.permanent, ("variable",): study.loads.variable}
+    if study.loads.cases:
+        groups["cases", case, "variable"] = study.loads.cases[case].variable
     actions = []
-    for group, loads in (("permanent", study.loads.permanent), ("variable", study.loads.variable)):
+    for group, loads in groups.items():
         for index, load in enumerate(loads):
-            key = ("loads", group, index)
+            key = ("loads", *group, index)
             quantity = load.kind if load.kind == "self_weight" else None
             size = checked(study, (*key, load.kind), getattr(load, load.kind), means, quantity)
             for factors, footprint in _placed(plan, key, load, list(zip(sections, zones, strict=True))):
-                actions.append(Action(dotted(key), group == "variable", (size, *factors), UNITS[load.kind], footprint))
+                name, variable = load.name or dotted(key), group[-1] == "variable"
+                actions.append(Action(name, variable, (size, *factors), UNITS[load.kind], footprint, bool(factors)))
     return actions
+
+
+def spread(plan: Plan, patch: Geometry, depth: float) -> Geometry:
+    """Where on the deck a patch load arrives, through a depth in mm."""
+    return parts((patch.buffer(depth / 1000, join_style="mitre") if depth else patch) & plan.shape, 2)
 
 
 def _placed(
@@ -69,7 +73,7 @@ def _placed(
             in_metres = Expression((*thickness.steps, 1000.0, (np.divide, 2)), thickness.names)
             yield (in_metres,), Footprint(shape, 1.0)
     elif load.at and load.size:
-        patch = plan.rectangle(key, load.at, load.size)
+        patch = plan.rectangle(key, load.at, load.size, load.angle)
         part = plan.on_deck(key, patch, warn=False)
         if part.area < 0.99 * patch.area:
             raise plan.study.error(
@@ -77,7 +81,8 @@ def _placed(
                 f"{1 - part.area / patch.area:.0%} of this load lies off the deck or in a hole; move it, "
                 "or give the force and the size (in m) of the part that is on the deck",
             )
-        yield (), Footprint(part, 1 / part.area)
+        wider = spread(plan, patch, load.spread or 0)
+        yield (), Footprint(wider, 1 / wider.area)
     elif load.line:
         line = LineString(plan.local(load.line))
         if not line.is_simple:

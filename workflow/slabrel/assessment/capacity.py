@@ -1,84 +1,39 @@
 """The load factor at collapse, with the variables at their means."""
 
-import numpy as np
+from typing import Any
+
 import xarray as xr
 
-from slabrel.arrays import Array
+from slabrel.assessment.bracket import bracket, gap_warnings
 from slabrel.assessment.datasets import dataset
 from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.means import lower_at_means, mean_state
+from slabrel.assessment.positions import describe
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.slab import FINITE_ELEMENTS
 from slabrel.errors import ConvergenceError
-from slabrel.mechanics.lower_bound import Field
-from slabrel.mechanics.programs import Infeasible, Unbounded
-
-NEGLIGIBLE = 1e-4  # total collapse load over the largest yield moment; a real slab has about ten
 
 
-def mean_state(slab: SlabModel) -> tuple[Array, Array, Array]:
-    """Capacities, variable loads and permanent loads."""
-    capacities, loads = slab.state(slab.variables.means)
-    return capacities, loads * slab.is_variable, loads * ~slab.is_variable
-
-
-def lower_at_means(model: ElaborateModel) -> Field:
-    """Raises StudyError if the slab has no capacity to speak of, or no load to speak of."""
-    study = model.slab.study
-    capacities, variable, permanent = mean_state(model.slab)
-
-    def carried(scaled: Array, constant: Array) -> Field:
-        field = model.solve(capacities, scaled, constant)
-        total = model.plate.resultants @ np.abs(field.factor * scaled + constant)
-        if field.factor <= 0 or total <= NEGLIGIBLE * capacities.max() or not capacities.any():
-            raise study.error(
-                ("slab", "section"),
-                "the slab cannot carry this load at all: it has a mechanism that crosses no steel. A cantilever needs "
-                "top steel, and a patch load needs bottom steel in two directions; check each layer's face and angle",
-            )
-        return field
-
-    try:
-        share = carried(permanent, 0 * permanent).factor if permanent.any() else np.inf
-    except Unbounded:
-        share = np.inf
-    if share <= 1:
-        raise study.error(
-            ("loads", "permanent"),
-            f"the slab cannot carry its permanent load: at the means, the lower bound is {share:.1%} of it. "
-            "Check the loads, the reinforcement and their units",
-        )
-    try:
-        return carried(variable, permanent)
-    except Unbounded:
-        message = "the variable load is zero at the means, or goes straight into the supports; check its size and place"
-        raise study.error(("loads", "variable"), message) from None
-    except Infeasible as error:
-        raise study.error(("loads", "permanent"), "the slab cannot carry its permanent load") from error
-
-
-def collapse_at_means(elaborate: ElaborateModel, simple: SimpleModel) -> xr.Dataset:
-    """The lower bound with its moment field, and the yield-line patterns."""
-    slab = elaborate.slab
+def collapse_at_means(elaborate: ElaborateModel, both_sides: bool, gap: float | None = None) -> xr.Dataset:
+    """The lower bound with its moment field, the yield-line patterns, and if asked the upper bound on the same mesh."""
+    slab, mesh = elaborate.slab, elaborate.plate.mesh
     field = lower_at_means(elaborate)
-    values = {
-        "lower": field.factor,
-        "yield_line": np.nan,
-        "moments": field.moments,
-        "equilibrium_residual": field.equilibrium_residual,
-        "yield_residual": field.yield_residual,
-    }
-    warnings = list(slab.warnings)
-    warnings += [
-        f"At the means: {w}" for w in slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field))
-    ]
-    lines = simple.optimise(*mean_state(slab))
-    if not lines:
-        warnings.append("No yield-line pattern of the library fits this deck.")
-    elif lines[0].factor < field.factor * (1 - 1e-5):
-        raise ConvergenceError(f"a yield-line bound, {lines[0].factor:g}, is below the lower bound, {field.factor:g}")
-    else:
-        best = {line.mechanism.name: line.factor for line in reversed(lines)}
-        names = sorted(best, key=lambda name: best[name])
-        values |= {"yield_line": max(lines[0].factor, field.factor), "planes": lines[0].planes}
-        values |= {"pattern": names, "pattern_factor": [best[name] for name in names]}
-    return dataset(values, warnings)
+    values: dict[str, Any] = {"lower": field.factor, "moments": field.moments}
+    values |= {"equilibrium_residual": field.equilibrium_residual, "yield_residual": field.yield_residual}
+    values["critical_position"] = describe(slab) if slab.has_situations else None
+    brittle = slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field))
+    warnings = [*slab.warnings, *(f"At the means: {warning}" for warning in brittle)]
+    if both_sides:
+        bounds = bracket(slab, mesh, elaborate.cache)
+        values |= bounds.values() | {"polygon_cost": max(1 - field.factor / bounds.lower, 0)}
+        warnings += gap_warnings(bounds, gap)
+    lines = SimpleModel.of(slab, mesh, elaborate.cache).optimise(*mean_state(slab))
+    lowest = max(field.factor, values.get("lower_exact", 0))
+    if lines[0].factor < lowest * (1 - 1e-5):
+        raise ConvergenceError(f"a yield-line bound, {lines[0].factor:g}, is below the lower bound, {lowest:g}")
+    if lines[0].mechanism.name == FINITE_ELEMENTS:
+        warnings.append("No yield-line pattern of the library fits this deck; the finite-element mechanism stands in.")
+    best = {line.mechanism.name: max(line.factor, lowest) for line in reversed(lines)}
+    names = sorted(best, key=lambda name: best[name])
+    values |= {"yield_line": best[names[0]], "planes": lines[0].planes}
+    return dataset(values | {"pattern": names, "pattern_factor": [best[name] for name in names]}, warnings)

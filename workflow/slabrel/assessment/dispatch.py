@@ -9,9 +9,8 @@ from scipy import special
 from slabrel.assessment import confirmation
 from slabrel.assessment.datasets import dataset, warnings_of, with_warnings
 from slabrel.assessment.direct import direct
-from slabrel.assessment.elaborate import Cache, ElaborateModel
+from slabrel.assessment.elaborate import Cache
 from slabrel.assessment.limit_states import COLLAPSE, build_event
-from slabrel.assessment.loading import random_slab
 from slabrel.assessment.reliability import DISAGREEMENT, analyse
 from slabrel.assessment.structure import Structure
 from slabrel.assessment.variables import build_variables
@@ -29,9 +28,10 @@ def reliability(
     cache: Cache | None = None,
 ) -> xr.Dataset:
     if limit_state == COLLAPSE and study.slab:
-        slab = random_slab(study)
-        structure = Structure.of([slab], [ElaborateModel(slab, cache=cache)])
-        return with_warnings(collapse_reliability(structure, method, load_factor, seed, samples), slab.warnings)
+        structure = Structure.lower(study, cache)
+        return with_warnings(
+            collapse_reliability(structure, method, load_factor, seed, samples), structure.slab.warnings
+        )
     variables = build_variables(study)
     event = build_event(study, variables, limit_state)
     if load_factor != 1:
@@ -57,6 +57,7 @@ def collapse_reliability(
             control, *confirmation.batch(structure, load_factor, control, count, seed)
         )
         warnings += more + rough
-        if abs((form := float(result["beta_form"])) - values["beta"]) > DISAGREEMENT:
+        form, system = float(result["beta_form"]), float(result["beta_system"])
+        if min(abs(form - values["beta"]), abs(system - values["beta"])) > DISAGREEMENT:
             warnings.append(f"FORM gives beta = {form:.2f} and sampling {values['beta']:.2f}, which is reported.")
     return with_warnings(result.assign(dataset(values | {"calls": structure.solves}).data_vars), warnings)

@@ -1,20 +1,21 @@
-"""The elaborate model: the finite-element lower bound, with each solve cached by its content."""
+"""The finite-element bounds as models of a slab, with each solve cached by its content."""
 
 import hashlib
 import logging
 from dataclasses import asdict
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 import xarray as xr
 
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset
-from slabrel.assessment.slab import Mechanism, SlabModel
+from slabrel.assessment.slab import FINITE_ELEMENTS, Mechanism, SlabModel
 from slabrel.mechanics.lower_bound import Facets, Field, LowerBound
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.plate import discretise
+from slabrel.mechanics.upper_bound import Motion, UpperBound
 
 log = logging.getLogger(__name__)
 
@@ -27,35 +28,49 @@ class Cache(Protocol):
     def put(self, key: str, solve: xr.Dataset) -> None: ...
 
 
-class ElaborateModel:
+class Memory(dict[str, xr.Dataset]):
+    """A cache that lasts for one analysis."""
+
+    def put(self, key: str, solve: xr.Dataset) -> None:
+        self[key] = solve
+
+
+Solution = TypeVar("Solution", Field, Motion)
+
+
+class FiniteElements(Generic[Solution]):
     """`solves` counts every evaluation, cached or not, so that a resumed run reports what a fresh one does."""
 
-    def __init__(
-        self, slab: SlabModel, mesh: Mesh | None = None, facets: Facets | None = None, cache: Cache | None = None
-    ) -> None:
+    kind: type[Solution]
+    bound: Any
+    options: object = "upper"
+
+    def __init__(self, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None) -> None:
         self.slab, self.cache, self.solves = slab, cache, 0
         self.plate = discretise(slab.deck, mesh or slab.mesh())
-        angles = tuple(sorted({bars.angle for bars in slab.bars}))
-        self.bound = LowerBound(self.plate, facets or slab.study.analysis.facets, angles)
 
-    def solve(self, capacities: Array, scaled: Array, constant: Array) -> Field:
-        """The greatest factor on `scaled` that the slab carries on top of `constant`."""
+    def tensors(self, capacities: Array) -> Array:
+        """[triangle, face, component]."""
+        return self.slab.tensors(capacities)[self.plate.zone]
+
+    def solve(self, capacities: Array, scaled: Array, constant: Array) -> Solution:
+        """The factor on `scaled` at which the slab collapses, on top of `constant`."""
         self.solves += 1
-        tensors = self.slab.tensors(capacities)[self.plate.zone]
+        tensors = self.tensors(capacities)
         key = _digest(self._fingerprint, tensors, scaled, constant)
-        if self.cache and (stored := self.cache.get(key)) is not None:
+        if self.cache is not None and (stored := self.cache.get(key)) is not None:
             values: dict[str, Any] = {str(name): item.values[()] for name, item in stored.data_vars.items()}
-            return Field(**values)
-        field = self.bound.solve(tensors, scaled, constant)
-        log.debug("solve %d: factor %.5f", self.solves, field.factor)
-        if self.cache:
-            self.cache.put(key, dataset(asdict(field)))
-        return field
+            return self.kind(**values)
+        solution: Solution = self.bound.solve(tensors, scaled, constant)
+        log.debug("solve %d: factor %.5f", self.solves, solution.factor)
+        if self.cache is not None:
+            self.cache.put(key, dataset(asdict(solution)))
+        return solution
 
-    def mechanism(self, field: Field) -> Mechanism:
+    def mechanism(self, solution: Solution) -> Mechanism:
         curvature = np.zeros((len(self.slab.sections), 2, 3))
-        np.add.at(curvature, self.plate.zone, field.curvature)
-        return self.slab.mechanism(curvature, field.work, "finite elements")
+        np.add.at(curvature, self.plate.zone, solution.curvature)
+        return self.slab.mechanism(curvature, solution.work, FINITE_ELEMENTS)
 
     def __call__(self, capacities: Array, loads: Array) -> list[Mechanism]:
         """The mechanism that forms as all loads grow together."""
@@ -65,10 +80,40 @@ class ElaborateModel:
 
     @cached_property
     def _fingerprint(self) -> Array:
-        equations = self.bound.equilibrium
-        matrices = equations.moments, equations.reactions, equations.loads
+        plate = self.plate
+        matrices = plate.pressure, plate.line_load, plate.pads
         arrays = [part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)]
-        return np.array(_digest(*arrays, np.array(repr((self.bound.facets, self.bound.bar_angles)))))
+        arrays += [plate.mesh.nodes, plate.mesh.triangles, plate.support, plate.held]
+        return np.array(_digest(*arrays, np.array(repr(self.options))))
+
+
+class ElaborateModel(FiniteElements[Field]):
+    """The lower bound. Without torsion, there is no twisting moment about the main bars."""
+
+    kind = Field
+
+    def __init__(
+        self,
+        slab: SlabModel,
+        mesh: Mesh | None = None,
+        facets: Facets | None = None,
+        cache: Cache | None = None,
+        torsion: bool = True,
+    ) -> None:
+        super().__init__(slab, mesh, cache)
+        angles = tuple(sorted({bars.angle for bars in slab.bars}))
+        self.options = options = facets or slab.study.analysis.criterion, angles, None if torsion else slab.main_angle
+        self.bound = LowerBound(self.plate, *options)
+
+
+class UpperModel(FiniteElements[Motion]):
+    """The upper bound."""
+
+    kind = Motion
+
+    @cached_property
+    def bound(self) -> UpperBound:
+        return UpperBound(self.plate)
 
 
 def _digest(*arrays: Array) -> str:

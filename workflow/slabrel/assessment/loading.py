@@ -18,7 +18,7 @@ def check(study: Study) -> SlabModel | None:
     """Raises StudyError at the first mistake. Returns the study's slab, if it has one."""
     if study.slab is None and not study.limit_states:
         raise study.error((), "there is nothing to analyse; add a slab or limit_states")
-    if study.slab is None and (study.loads.permanent or study.loads.variable):
+    if study.slab is None and study.loads.model_dump(exclude_defaults=True):
         raise study.error(("loads",), "loads need a slab; add one, or put them in the limit states' expressions")
     variables = build_variables(study)
     survived(study)

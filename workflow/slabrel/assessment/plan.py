@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
-from shapely import Geometry, LineString, Polygon
+from shapely import Geometry, Polygon
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import Edge, parts
+from slabrel.mechanics.deck import Edge, parts, rectangle
+from slabrel.study.expressions import suggestion
 from slabrel.study.reading import Key, dotted
 from slabrel.study.schema import Study
 from slabrel.study.slab import Slab
 
 SMALLEST = 0.005  # m; the shortest side of an outline, a hole or a patch
-LARGEST = 500.0  # m
 
 Points = Sequence[tuple[float, float]]
 
@@ -27,9 +27,12 @@ class Plan:
     origin: Array
     shape: Polygon = field(default_factory=Polygon)
     lines: list[tuple[Geometry, Edge]] = field(default_factory=list)
+    bearings: list[Geometry] = field(default_factory=list)
+    guides: list[Geometry] = field(default_factory=list)
+    groups: dict[str, Geometry] = field(default_factory=dict)  # the areas that a mesh file names
     warnings: list[str] = field(default_factory=list)
 
-    def local(self, points: Points) -> Array:
+    def local(self, points: Points | Array) -> Array:
         # Rounding removes the noise that survey coordinates leave in the last digits.
         return (np.array(points, dtype=float) - self.origin).round(8)
 
@@ -45,11 +48,11 @@ class Plan:
             )
         return polygon
 
-    def rectangle(self, key: Key, at: tuple[float, float], size: tuple[float, float]) -> Polygon:
+    def rectangle(self, key: Key, at: tuple[float, float], size: tuple[float, float], angle: float | None) -> Polygon:
         if min(size) < SMALLEST:
             raise self.study.error((*key, "size"), f"each side must be at least {SMALLEST} m")
-        centre, half = self.local([at])[0], np.array(size) / 2
-        return shapely.box(*(centre - half).round(8), *(centre + half).round(8))
+        turn = np.radians(angle or 0)
+        return rectangle(self.local([at])[0], np.array(size), np.array([np.cos(turn), np.sin(turn)]))
 
     def on_deck(self, key: Key, shape: Geometry, warn: bool = True) -> Geometry:
         """The part of an area or a line that lies on the deck. There must be some."""
@@ -75,40 +78,16 @@ class Plan:
         zones, rest = [], self.shape
         for name, zone in reversed(slab.zones.items()):
             key = ("slab", "zones", name, "polygon")
-            polygon = self.polygon(key, zone.polygon)
+            if zone.polygon:
+                polygon = self.polygon(key, zone.polygon)
+            elif (polygon := self.groups.get(zone.group or "")) is None:
+                message = (
+                    f"the slab's mesh file has no such group of triangles; {suggestion(str(zone.group), self.groups)}"
+                )
+                raise self.study.error((*key[:-1], "group"), message)
             self.on_deck(key, polygon, warn=False)
             zones.append(parts(rest & polygon, 2))
             rest = parts(rest - polygon, 2)
             if zones[-1].is_empty:
                 self.warnings.append(f"Zone {name} has no effect, since later zones cover it.")
         return [rest, *reversed(zones)]
-
-
-def build_plan(study: Study, slab: Slab) -> Plan:
-    """The outline with its holes and edge conditions."""
-    key = ("slab", "outline")
-    closed = len(slab.outline) > 3 and slab.outline[0] == slab.outline[-1]
-    outline = slab.outline[:-1] if closed else slab.outline
-    plan = Plan(study, np.min(outline, axis=0))
-    corners = plan.local(outline)
-    if corners.max() > LARGEST:
-        raise study.error(key, f"the deck measures {corners.max():g} m. Is it in mm? Give plan geometry in m")
-    plan.shape = plan.polygon(key, outline)
-    if len(slab.edges) != len(outline):
-        raise study.error(("slab", "edges"), f"give one for each of the {len(outline)} sides, not {len(slab.edges)}")
-    for index, kind in enumerate(slab.edges):
-        side = LineString(corners[[index, (index + 1) % len(corners)]])
-        if side.length < SMALLEST:
-            raise study.error((*key, index), f"this side is shorter than {SMALLEST} m; remove the repeated corner")
-        plan.lines.append((side, Edge[kind.upper()]))
-    for index, points in enumerate(slab.holes):
-        hole_key = ("slab", "holes", index)
-        hole = plan.polygon(hole_key, points)
-        if not plan.shape.contains(hole) or plan.shape.boundary.distance(hole) < SMALLEST:
-            raise study.error(
-                hole_key, "a hole must lie inside the deck, clear of its edges and other holes; draw a notch in outline"
-            )
-        plan.shape = Polygon(plan.shape.exterior, [*plan.shape.interiors, hole.exterior])
-    if shapely.minimum_clearance(plan.shape) < SMALLEST / 2:
-        raise study.error(key, f"the deck or a hole is narrower than {SMALLEST / 2} m somewhere; simplify it there")
-    return plan

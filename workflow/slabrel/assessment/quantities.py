@@ -83,4 +83,27 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     "misses": ("", "1", "sampled states that collapsed although no stored mechanism did"),
     "worth": ("draw", "1", "probability that the sampled state stands for"),
     "collapsed": ("draw", "1", "1 if the sampled state collapsed"),
+    # Bracket
+    "lower_exact": ("", "1", "lower bound at the means, by the exact criterion"),
+    "upper": ("", "1", "upper bound on the load factor at collapse, at the means"),
+    "gap": ("", "1", "upper over exact lower bound, less one"),
+    "polygon_cost": ("", "1", "share of the exact lower bound that the polygon gives away"),
+    "local_gap": ("triangle", "1", "the triangle's part of upper less lower bound"),
+    "deflection": ("deflection_control", "m", "Bernstein control deflection of the mechanism"),
+    "mechanism_deflection": ("node", "m", "deflection of the mechanism, for unit work of the variable load"),
+    "mechanism_curvature": (
+        "triangle face",
+        "1/m",
+        "mean sagging and hogging curvature of the mechanism, hinges included",
+    ),
+    # Situations and models
+    "situation": ("position", "1", "JSON: load case, arrangement, offsets of the vehicles in m, unloaded spans"),
+    "governing": ("kept", "1", "situation that the analyses use"),
+    "scanned": ("", "1", "positions of the first scan, which come first"),
+    "position_factor": ("position", "1", "lower bound at the means, by the exact criterion"),
+    "position_design_factor": ("position", "1", "load factor of that mechanism at design values"),
+    "critical_position": ("", "1", "load case and position that govern"),
+    "model": ("", "1", "structural model"),
+    "model_load_factor": ("point", "1", "factor on the variable loads"),
+    "model_beta": ("point", "1", "reliability index of the series system of all modes found"),
 }

@@ -1,15 +1,21 @@
 """The simple model: the governing yield-line pattern, optimised at every evaluation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slabrel.arrays import Array
+from slabrel.assessment.elaborate import Cache, UpperModel
+from slabrel.assessment.means import mean_state
 from slabrel.assessment.slab import Mechanism, SlabModel
-from slabrel.errors import ConvergenceError
+from slabrel.errors import NoBoundary
+from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.pattern_search import PatternSearch
 from slabrel.mechanics.patterns import library
 from slabrel.mechanics.yield_line import WorkEquations
+
+POOR_FIT = 1.3  # the best pattern's factor over the finite-element mechanism's
+HOPELESS = 1.2  # a pattern's factor, before it is optimised again, over the best one's
 
 
 @dataclass(frozen=True)
@@ -18,38 +24,58 @@ class YieldLine:
 
     factor: float
     mechanism: Mechanism
-    planes: Array
+    planes: Array | None = None
 
 
 @dataclass(frozen=True)
 class SimpleModel:
     slab: SlabModel
     searches: tuple[PatternSearch, ...]
+    fixed: tuple[Mechanism, ...] = ()
 
     @classmethod
-    def of(cls, slab: SlabModel) -> "SimpleModel":
-        """With every pattern of the library that fits the deck."""
-        equations = WorkEquations(slab.deck)
+    def of(cls, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None) -> "SimpleModel":
+        """Every pattern that fits the deck; and the finite-element mechanism at the means, if none fits well."""
+        equations, state = WorkEquations(slab.deck), mean_state(slab)
         searches = (PatternSearch(equations, pattern) for pattern in library(slab.deck))
-        return cls(slab, tuple(search for search in searches if len(search.survey.work)))
+        model = cls(slab, tuple(search for search in searches if len(search.survey.work)))
+        upper = UpperModel(slab, mesh, cache)
+        motion = upper.solve(*state)
+        if min((line.factor for line in model.optimise(*state)), default=np.inf) < POOR_FIT * motion.factor:
+            return model
+        return replace(model, fixed=(upper.mechanism(motion),))
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*(search.pattern.name for search in self.searches), *(m.name for m in self.fixed)]))
 
     def only(self, name: str) -> "SimpleModel":
         """With one kind of pattern, wherever on the deck it fits."""
-        return SimpleModel(self.slab, tuple(search for search in self.searches if search.pattern.name == name))
+        searches = tuple(search for search in self.searches if search.pattern.name == name)
+        return SimpleModel(self.slab, searches, tuple(m for m in self.fixed if m.name == name))
 
     def optimise(self, capacities: Array, scaled: Array, constant: Array) -> list[YieldLine]:
         """Each pattern on which the load does work, the governing one first."""
-        found = []
-        for search in self.searches:
-            if result := search.optimise(self.slab.tensors(capacities), scaled, constant):
-                factor, best = result
-                mechanism = self.slab.mechanism(best.curvature[0], best.work[0], search.pattern.name)
-                found.append(YieldLine(factor, mechanism, search.pattern(best.parameters)[0]))
+        state = self.slab.tensors(capacities), scaled, constant
+        found = [
+            YieldLine(float((m.dissipation @ capacities - m.work @ constant) / (m.work @ scaled)), m)
+            for m in self.fixed
+            if m.work @ scaled > 0
+        ]
+        known = [search.best_known(*state) for search in self.searches]
+        best = min((result[0] for result in known if result), default=np.inf)
+        for search, result in zip(self.searches, known, strict=True):
+            if result is None or result[0] <= best + (HOPELESS - 1) * abs(best):
+                result = search.optimise(*state)
+            if result:
+                factor, optimum = result
+                mechanism = self.slab.mechanism(optimum.curvature[0], optimum.work[0], search.pattern.name)
+                found.append(YieldLine(factor, mechanism, search.pattern(optimum.parameters)[0]))
         return sorted(found, key=lambda line: line.factor)
 
     def __call__(self, capacities: Array, loads: Array) -> list[Mechanism]:
         """The mechanisms that form as all loads grow together, the governing one first."""
         found = self.optimise(capacities, loads, np.zeros_like(loads))
         if not found:
-            raise ConvergenceError("no yield-line pattern of the library fits this deck")
+            raise NoBoundary("the loads do no work on any yield-line pattern")
         return [line.mechanism for line in found]

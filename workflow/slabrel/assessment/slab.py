@@ -1,6 +1,6 @@
 """A study's slab: its deck, and its capacities and loads as functions of the variables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +8,9 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.assessment.actions import Action, build_actions
-from slabrel.assessment.plan import build_plan
+from slabrel.assessment.outline import build_plan
 from slabrel.assessment.reinforcement import Bars, ZoneSection, build_sections
+from slabrel.assessment.traffic import Road, Situation, build_road
 from slabrel.assessment.variables import Variables, build_variables
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck
@@ -19,6 +20,8 @@ from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio, unit_te
 from slabrel.mechanics.snapping import snap
 from slabrel.study.schema import Study
 
+FINITE_ELEMENTS = "finite_elements"
+
 
 @dataclass(frozen=True)
 class Mechanism:
@@ -26,7 +29,7 @@ class Mechanism:
 
     dissipation: Array  # for a unit capacity of each layer in each zone
     work: Array  # of each action at unit intensity
-    name: str = "finite elements"
+    name: str = FINITE_ELEMENTS
 
     def ratio(self, capacities: Array, loads: Array) -> Array:
         """The factor on all loads at which this mechanism forms."""
@@ -45,6 +48,8 @@ class SlabModel:
     sections: tuple[ZoneSection, ...]
     actions: tuple[Action, ...]
     warnings: tuple[str, ...]
+    situation: Situation
+    roads: Mapping[str, Road | None]  # of every load case
 
     @cached_property
     def bars(self) -> list[Bars]:
@@ -63,8 +68,19 @@ class SlabModel:
         return tensors
 
     @property
+    def main_angle(self) -> float:
+        """The direction of the strongest layer."""
+        return self.bars[int(self.capacities(self.variables.means[None]).argmax())].angle
+
+    @property
     def mesh_size(self) -> float:
-        return self.study.analysis.mesh_size or default_size(self.deck)
+        """A user's own mesh is split only where a load or a support crosses it."""
+        return self.study.analysis.mesh_size or (1e4 if self.deck.guides else default_size(self.deck))
+
+    @property
+    def has_situations(self) -> bool:
+        """Whether there is a critical case or position to search for."""
+        return len(self.roads) > 1 or any(self.roads.values())
 
     def mesh(self) -> Mesh:
         return triangulate(self.deck, self.mesh_size)
@@ -119,8 +135,11 @@ def _columns(columns: Iterable[Array], rows: int) -> Array:
     return table
 
 
-def build_slab(study: Study) -> SlabModel:
-    """Raises StudyError for every mistake that shows without a solve."""
+def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
+    """By default in the first load case, with the vehicles at mid-deck.
+
+    Raises StudyError for every mistake that shows without a solve.
+    """
     if study.slab is None:
         raise study.error(("slab",), "this analysis needs a slab, and the study has none")
     variables = build_variables(study)
@@ -128,18 +147,40 @@ def build_slab(study: Study) -> SlabModel:
     sections = build_sections(study, study.slab, means)
     plan = build_plan(study, study.slab)
     zones = plan.zones(study.slab)
-    actions = build_actions(plan, sections, zones, means)
+    fixed = {case: build_actions(plan, sections, zones, means, case) for case in study.loads.cases or [""]}
+    roads = {case: build_road(plan, case, means) for case in fixed}
+    for case, own in fixed.items():
+        if not (roads[case] or any(action.variable for action in own)):
+            key = ("loads", "cases", case) if study.loads.cases else ("loads", "variable")
+            raise study.error(key, "add a variable load or traffic: it is what the load factor multiplies")
+    situation = situation or Situation(next(iter(fixed)))
+    road = roads[situation.case]
+    actions = [*fixed[situation.case], *(road.actions(situation) if road else [])]
     footprints = tuple(action.footprint for action in actions)
-    deck = snap(Deck(plan.origin, plan.shape, tuple(plan.lines), tuple(zones), footprints))
+    deck = snap(
+        Deck(
+            plan.origin,
+            plan.shape,
+            tuple(plan.lines),
+            tuple(zones),
+            footprints,
+            tuple(plan.bearings),
+            tuple(plan.guides),
+        )
+    )
     if not deck.is_held():
         raise study.error(
             ("slab", "edges"),
             "the slab is unsupported: it can drop or tip as a rigid body; clamp an edge, or support it off one line",
         )
     used = [part for section in sections for bars in section.bars for part in bars.inputs.values()]
-    used += [factor for action in actions for factor in action.factors]
-    warnings = (*plan.warnings, *_parallel_layers(sections))
-    model = SlabModel(study, variables.needed_by(used), deck, tuple(sections), tuple(actions), warnings)
+    # Every situation has the same variables, whichever loads are on the deck in it.
+    used += [factor for own in fixed.values() for action in own for factor in action.factors]
+    used += [factor for other in roads.values() if other for factor in other.expressions()]
+    warnings = tuple(dict.fromkeys([*plan.warnings, *_parallel_layers(sections)]))
+    model = SlabModel(
+        study, variables.needed_by(used), deck, tuple(sections), tuple(actions), warnings, situation, roads
+    )
     if (count := estimated_triangles(deck, model.mesh_size)) > MAX_TRIANGLES:
         message = f"the mesh would have about {count:.0f} triangles, and the limit is {MAX_TRIANGLES}; raise mesh_size"
         raise study.error(("analysis", "mesh_size"), message)

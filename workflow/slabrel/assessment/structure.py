@@ -7,11 +7,16 @@ from functools import reduce
 import numpy as np
 
 from slabrel.arrays import Array
+from slabrel.assessment.bracket import refined_mesh
+from slabrel.assessment.elaborate import Cache, ElaborateModel
+from slabrel.assessment.loading import random_slab
 from slabrel.assessment.modes import Collapse, Mode, Model, ModeSearch
+from slabrel.assessment.positions import governing_slabs
 from slabrel.assessment.slab import SlabModel
 from slabrel.assessment.variables import Variables
 from slabrel.errors import NoBoundary
 from slabrel.probability.form import LimitState
+from slabrel.study.schema import Study
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,14 @@ class Structure:
     @classmethod
     def of(cls, slabs: Sequence[SlabModel], models: Sequence[Model]) -> "Structure":
         return cls(tuple(slabs), tuple(map(ModeSearch, models)))
+
+    @classmethod
+    def lower(cls, study: Study, cache: Cache | None) -> "Structure":
+        """The lower bound in the situations that govern, on meshes that meet the study's gap."""
+        slabs = governing_slabs(random_slab(study), cache)
+        return cls.of(
+            slabs, [ElaborateModel(s, refined_mesh(s, study.analysis.gap, cache), cache=cache) for s in slabs]
+        )
 
     @property
     def slab(self) -> SlabModel:

@@ -103,6 +103,12 @@ def cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
+def rectangle(centre: Array, size: Array, direction: Array) -> Polygon:
+    """With its first side along a unit vector."""
+    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * size / 2
+    return Polygon((centre + corners @ np.array([direction, left_normal(direction)])).round(8))
+
+
 def parts(shape: Geometry, dimension: int) -> Geometry:
     """Only the areas (2) or only the lines (1) of a shape."""
     pieces = shapely.get_parts(shapely.get_parts(shape))

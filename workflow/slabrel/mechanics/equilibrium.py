@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import Edge
+from slabrel.mechanics.deck import Edge, left_normal
 from slabrel.mechanics.mesh import END, START
 from slabrel.mechanics.plate import Plate
 from slabrel.mechanics.section import dyad
@@ -75,6 +75,19 @@ def assemble(plate: Plate) -> Equilibrium:
     loads.resize((size, loads.shape[1]))
     reactions.resize((size, reactions.shape[1]))
     return scaled(matrix.tocsr()[kept], reactions[kept], loads[kept])
+
+
+def without_torsion(equations: Equilibrium, angle: float) -> Equilibrium:
+    """With one more equation for each control tensor: no twisting moment about this direction."""
+    along = np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+    points = equations.moments.shape[1] // 3
+    twist = sparse.kron(sparse.eye_array(points), sparse.csr_array(dyad(along, left_normal(along))[None]))
+
+    def padded(matrix: sparse.csr_array) -> sparse.csr_array:
+        return sparse.vstack([matrix, sparse.csr_array((points, matrix.shape[1]))], format="csr")
+
+    moments = sparse.vstack([equations.moments, twist], format="csr")
+    return scaled(moments, padded(equations.reactions), padded(equations.loads))
 
 
 def scaled(moments: sparse.csr_array, reactions: sparse.csr_array, loads: sparse.csr_array) -> Equilibrium:

@@ -7,7 +7,7 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.mechanics.equilibrium import Equilibrium, assemble
+from slabrel.mechanics.equilibrium import Equilibrium, assemble, without_torsion
 from slabrel.mechanics.plate import Plate
 from slabrel.mechanics.programs import Answer, Program, Unbounded, solve_cones, solve_polygon
 from slabrel.mechanics.section import unit_tensor
@@ -44,10 +44,12 @@ class LowerBound:
     plate: Plate
     facets: Facets
     bar_angles: tuple[float, ...] = ()
+    untwisted: float | None = None  # a direction in degrees, about which there may be no twisting moment
 
     @cached_property
     def equilibrium(self) -> Equilibrium:
-        return assemble(self.plate)
+        equations = assemble(self.plate)
+        return equations if self.untwisted is None else without_torsion(equations, self.untwisted)
 
     @cached_property
     def directions(self) -> Array:

@@ -24,7 +24,7 @@ def default_size(deck: Deck) -> float:
 
 
 def estimated_triangles(deck: Deck, size: float) -> float:
-    return float(3.3 * deck.shape.area / size**2)
+    return float(max(3.3 * deck.shape.area / size**2, len(segments(*deck.guides)) / 1.5))
 
 
 def triangulate(deck: Deck, size: float) -> Mesh:

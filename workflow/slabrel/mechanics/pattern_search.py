@@ -8,9 +8,9 @@ from slabrel.arrays import Array
 from slabrel.mechanics.patterns import Pattern
 from slabrel.mechanics.yield_line import WorkEquations
 
-SURVEY = 400  # mechanisms for each parameter, spread over the whole family
 FINEST_STEP = 2e-4
 MAX_ROUNDS = 200
+SAME_STATE = 0.015  # a factor is stationary at its optimum, and so small a change costs about the square of this
 
 
 @dataclass(frozen=True)
@@ -46,17 +46,32 @@ class PatternSearch:
     def __init__(self, equations: WorkEquations, pattern: Pattern) -> None:
         self.equations, self.pattern = equations, pattern
         # Overshooting the cube puts mechanisms on its faces, where axes coincide with edges.
-        sample = np.random.default_rng(0).uniform(-0.03, 1.03, (SURVEY * pattern.parameters, pattern.parameters))
+        count = pattern.survey * pattern.parameters
+        sample = np.random.default_rng(0).uniform(-0.03, 1.03, (count, pattern.parameters))
         batches = [self._evaluate(batch) for batch in np.split(sample, 2 * pattern.parameters)]
         self.survey = batches[0]
         for batch in batches[1:]:
             self.survey = self.survey.plus(batch)
         self.optima: Mechanisms | None = None
         self.tried: set[int] = set()
+        self.states: list[Array] = []
+
+    def best_known(self, capacity: Array, scaled: Array, constant: Array) -> tuple[float, Mechanisms] | None:
+        """Of the mechanisms at hand, once the pattern has been optimised at all."""
+        if self.optima is None:
+            return None
+        pools = [(pool.factors(capacity, scaled, constant), pool) for pool in (self.optima, self.survey)]
+        factors, pool = min(pools, key=lambda pair: pair[0].min())
+        return (float(factors.min()), pool.take(int(factors.argmin()))) if np.isfinite(factors.min()) else None
 
     def optimise(self, capacity: Array, scaled: Array, constant: Array) -> tuple[float, Mechanisms] | None:
         """The lowest factor and its mechanism, or None if the load does no work on this pattern."""
         state = capacity, scaled, constant
+        shape = np.concatenate([part.ravel() / (np.abs(part).sum() or 1) for part in state[:2]])
+        shape = np.append(shape, constant / (np.abs(capacity).sum() or 1))
+        if any((np.abs(shape - old) <= SAME_STATE * np.abs(old)).all() for old in self.states):
+            return self.best_known(*state)
+        self.states.append(shape)
         factors = self.survey.factors(*state)
         starts = [int(i) for i in np.argsort(factors)[: 1 if self.tried else 3] if np.isfinite(factors[i])]
         if not starts:

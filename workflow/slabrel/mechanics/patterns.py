@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from slabrel.arrays import Array
-from slabrel.mechanics.bays import Axis, Bay, find_axes, find_bays
-from slabrel.mechanics.deck import Deck
+from slabrel.mechanics.bays import MAX_AXES, Axis, Bay, find_axes, find_bays
+from slabrel.mechanics.deck import SUPPORTED, Deck, left_normal, segments
 
 LEVEL = np.array([1.0, 0, 0])
 
@@ -21,6 +21,7 @@ class Pattern:
     name: str
     parameters: int
     planes: Callable[[Array], list[Array]]  # from [parameter, mechanism, 1] to planes, each [mechanism, 3]
+    survey: int = 100  # mechanisms tried for each parameter, spread over the whole family
 
     def __call__(self, parameters: Array) -> Array:
         """From [mechanism, parameter] to [mechanism, plane, 3]."""
@@ -34,7 +35,11 @@ def library(deck: Deck) -> Iterator[Pattern]:
     bays = find_bays(deck, axes)
     for bay in bays:
         yield Pattern("full_width", 1, partial(_full_width, bay))
-        yield Pattern("envelope", 4 + bay.far.supported, partial(_envelope, bay))
+        yield Pattern("envelope", 4 + bay.far.supported, partial(_envelope, bay), 300)
+        yield Pattern("envelope_with_fans", 4 + bay.far.supported, partial(_envelope, bay, fans=True))
+        for end in (0, 1):
+            yield Pattern("edge_wedge", 2 + bay.far.supported, partial(_edge_wedge, bay, end))
+            yield Pattern("edge_wedge_with_fans", 2 + bay.far.supported, partial(_edge_wedge, bay, end, fans=True))
     corners = shapely.get_coordinates(deck.shape)
     around = [axis for axis in axes if axis.supported and axis.ahead(corners).min() > -1e-6]
     panels = {frozenset(map(id, panel)): panel for panel in [around, *(_panel(bay, around) for bay in bays)]}
@@ -42,6 +47,26 @@ def library(deck: Deck) -> Iterator[Pattern]:
         if len(panel) > 2 or (len(panel) == 2 and panel[0].normal @ panel[1].normal > -0.3):
             reach = np.array([axis.ahead(corners).max() for axis in panel])
             yield Pattern("envelope", min(len(panel), 8), partial(_roof, panel, reach))
+    yield from _overhangs(deck, axes)
+    patches = [load.shape for load in deck.footprints if 0 < load.shape.area < 0.03 * deck.shape.area]
+    if patches:
+        centres = shapely.get_coordinates(shapely.centroid(patches))
+        direction = bays[0].near.normal if bays else np.array([1.0, 0])
+        yield Pattern("local_fan", 4, partial(_local_fan, centres, direction, deck.span))
+
+
+def _overhangs(deck: Deck, axes: list[Axis]) -> Iterator[Pattern]:
+    """One plane: beyond a support that has no other in front of it, and across each corner that nothing holds."""
+    held = shapely.GeometryCollection([*(line for line, kind in deck.lines if kind in SUPPORTED), *deck.bearings])
+    for axis in axes[: 2 * MAX_AXES]:
+        if axis.supported and axis.ahead(shapely.get_coordinates(held)).max() < 1e-6:
+            reach = axis.ahead(shapely.get_coordinates(deck.shape)).max()
+            yield Pattern("cantilever", 1, partial(_cantilever, axis, reach))
+    hull = segments(deck.shape.convex_hull.simplify(0.01 * deck.span))
+    for (before, corner), (_, after) in zip(hull, np.roll(hull, -1, axis=0), strict=True):
+        if held.distance(shapely.Point(corner)) > 0.01 * deck.span:
+            duals = np.linalg.inv([before - corner, after - corner]).T
+            yield Pattern("corner_wedge", 2, partial(_corner_wedge, np.column_stack([-duals @ corner, duals])))
 
 
 def _panel(bay: Bay, around: list[Axis]) -> list[Axis]:
@@ -72,7 +97,12 @@ def _full_width(bay: Bay, p: Array) -> list[Array]:
     return [bay.near.distance / (_between(p[0], 0.02, 1.02) * bay.span), LEVEL]
 
 
-def _envelope(bay: Bay, p: Array) -> list[Array]:
+def _end(spans: list[Array], panel: Array, fans: bool) -> list[Array]:
+    """An end panel, and for fans a plane in each corner that touches the ellipse between the panel and a support."""
+    return [panel, *(LEVEL + (panel + span - 2 * LEVEL) / np.sqrt(2) for span in spans if fans)]
+
+
+def _envelope(bay: Bay, p: Array, fans: bool = False) -> list[Array]:
     """Karlsson's pattern: a sagging ridge between the supports, and an end panel at each end of it."""
     low, high = bay.extent
     margin = 0.02 * min(bay.span, high - low)
@@ -80,7 +110,39 @@ def _envelope(bay: Bay, p: Array) -> list[Array]:
     # Both end panels stay on the deck, with their hogging hinges.
     lengths = _between(p[2], 0.01, 0.9999) * (first - low), _between(p[3], 0.01, 0.9999) * (high - last)
     ends = [LEVEL + (bay.across - first * LEVEL) / lengths[0], LEVEL - (bay.across - last * LEVEL) / lengths[1]]
-    return [*_span_planes(bay, p[-1]), *ends]
+    spans = _span_planes(bay, p[-1])
+    return [*spans, *_end(spans, ends[0], fans), *_end(spans, ends[1], fans)]
+
+
+def _edge_wedge(bay: Bay, end: int, p: Array, fans: bool = False) -> list[Array]:
+    """A ridge from the side of the deck to one end panel."""
+    side, other = bay.extent[end], bay.extent[1 - end]
+    tip = _between(p[0], side, 0.02 * side + 0.98 * other)
+    panel = LEVEL - (bay.across - tip * LEVEL) / (_between(p[1], 0.01, 0.9999) * (other - tip))
+    spans = _span_planes(bay, p[-1])
+    return [*spans, *_end(spans, panel, fans)]
+
+
+def _local_fan(centres: Array, direction: Array, span: float, p: Array) -> list[Array]:
+    """An elliptical cone of eight planes, with its tip under a patch load or on the way to the next."""
+    tip = np.hstack([np.interp(p[0] * (len(centres) - 1), np.arange(len(centres)), column) for column in centres.T])
+    radius, ratio = _geometric(p[1], 0.02, 0.7) * span, _geometric(p[2], 0.4, 2.5)
+    turn = _between(p[3], -np.pi / 4, np.pi / 4)
+    first = np.cos(turn) * direction + np.sin(turn) * left_normal(direction)
+    planes = []
+    for angle in np.arange(8) * np.pi / 4:
+        slope = (np.cos(angle) * first + np.sin(angle) * ratio * left_normal(first)) / radius
+        planes.append(np.hstack([1 + (slope * tip).sum(axis=1, keepdims=True), -slope]))
+    return planes
+
+
+def _cantilever(axis: Axis, reach: float, p: Array) -> list[Array]:
+    return [(axis.distance / reach - 0.95 * p[0] * LEVEL) / (1 - 0.95 * p[0])]
+
+
+def _corner_wedge(sides: Array, p: Array) -> list[Array]:
+    """`sides` are the planes whose heights are the shares of the way along the corner's two sides."""
+    return [LEVEL - sides[0] / _geometric(p[0], 0.02, 3) - sides[1] / _geometric(p[1], 0.02, 3)]
 
 
 def _roof(axes: list[Axis], reach: Array, p: Array) -> list[Array]:

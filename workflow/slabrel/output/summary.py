@@ -25,16 +25,22 @@ CURVE = {
     "beta_direct_form": ("direct", "beta_form"),
     "beta_direct_sorm": ("direct", "beta_sorm"),
     "beta_direct_system": ("direct", "beta_system"),
+    "beta_upper": ("upper", "beta_system"),
 }
+PREFIXES = {"upper": "Upper bound: ", "patterns": "Yield-line patterns: "}
 COUNTS = ("solves", "calls", "modes")
 
 
 def summarise(study: Study, results: Results) -> dict[str, Any]:
     """A part that does not apply is left out; a value that could not be computed is None."""
     summary: dict[str, Any] = {"format": FORMAT, "title": study.title or study.source.files[0].stem}
-    warnings = [*study.source.warnings, *(warning for result in results.values() for warning in warnings_of(result))]
+    warnings = list(study.source.warnings)
+    for stage, result in results.items():
+        warnings += [PREFIXES.get(stage, "") + warning for warning in warnings_of(result)]
     if "capacity" in results:
-        summary["collapse"] = values(results["capacity"], "lower", "yield_line")
+        summary["collapse"] = values(results["capacity"], "lower", "upper", "yield_line", "lower_exact", "polygon_cost")
+        if "critical_position" in results["capacity"]:
+            summary["critical_position"] = str(results["capacity"]["critical_position"].item())
     if "direct" in results:
         summary["curve"] = _curve(results)
         warnings += _zero_order_warnings(summary["curve"])
@@ -52,6 +58,8 @@ def summarise(study: Study, results: Results) -> dict[str, Any]:
         summary["target_beta"] = study.target()
         if "direct" in results:
             summary |= values(results["direct"], "permitted_load_factor")
+        if "upper" in results:
+            summary["permitted_load_factor_upper"] = number(results["upper"], "permitted_load_factor")
     return summary | {"warnings": list(dict.fromkeys(warnings))}
 
 
@@ -77,7 +85,11 @@ def _limit_state(study: Study, results: xr.Dataset, name: str) -> dict[str, Any]
 def _curve(results: Results) -> list[dict[str, float | None]]:
     return [
         {"load_factor": float(level)}
-        | {key: number(results[stage].isel(load_factor=index), name) for key, (stage, name) in CURVE.items()}
+        | {
+            key: number(results[stage].isel(load_factor=index), name)
+            for key, (stage, name) in CURVE.items()
+            if stage in results
+        }
         for index, level in enumerate(results["direct"]["load_factor"].values)
     ]
 

@@ -13,6 +13,7 @@ COLUMNS = {
     "beta_first_order": ("first order", ".2f"),
     "beta_direct_form": ("direct FORM", ".2f"),
     "beta_direct_sorm": ("direct SORM", ".2f"),
+    "beta_upper": ("upper bound", ".2f"),
 }
 
 
@@ -35,11 +36,18 @@ def aligned(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[st
 def describe(summary: Mapping[str, Any]) -> str:
     lines = [summary["title"]]
     if collapse := summary.get("collapse"):
-        bounds = ", ".join(f"{name.replace('_', ' ')} {shown(value, '.4g')}" for name, value in collapse.items())
+        bounds = ", ".join(
+            f"{name.replace('_', ' ')} {shown(collapse[name], '.4g')}" for name in ("lower", "upper", "yield_line")
+        )
         lines.append(f"  Load factor at collapse, at the means: {bounds}")
+        if collapse["polygon_cost"] > 0.001:
+            lines.append(f"  The polygon gives away {collapse['polygon_cost']:.1%} against the exact criterion")
+    if "critical_position" in summary:
+        lines.append(f"  Critical: {summary['critical_position']}")
     if curve := summary.get("curve"):
-        rows = [[shown(point[key], style) for key, (_, style) in COLUMNS.items()] for point in curve]
-        lines += aligned([heading for heading, _ in COLUMNS.values()], rows)
+        columns = {key: column for key, column in COLUMNS.items() if key in curve[0]}
+        rows = [[shown(point[key], style) for key, (_, style) in columns.items()] for point in curve]
+        lines += aligned([heading for heading, _ in columns.values()], rows)
     if "permitted_load_factor" in summary:
         permitted = shown(summary["permitted_load_factor"], ".4g")
         lines.append(f"  Permitted load factor for beta = {summary['target_beta']:g}: {permitted}")

@@ -23,6 +23,7 @@ def main() -> int:
     parser.add_argument("--fingerprint", required=True)
     for name in ("--study", "--folder", "--log"):
         parser.add_argument(name, type=Path, required=True)
+    parser.add_argument("--batch", type=int)
     parser.add_argument("--inputs", type=Path, nargs="*", default=[])
     arguments = parser.parse_args()
     try:
@@ -47,7 +48,7 @@ def _run(arguments: argparse.Namespace) -> None:
     from slabrel.pipeline.stages import STAGES
 
     STAGES[arguments.stage](
-        Job(arguments.stage, study, arguments.folder, tuple(arguments.inputs), arguments.fingerprint)
+        Job(arguments.stage, study, arguments.folder, tuple(arguments.inputs), arguments.fingerprint, arguments.batch)
     )
     log.debug("done")
 

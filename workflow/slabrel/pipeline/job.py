@@ -7,8 +7,11 @@ from pathlib import Path
 
 import xarray as xr
 
+from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.slab import SlabModel, build_slab
+from slabrel.assessment.positions import governing_in
+from slabrel.assessment.simple import SimpleModel
+from slabrel.assessment.slab import SlabModel
 from slabrel.assessment.structure import Structure
 from slabrel.output import store
 from slabrel.output.grids import from_ugrid
@@ -23,15 +26,24 @@ class Job:
     folder: Path
     inputs: tuple[Path, ...]
     fingerprint: str
+    batch: int | None = None
 
     @cached_property
     def results(self) -> dict[str, xr.Dataset]:
         """Only what the rule declares: other files in the folder may be left from an earlier version of the study."""
         return {path.stem: store.read(path) for path in self.inputs if path.suffix == ".nc"}
 
+    @property
+    def batches(self) -> list[xr.Dataset]:
+        return [result for name, result in self.results.items() if name.isdigit()]
+
     @cached_property
+    def slabs(self) -> list[SlabModel]:
+        return governing_in(self.study, self.results)
+
+    @property
     def slab(self) -> SlabModel:
-        return build_slab(self.study)
+        return self.slabs[0]
 
     @cached_property
     def cache(self) -> store.SolveCache:
@@ -42,15 +54,28 @@ class Job:
         return ElaborateModel(self.slab, from_ugrid(self.results["mesh"]), cache=self.cache)
 
     @cached_property
+    def library(self) -> SimpleModel:
+        return SimpleModel.of(self.slab, self.elaborate.plate.mesh, self.cache)
+
+    @cached_property
+    def models(self) -> list[ElaborateModel]:
+        """One for each situation that governs."""
+        gap, cache = self.study.analysis.gap, self.cache
+        others = (ElaborateModel(slab, refined_mesh(slab, gap, cache), cache=cache) for slab in self.slabs[1:])
+        return [self.elaborate, *others]
+
+    @cached_property
     def structure(self) -> Structure:
-        return Structure.of([self.slab], [self.elaborate])
+        return Structure.of(self.slabs, self.models)
 
     @property
     def load_factors(self) -> list[float]:
         return [float(level) for level in self.results["levels"]["levels"].values]
 
     def save(self, result: xr.Dataset) -> None:
-        files = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in self.study.source.files}
+        read = [*self.study.source.files, *self.study.source.data.values()]
+        files = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in read}
         provenance = {"stage": self.stage, "code": code_hash(), "fingerprint": self.fingerprint, "files": files}
         inputs = {"study": self.study.model_dump(mode="json", exclude_defaults=True), "seed": self.study.analysis.seed}
-        store.write(result, self.folder / f"{self.stage}.nc", provenance | inputs)
+        name = self.stage if self.batch is None else f"{self.stage}/{self.batch}"
+        store.write(result, self.folder / f"{name}.nc", provenance | inputs)

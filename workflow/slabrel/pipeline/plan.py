@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from slabrel.output.provenance import PRESENTATION, code_hash
 from slabrel.study.expressions import NAME
 from slabrel.study.schema import Study, read_study
 
+POSITIONS_PER_JOB, MAX_BATCHES = 12, 32
 # Stages whose result is not <stage>.nc.
 OUTPUTS = {"check": ".checked", "figures": "figures", "summary": "summary.json"}
 
@@ -27,6 +29,12 @@ class Plan:
     path: Path
     fingerprints: dict[str, str] = field(default_factory=lambda: {"check": "-"})
     triangles: float = 0.0
+    batches: dict[str, int] = field(default_factory=dict)  # of the stages that run as several jobs
+
+    def outputs(self, stage: str) -> list[str]:
+        if stage in self.batches:
+            return [f"{stage}/{batch}.nc" for batch in range(self.batches[stage])]
+        return [output_of(stage)] if stage in self.fingerprints else []
 
 
 def output_of(stage: str) -> str:
@@ -39,7 +47,17 @@ def plan_study(path: Path) -> Plan:
         slab = check(study)
     except StudyError:
         return Plan(path)
-    return Plan(path, fingerprints(study, slab), estimated_triangles(slab.deck, slab.mesh_size) if slab else 0)
+    if slab is None:
+        return Plan(path, fingerprints(study, slab))
+    triangles = max(estimated_triangles(slab.deck, slab.mesh_size), 2000 * bool(study.analysis.gap))
+    batches = {"scan": scan_batches(slab)} if slab.has_situations else {}
+    return Plan(path, fingerprints(study, slab), triangles, batches)
+
+
+def scan_batches(slab: SlabModel) -> int:
+    from slabrel.assessment.positions import scanned
+
+    return min(math.ceil(len(scanned(slab)) / POSITIONS_PER_JOB), MAX_BATCHES)
 
 
 def fingerprints(study: Study, slab: SlabModel | None) -> dict[str, str]:
@@ -48,11 +66,20 @@ def fingerprints(study: Study, slab: SlabModel | None) -> dict[str, str]:
     if slab:
         deck = slab.deck
         reads["mesh"] = [shapely.to_wkb(deck.shapes(), hex=True).tolist(), deck.origin.tolist(), slab.mesh_size]
-        model = _with_variables(study, study.model_dump(include={"slab", "loads"})), analysis.facets, reads["mesh"]
-        reads["capacity"] = model
+        inputs = _with_variables(study, study.model_dump(include={"slab", "loads", "vehicles"})), reads["mesh"]
+        if slab.has_situations:
+            reads["scan"] = reads["positions"] = inputs
+        if slab.has_situations or analysis.gap:
+            reads["mesh"] = inputs, analysis.gap
+        reads["capacity"] = model = inputs, analysis.criterion, analysis.gap
         if slab.variables.names:
             reads["levels"] = reads["effectivity"] = reads["taylor"] = model, analysis.load_factors
             reads["direct"] = model, analysis.load_factors, study.target()
+            reads["patterns"] = reads["levels"]
+            if analysis.gap:
+                reads["upper"] = reads["direct"]
+            if analysis.compare_models:
+                reads["models"] = model, analysis.averaging_width
     named = study.model_dump(include={"variables", "correlation", "limit_states", "evidence"}), analysis.seed
     if study.limit_states:
         reads["limit_states"] = named

@@ -82,9 +82,11 @@ class Run:
             return self._files(study, ["check"]) or [f"{self.plan(study).path} has no stage {stage}"]
         return [*self._files(study, earlier), str(self.results / study / ".stamps" / f"{stage}.{fingerprint}")]
 
-    def arguments(self, study: str, stage: str) -> list[str]:
+    def arguments(self, study: str, stage: str, batch: str | None = None) -> list[str]:
         plan = self.plan(study)
         places = [f"--study={plan.path}", f"--folder={self.results / study}"]
+        if batch is not None:
+            places.append(f"--batch={batch}")
         return [stage, *places, f"--fingerprint={plan.fingerprints.get(stage, '-')}"]
 
     def memory(self, study: str) -> int:
@@ -130,5 +132,4 @@ class Run:
         return summary if summary.get("fingerprint") == self.plan(study).fingerprints.get("summary") else None
 
     def _files(self, study: str, stages: Iterable[str]) -> list[str]:
-        planned = self.plan(study).fingerprints
-        return [str(self.results / study / output_of(stage)) for stage in stages if stage in planned]
+        return [str(self.results / study / name) for stage in stages for name in self.plan(study).outputs(stage)]

@@ -7,18 +7,23 @@ from typing import cast
 
 import xarray as xr
 
+from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.capacity import collapse_at_means
+from slabrel.assessment.comparison import compare_models, pattern_system
 from slabrel.assessment.datasets import along, dataset
 from slabrel.assessment.direct import choose_levels, direct_curve
 from slabrel.assessment.dispatch import reliability
 from slabrel.assessment.effectivity import first_order, zero_order
+from slabrel.assessment.elaborate import UpperModel
 from slabrel.assessment.parameters import solve_for, sweep
-from slabrel.assessment.simple import SimpleModel
+from slabrel.assessment.positions import Search, scanned
+from slabrel.assessment.structure import Structure
 from slabrel.mechanics.plate import discretise
 from slabrel.output.files import write_text
 from slabrel.output.grids import to_ugrid, write_moments, write_vtu
 from slabrel.output.summary import summarise
 from slabrel.pipeline.job import Job
+from slabrel.pipeline.plan import scan_batches
 from slabrel.study.analysis import Variation
 from slabrel.study.schema import Study
 
@@ -31,16 +36,26 @@ def stage(function: Callable[[Job], None]) -> Callable[[Job], None]:
 
 
 @stage
+def scan(job: Job) -> None:
+    job.save(Search(job.slab, job.cache).scan(scanned(job.slab)[job.batch :: scan_batches(job.slab)]))
+
+
+@stage
+def positions(job: Job) -> None:
+    job.save(Search(job.slab, job.cache).governing(job.batches))
+
+
+@stage
 def mesh(job: Job) -> None:
     deck = job.slab.deck
-    plate = discretise(deck, job.slab.mesh())
+    plate = discretise(deck, refined_mesh(job.slab, job.study.analysis.gap, job.cache))
     write_vtu(job.folder / "mesh.vtu", plate.mesh.nodes + deck.origin, plate.mesh.triangles, {"zone": plate.zone}, {})
     job.save(to_ugrid(plate.mesh, deck.origin, plate.zone))
 
 
 @stage
 def capacity(job: Job) -> None:
-    result = collapse_at_means(job.elaborate, SimpleModel.of(job.slab))
+    result = collapse_at_means(job.elaborate, both_sides=True, gap=job.study.analysis.gap)
     write_moments(job.folder / "moments.vtu", job.elaborate.plate.mesh, job.slab.deck.origin, result["moments"].values)
     job.save(result)
 
@@ -58,18 +73,34 @@ def direct(job: Job) -> None:
 
 @stage
 def effectivity(job: Job) -> None:
-    library = SimpleModel.of(job.slab)
-    job.save(along("load_factor", job.load_factors, partial(zero_order, library, job.elaborate)))
+    job.save(along("load_factor", job.load_factors, partial(zero_order, job.library, job.elaborate)))
 
 
 @stage
 def taylor(job: Job) -> None:
-    library, zero = SimpleModel.of(job.slab), job.results["effectivity"]
+    library, zero = job.library, job.results["effectivity"]
 
     def check(level: float) -> xr.Dataset:
         return first_order(library, job.elaborate, level, zero.sel(load_factor=level))
 
     job.save(along("load_factor", job.load_factors, check))
+
+
+@stage
+def upper(job: Job) -> None:
+    models = [UpperModel(model.slab, model.plate.mesh, job.cache) for model in job.models]
+    job.save(direct_curve(Structure.of(job.slabs, models), job.load_factors))
+
+
+@stage
+def patterns(job: Job) -> None:
+    middle = job.load_factors[len(job.load_factors) // 2]
+    job.save(along("load_factor", [middle], partial(pattern_system, job.library)))
+
+
+@stage
+def models(job: Job) -> None:
+    job.save(compare_models(job.models))
 
 
 @stage

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from slabrel.study.fields import AnyCase, Model, Number, Point, Positive, Value, plain_number
 from slabrel.study.targets import known_name, target_beta
@@ -17,6 +17,12 @@ def _target(value: Any) -> Any:
     if not 0 < beta <= 12:
         raise ValueError("give a reliability index between 0 and 12, or the name of a target")
     return beta
+
+
+def checked_gap(gap: float) -> float:
+    if not 0 < gap < 1:
+        raise ValueError(f"{gap:g} is not between 0 and 1; give the gap as a fraction, such as 0.02 for 2 %")
+    return gap
 
 
 Target = Annotated[float | str, BeforeValidator(_target)]
@@ -81,6 +87,8 @@ class Analysis(Model):
 
     facets: Annotated[Literal[8, 16, 32, "exact"], AnyCase] = 16
     """The yield criterion: a polygon with this many facets, or the exact cones."""
+    gap: Annotated[Number, AfterValidator(checked_gap)] | None = None
+    """Refine the mesh, with the exact criterion, until upper / lower - 1 is at most this."""
     mesh_size: Positive | None = None
     """Longest typical side of a triangle, m."""
     load_factors: Annotated[list[Positive], Field(min_length=1, max_length=100)] | None = None
@@ -89,10 +97,19 @@ class Analysis(Model):
     """An index for the reference period, or the name of a target."""
     reference_period: Positive = 1.0
     """Years, of which the variable loads' distributions are the maxima."""
+    compare_models: bool = False
+    """Also give beta by plastic theory without torsion, and by first yield of an elastic plate."""
+    averaging_width: Annotated[Number, Field(ge=0.1, le=20)] = 1.0
+    """m, over which the elastic plate's moments and shear forces are averaged."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Of all sampling."""
     sweeps: Annotated[list[Sweep], Field(max_length=20)] = []
     solve_for: Annotated[list[Inverse], Field(max_length=20)] = []
+
+    @property
+    def criterion(self) -> int | str:
+        """Only the exact criterion can close a gap."""
+        return "exact" if self.gap else self.facets
 
     def target(self, own: float | str | None = None) -> float | None:
         """A limit state's own target, or else the study's, for the reference period."""

@@ -22,7 +22,7 @@ Key = tuple[str | int, ...]
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
-_TEXT_KEYS = ("title", "description", "extends")
+_TEXT_KEYS = ("title", "description", "extends", "name", "file", "group", "vehicle", "column", "sheet")
 
 
 @dataclass
@@ -32,6 +32,7 @@ class Source:
     files: list[Path] = field(default_factory=list)  # the study's own file first, then those it extends
     places: dict[Key, tuple[Path, int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    data: dict[Key, Path] = field(default_factory=dict)  # the meshes and tables read so far
 
     def describe(self, key: Key, message: str) -> str:
         """Prefix a message with the file, the line and the key."""

@@ -10,8 +10,9 @@ from slabrel.errors import StudyError
 from slabrel.study.analysis import Analysis, NamedLimitState
 from slabrel.study.expressions import suggestion
 from slabrel.study.fields import AnyCase, Misplaced, Model, Number, Value
+from slabrel.study.loads import Loads, Vehicle
 from slabrel.study.reading import Key, Source, read
-from slabrel.study.slab import Loads, Slab
+from slabrel.study.slab import Slab
 
 FORMAT = 1
 MAX_VARIABLES = 2000
@@ -69,6 +70,8 @@ class Study(Model):
     correlation: list[tuple[str, str, Annotated[Number, Field(gt=-1, lt=1)]]] = []
     """[name, name, Pearson coefficient]."""
     slab: Slab | None = None
+    vehicles: dict[str, Vehicle] = {}
+    """Name -> vehicle, for the lanes of the traffic."""
     loads: Loads = Loads()
     limit_states: Annotated[dict[str, NamedLimitState], Field(max_length=500)] = {}
     """Name -> expression. Failure is <= 0."""
@@ -86,6 +89,15 @@ class Study(Model):
         """The index that a limit state must reach in the reference period."""
         definition = self.limit_states.get(limit_state)
         return self.analysis.target(definition.target_beta if definition else None)
+
+    def data_file(self, key: Key, name: str) -> Path:
+        """The file that a key names, relative to the study in which that key stands."""
+        place = self._source.places.get(key)
+        path = (place[0].parent if place else Path()) / name.replace("\\", "/")
+        if not path.is_file():
+            raise self.error(key, f"there is no file {path}; give it relative to this study")
+        self._source.data[key] = path
+        return path
 
     def error(self, key: Key, message: str) -> StudyError:
         """An error that names the file, the line and the key."""

@@ -1,8 +1,8 @@
-"""Schema of the slab and its loads."""
+"""Schema of the slab: its plan, supports and sections."""
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from slabrel.study.fields import AnyCase, Line, Model, Number, Point, Polygon, Size, Value
 
@@ -73,55 +73,62 @@ class Section(Model):
 class Zone(Model):
     """A part of the deck with its own section."""
 
-    polygon: Polygon
+    polygon: Polygon | None = None
+    group: str | None = None
+    """In place of the polygon: a group of triangles in the slab's mesh file."""
     section: Section
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if len(self.given("polygon", "group")) != 1:
+            raise ValueError("give the zone a polygon, or else the group of a mesh file")
+        return self
+
+
+class Support(Model):
+    """A support under the slab that leaves it free to turn: a point, a pad or column, or a line."""
+
+    at: Point | None = None
+    size: Size | None = None
+    """Of a pad or column, m. It reacts with a uniform pressure."""
+    angle: Number | None = None
+    """Of the pad's first side, in degrees from the x axis."""
+    line: Line | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.given(*type(self).model_fields) not in (["at"], ["at", "size"], ["at", "size", "angle"], ["line"]):
+            raise ValueError("give {at} for a point, {at, size} for a pad or column, or {line}")
+        return self
+
+
+class MeshFile(Model):
+    """The user's own triangles, in m. They give the outline and the holes."""
+
+    file: str
+    """A gmsh .msh, Abaqus .inp or .vtu file, relative to the study."""
+    groups: dict[str, Annotated[Literal["free", "simple", "clamped", "symmetry", "line", "points"], AnyCase]] = {}
+    """A group of edges or nodes -> its support. Other edges are free."""
 
 
 class Slab(Model):
     """Plan geometry in m, supports and sections."""
 
-    outline: Polygon
+    outline: Polygon | None = None
     holes: list[Polygon] = []
     """Openings, with free edges."""
-    edges: list[Annotated[Literal["free", "simple", "clamped", "symmetry"], AnyCase]]
-    """One for each side of the outline; side i starts at vertex i."""
+    edges: list[Annotated[Literal["free", "simple", "clamped", "symmetry"], AnyCase]] | None = None
+    """One for each side of the outline; side i starts at vertex i. Default: all free."""
+    mesh: MeshFile | None = None
+    supports: Annotated[list[Support], Field(max_length=200)] = []
     section: Section
     zones: dict[str, Zone] = {}
     """Name -> zone. Where zones overlap, the later wins."""
 
-
-class Load(Model):
-    """One load. Downward is positive."""
-
-    pressure: Value | None = None
-    """kN/m2, on the whole deck or on `polygon`."""
-    polygon: Polygon | None = None
-    force: Value | None = None
-    """kN, on a rectangle of `size` centred on `at`."""
-    at: Point | None = None
-    size: Size | None = None
-    force_per_m: Value | None = None
-    """kN/m, along `line`."""
-    line: Line | None = None
-    self_weight: Value | None = None
-    """Density, kN/m3; multiplied by the thickness of each zone."""
-
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        keys = set(self.given(*type(self).model_fields))
-        forms = ("pressure", "pressure, polygon", "force, at, size", "force_per_m, line", "self_weight")
-        if keys not in [set(form.split(", ")) for form in forms]:
-            raise ValueError(f"{{{', '.join(sorted(keys))}}} is not a load; give one of {{{'}, {'.join(forms)}}}")
+    def _one_plan(self) -> Self:
+        if self.mesh and (self.outline or self.holes or self.edges):
+            raise ValueError("a mesh file gives the outline, holes and edges; remove those keys, or the mesh")
+        if not (self.mesh or self.outline):
+            raise ValueError("outline is missing; add it, or a mesh file")
         return self
-
-    @property
-    def kind(self) -> str:
-        """The key that holds the load's magnitude."""
-        return self.given("pressure", "force", "force_per_m", "self_weight")[0]
-
-
-class Loads(Model):
-    """The load factor multiplies the variable loads only."""
-
-    permanent: list[Load] = []
-    variable: list[Load] = []

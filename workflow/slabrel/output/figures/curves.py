@@ -7,7 +7,19 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from slabrel.output.figures.canvas import BETA, BLUE, GREEN, ORANGE, RED, WIDTH, Drawing, Drawings, chart, mark_target
+from slabrel.output.figures.canvas import (
+    BETA,
+    BLUE,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    RED,
+    WIDTH,
+    Drawing,
+    Drawings,
+    chart,
+    mark_target,
+)
 from slabrel.output.summary import Results, number
 from slabrel.study.schema import Study
 
@@ -15,6 +27,7 @@ LINES: list[tuple[str, str, dict[str, Any]]] = [
     ("effectivity", "beta", {"label": "Zero order", "color": ORANGE, "marker": "s"}),
     ("taylor", "beta_first_order", {"label": "First order", "color": GREEN, "marker": "^", "ls": "--", "ms": 7}),
     ("direct", "beta_sorm", {"label": "Direct SORM", "color": BLUE, "marker": "o"}),
+    ("upper", "beta_system", {"label": "Upper bound, all modes", "color": PURPLE, "marker": "v"}),
 ]
 MAX_BARS = 15
 
@@ -24,6 +37,8 @@ def curves(study: Study, results: Results) -> Drawings:
         return
     direct = results["direct"]
     yield beta_curve(results)
+    if "models" in results and "model_beta" in results["models"]:
+        yield compared(results["models"], study.target())
     if "nu_history" in results["effectivity"]:
         yield convergence(results["effectivity"])
     if "permitted_alpha" in direct:
@@ -45,7 +60,7 @@ def beta_curve(results: Results) -> Drawing:
         every.plot(levels, results["effectivity"]["beta_simple"], "D-", color="#777777", label="Simple model alone")
     for axes in (every, close):
         for stage, name, look in LINES:
-            if name in results[stage]:
+            if name in results.get(stage, ()):
                 axes.plot(levels, results[stage][name], **look)
         if "modes" in direct and (direct["modes"] > 1).any():
             axes.plot(levels, direct["beta_system"], "x-.", color="black", linewidth=1, label="Direct, all modes")
@@ -58,6 +73,17 @@ def beta_curve(results: Results) -> Drawing:
     close.set(title="Calibrated and direct")
     figure.legend(*every.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return Drawing("beta", "Reliability against collapse, as the variable load grows.", figure)
+
+
+def compared(models: xr.Dataset, target: float | None) -> Drawing:
+    figure, axes = chart("Load factor", BETA)
+    for name, marker in zip(models["model"].values, "os^v", strict=True):
+        curve = models.sel(model=name)
+        label = name.capitalize() + (": no result" if curve["model_beta"].isnull().all() else "")
+        axes.plot(curve["model_load_factor"], curve["model_beta"], marker=marker, label=label)
+    mark_target(axes, target)
+    figure.legend(loc="outside lower center", ncols=3)
+    return Drawing("models", "Beta by four structural models. The elastic ones fail at first yield.", figure)
 
 
 def convergence(effectivity: xr.Dataset) -> Drawing:

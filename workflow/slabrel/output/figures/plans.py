@@ -1,15 +1,19 @@
 """Results drawn on the deck."""
 
+from itertools import groupby
+
 import numpy as np
 import shapely
 import xarray as xr
 from matplotlib.tri import Triangulation
 
-from slabrel.assessment.slab import SlabModel, build_slab
+from slabrel.assessment.positions import governing_in, situations_of
+from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.traffic import Situation
 from slabrel.mechanics.deck import parts, segments
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.yield_line import WorkEquations
-from slabrel.output.figures.canvas import BLUE, RED, Drawing, Drawings
+from slabrel.output.figures.canvas import BLUE, RED, Drawing, Drawings, chart
 from slabrel.output.figures.deck import add_legend, deck_drawing, draw_area, draw_lines, draw_loads, plan_view
 from slabrel.output.grids import at_six_nodes, from_ugrid, six_nodes
 from slabrel.output.summary import Results
@@ -21,9 +25,12 @@ QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]  # of a six-node triangl
 def plans(study: Study, results: Results) -> Drawings:
     if "capacity" not in results:
         return
-    slab, mesh, capacity = build_slab(study), from_ugrid(results["mesh"]), results["capacity"]
+    slab, mesh, capacity = governing_in(study, results)[0], from_ugrid(results["mesh"]), results["capacity"]
     yield deck_drawing(slab, mesh)
     yield moment_field(slab, mesh, capacity)
+    yield mechanism(slab, mesh, capacity)
+    if "positions" in results:
+        yield positions(results["positions"])
     if "planes" in capacity:
         yield yield_lines(slab, capacity)
 
@@ -45,6 +52,49 @@ def moment_field(slab: SlabModel, mesh: Mesh, capacity: xr.Dataset) -> Drawing:
         "their means. Where the slab does not yield, many other fields would serve as well."
     )
     return Drawing("moments", caption, figure)
+
+
+def mechanism(slab: SlabModel, mesh: Mesh, capacity: xr.Dataset) -> Drawing:
+    """Yield lines show as the bands in which the curvature gathers."""
+    figure, (axes,) = plan_view(slab.deck)
+    x, y = (mesh.nodes + slab.deck.origin).T
+    grid = Triangulation(x, y, mesh.triangles)
+    turning = capacity["mechanism_curvature"].values
+    net, order = turning[:, 0] - turning[:, 1], np.argsort(turning.sum(axis=1))
+    total = np.cumsum((turning.sum(axis=1) * mesh.areas)[order])
+    reach = turning.sum(axis=1)[order][np.searchsorted(total, total[-1] / 2)]
+    axes.tripcolor(grid, net, cmap="RdBu_r", vmin=-1.2 * reach, vmax=1.2 * reach)
+    deflection = capacity["mechanism_deflection"].values
+    levels = np.linspace(0.1, 0.9, 5) * np.abs(deflection).max()
+    axes.tricontour(grid, deflection, levels, colors="#444444", linewidths=0.5)
+    for label, colour in (("Sagging", RED), ("Hogging", BLUE)):
+        axes.plot([], [], "s", color=colour, label=label)
+    axes.plot([], [], color="#444444", linewidth=0.5, label="Equal deflection")
+    draw_loads(axes, slab, faint=True)
+    add_legend(figure, axes)
+    caption = f"The finite-element mechanism at the means: upper bound {float(capacity['upper']):.4g}."
+    return Drawing("mechanism", caption, figure)
+
+
+def positions(result: xr.Dataset) -> Drawing:
+    figure, axes = chart("Middle of the vehicles, past the middle of the deck (m)", "Load factor at collapse", 3.8)
+    situations = situations_of(result, "situation")
+    factors = dict(zip(situations, result["position_factor"].values, strict=True))
+
+    def place(situation: Situation) -> float:
+        return next((offset for offset in situation.offsets if offset is not None), 0.0)
+
+    for (case, index), group in groupby(situations[: int(result["scanned"])], lambda s: (s.case, s.arrangement)):
+        own = list(group)
+        label = ", ".join([*[f"Case {case}"] * bool(case), *[f"Arrangement {index + 1}"] * (len(own) > 1)])
+        axes.plot([place(s) for s in own], [factors[s] for s in own], "o-", label=label)
+    kept = situations_of(result)
+    axes.plot([place(s) for s in kept], [factors[s] for s in kept], "k*", markersize=10, label="Analysed")
+    lowest = factors[kept[0]]
+    axes.set_ylim(0.9 * lowest, max(min(3 * lowest, axes.get_ylim()[1]), *(1.1 * factors[s] for s in kept)))
+    figure.legend(loc="outside lower center", ncols=4)
+    caption = "The exact lower bound at the means as the vehicles cross abreast, and the refined positions."
+    return Drawing("positions", caption, figure)
 
 
 def yield_lines(slab: SlabModel, capacity: xr.Dataset) -> Drawing:

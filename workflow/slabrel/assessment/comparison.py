@@ -1,0 +1,64 @@
+"""Beta by other models than the lower bound: each yield-line pattern, and simpler structural models."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from slabrel.assessment.datasets import along, dataset, with_warnings
+from slabrel.assessment.direct import load_factor_for
+from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.modes import Collapse, Model, ModeSearch, system_index
+from slabrel.assessment.simple import SimpleModel
+from slabrel.assessment.structure import Structure
+from slabrel.errors import ConvergenceError, NoBoundary
+from slabrel.probability.multinormal import series_index
+
+MODELS = ("plastic", "plastic without torsion", "elastic", "elastic without twisting stiffness")
+BETAS = (2.0, 3.25, 4.5, 5.75, 7.0)  # at which the models are compared
+
+
+def pattern_system(library: SimpleModel, load_factor: float) -> xr.Dataset:
+    """FORM for each kind of pattern, without an effectivity factor, and their series system."""
+    problem, modes = Collapse(library.slab, load_factor), {}
+    for name in library.names:
+        with suppress(NoBoundary):
+            modes[name] = ModeSearch(library.only(name)).modes(problem, probe=False)[0]
+    if not modes:
+        raise NoBoundary("no yield-line pattern can form")
+    names = sorted(modes, key=lambda name: modes[name].beta)
+    alphas, betas = (
+        np.array([modes[name].point.alpha for name in names]),
+        np.array([modes[name].beta for name in names]),
+    )
+    beta = series_index(alphas, betas, 2**11)
+    values = {"beta": beta, "pf": special.ndtr(-beta), "load_factor": load_factor, "mode": names, "other_mode": names}
+    return dataset(values | {"mode_beta": betas, "mode_correlation": alphas @ alphas.T})
+
+
+def compare_models(plastic: Sequence[ElaborateModel]) -> xr.Dataset:
+    """Each model's curve, in the governing situations. The models differ too much to share load levels."""
+    from slabrel.assessment.first_yield import FirstYield
+
+    slabs = [model.slab for model in plastic]
+
+    def curve(name: str) -> xr.Dataset:
+        models: Sequence[Model] = plastic
+        if name == MODELS[1]:
+            models = [ElaborateModel(m.slab, m.plate.mesh, "exact", m.cache, torsion=False) for m in plastic]
+        elif name != MODELS[0]:
+            models = list(map(FirstYield(slabs[0], twisting=name == MODELS[2]).under, slabs))
+        structure, points, warnings = Structure.of(slabs, models), [], list[str]()
+        for target in BETAS:
+            try:
+                factor, modes = load_factor_for(structure, target, tolerance=0.2)
+                points.append((factor, system_index(modes)))
+            except ConvergenceError as error:
+                points.append((np.nan, np.nan))
+                warnings = warnings or [f"The curve is incomplete, since {error}."]
+        factors, betas = np.array(points).T
+        return with_warnings(dataset({"model_load_factor": factors, "model_beta": betas}), warnings)
+
+    return along("model", MODELS, curve)

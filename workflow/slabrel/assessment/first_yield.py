@@ -1,0 +1,58 @@
+"""First yield of an elastic plate, as a model of the slab: each cut and face is a plane in capacities and loads."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.assessment.modes import Model
+from slabrel.assessment.reinforcement import FACES
+from slabrel.assessment.slab import Mechanism, SlabModel
+from slabrel.errors import ConvergenceError
+from slabrel.mechanics.cuts import mean_moments, stations
+from slabrel.mechanics.elastic import ElasticPlate
+from slabrel.mechanics.meshing import default_size, triangulate
+from slabrel.mechanics.plate import discretise
+from slabrel.mechanics.section import dyad
+
+NOISE = 0.03  # of the largest moment; smaller ones are not checked, since the mesh alone can cause them
+
+
+def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
+    """Uncracked, with the zones' mean thicknesses, and a modulus of 1 MPa."""
+    deck = replace(slab.deck, footprints=(), guides=())
+    size = min(slab.study.analysis.mesh_size or np.inf, default_size(deck) / 2)
+    plate = discretise(deck, triangulate(deck, size))
+    means = slab.variables.at(slab.variables.means)
+    known = all("thickness" in section.inputs for section in slab.sections)
+    thickness = np.array([section.inputs["thickness"](means) / 1000 if known else 1 for section in slab.sections])
+    return ElasticPlate(plate, 1000 * thickness[plate.zone] ** 3 / 12, None if twisting else slab.main_angle)
+
+
+class FirstYield:
+    """The load effects on cuts in twelve directions, for each of some situations."""
+
+    def __init__(self, slab: SlabModel, twisting: bool) -> None:
+        self.elastic = elastic_plate(slab, twisting)
+        points, zones = stations(self.elastic.plate)
+        angles = np.radians(slab.main_angle + np.arange(0, 180, 15))
+        normals = np.tile(np.column_stack([np.cos(angles), np.sin(angles)]), (len(points), 1))
+        width = slab.study.analysis.averaging_width
+        self.cuts = mean_moments(self.elastic, np.repeat(points, len(angles), axis=0), normals, width)
+        self.zones, self.tensors = np.repeat(zones, len(angles)), dyad(normals, normals)
+
+    def under(self, slab: SlabModel) -> Model:
+        effects = self.cuts @ self.elastic.solve(slab.deck.footprints)
+
+        def model(capacities: Array, loads: Array) -> list[Mechanism]:
+            moments = effects @ loads
+            faces = (moments < 0).astype(int)
+            resisted = (slab.tensors(capacities)[self.zones, faces] * self.tensors).sum(axis=1)
+            checked = np.abs(moments) > NOISE * np.abs(moments).max()
+            cut = int(np.divide(resisted, np.abs(moments), out=np.full(len(faces), np.inf), where=checked).argmin())
+            dissipation = slab.unit_capacities[:, self.zones[cut], faces[cut]] @ self.tensors[cut]
+            if dissipation.max() < 1e-9:
+                raise ConvergenceError(f"the elastic plate needs {FACES[faces[cut]]} steel where the slab has none")
+            return [Mechanism(dissipation, np.sign(moments[cut]) * effects[cut], "first_yield")]
+
+        return model

@@ -1,0 +1,52 @@
+"""The slab with its variables at their means, and the refusal of one that cannot stand."""
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.slab import SlabModel
+from slabrel.mechanics.lower_bound import Field
+from slabrel.mechanics.programs import Infeasible, Unbounded
+
+NEGLIGIBLE = 1e-4  # total collapse load over the largest yield moment; a real slab has about ten
+
+
+def mean_state(slab: SlabModel) -> tuple[Array, Array, Array]:
+    """Capacities, variable loads and permanent loads."""
+    capacities, loads = slab.state(slab.variables.means)
+    return capacities, loads * slab.is_variable, loads * ~slab.is_variable
+
+
+def lower_at_means(model: ElaborateModel) -> Field:
+    """Raises StudyError if the slab has no capacity to speak of, or no load to speak of."""
+    study = model.slab.study
+    capacities, variable, permanent = mean_state(model.slab)
+
+    def carried(scaled: Array, constant: Array) -> Field:
+        field = model.solve(capacities, scaled, constant)
+        total = model.plate.resultants @ np.abs(field.factor * scaled + constant)
+        if field.factor <= 0 or total <= NEGLIGIBLE * capacities.max() or not capacities.any():
+            raise study.error(
+                ("slab", "section"),
+                "the slab cannot carry this load at all: it has a mechanism that crosses no steel. A cantilever needs "
+                "top steel, and a patch load needs bottom steel in two directions; check each layer's face and angle",
+            )
+        return field
+
+    try:
+        share = carried(permanent, 0 * permanent).factor if permanent.any() else np.inf
+    except Unbounded:
+        share = np.inf
+    if share <= 1:
+        raise study.error(
+            ("loads", "permanent"),
+            f"the slab cannot carry its permanent load: at the means, the lower bound is {share:.1%} of it. "
+            "Check the loads, the reinforcement and their units",
+        )
+    try:
+        return carried(variable, permanent)
+    except Unbounded:
+        message = "the variable load is zero at the means, or goes straight into the supports; check its size and place"
+        raise study.error(("loads", "variable"), message) from None
+    except Infeasible as error:
+        raise study.error(("loads", "permanent"), "the slab cannot carry its permanent load") from error

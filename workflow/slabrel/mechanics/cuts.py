@@ -1,0 +1,56 @@
+"""Moments and shear forces of an elastic plate, averaged over a width: they are singular at points and corners."""
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import Deck, Edge, left_normal, parts, rectangle, segments
+from slabrel.mechanics.elastic import ElasticPlate
+from slabrel.mechanics.plate import Plate
+from slabrel.mechanics.section import dyad
+
+POINTS = 7  # along a cut
+
+
+def stations(plate: Plate) -> tuple[Array, Array]:
+    """Points at which to look, and their zones: centroids, and both sides of every support, edge and zone boundary."""
+    mesh = plate.mesh
+    special = (plate.support != Edge.INTERIOR) | (np.ptp(plate.zone[mesh.neighbours], axis=1) > 0)
+    triangle = mesh.neighbours[special]
+    beside = 0.999 * mesh.nodes[mesh.edges[special]].mean(axis=1)[:, None] + 0.001 * mesh.centroids[triangle]
+    points, first = np.unique(beside.reshape(-1, 2), axis=0, return_index=True)
+    return np.vstack([mesh.centroids, points]), np.concatenate([plate.zone, plate.zone[triangle.ravel()[first]]])
+
+
+def mean_moments(elastic: ElasticPlate, centres: Array, normals: Array, width: float) -> sparse.csr_array:
+    """[cut, unknown]: the bending moment across each cut, over the part of it that is on the deck."""
+    steps = ((np.arange(POINTS) + 0.5) / POINTS - 0.5)[:, None] * width
+    points = centres[:, None] + steps * left_normal(normals)[:, None]
+    rows, found = elastic.moments_at(points.reshape(-1, 2), np.repeat(dyad(normals, normals), POINTS, axis=0))
+    counts = np.maximum(found.reshape(-1, POINTS).sum(axis=1), 1)
+    return sparse.csr_array(sparse.kron(sparse.diags_array(1 / counts), np.ones((1, POINTS))) @ rows)
+
+
+def mean_shears(
+    elastic: ElasticPlate, deck: Deck, centres: Array, normals: Array, depths: Array, width: float
+) -> sparse.csr_array:
+    """[cut, unknown]: the shear force across each cut, over a rectangle `depths` deep.
+
+    By the divergence theorem it follows from the moments around the rectangle, which are more accurate than their
+    derivatives. Leaving out a free edge counts the force that runs along it.
+    """
+    held = shapely.GeometryCollection([line for line, kind in deck.lines if kind != Edge.FREE]).buffer(1e-5)
+    free = deck.shape.boundary - held
+    shares = (np.arange(24)[:, None, None] + 0.5) / 24
+    points, coefficients = [], []
+    for centre, normal, depth in zip(centres, normals, depths, strict=True):
+        area = parts(rectangle(centre, np.array([depth, width]), normal) & deck.shape, 2)
+        ends = segments(area)
+        ends = ends[~shapely.dwithin(free, shapely.points(ends.mean(axis=1)), 1e-6)]
+        along = ends[:, 1] - ends[:, 0]
+        points.append((ends[:, 0] + shares * along).reshape(-1, 2))
+        coefficients.append(np.tile(dyad(normal, along[:, ::-1] * [1, -1]) / (24 * area.area), (24, 1)))
+    rows = elastic.moments_at(np.vstack(points), np.vstack(coefficients))[0]
+    cut = np.repeat(np.arange(len(centres)), [len(part) for part in points])
+    return sparse.csr_array((np.ones(len(cut)), (cut, np.arange(len(cut))))) @ rows

@@ -1,0 +1,140 @@
+"""The upper bound by finite elements. The solver only proposes a mechanism; its work is evaluated afresh."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
+from slabrel.mechanics.deck import left_normal
+from slabrel.mechanics.equilibrium import CONTROL, Equilibrium
+from slabrel.mechanics.kinematics import Kinematics, assemble
+from slabrel.mechanics.lower_bound import nondimensional
+from slabrel.mechanics.mesh import END, START
+from slabrel.mechanics.plate import Plate
+from slabrel.mechanics.programs import solve_cones
+from slabrel.mechanics.section import dyad
+
+TRACE = 1e-5  # of the typical capacity; added while the mechanism is sought, so that the solver has an interior
+SHARP = 2e-3  # how far the mechanism's own factor may lie above the solver's, before other settings are tried
+# Means of products of Bernstein polynomials, over the mean of the second: quadratic by linear on a triangle, and
+# quadratic by quadratic on an edge.
+ON_TRIANGLE = np.array([[3, 1, 1], [1, 3, 1], [1, 1, 3], [1, 2, 2], [2, 1, 2], [2, 2, 1]]) / 10
+ON_EDGE = np.array([[6, 3, 1], [3, 4, 3], [1, 3, 6]]) / 10
+
+
+@dataclass(frozen=True)
+class Motion:
+    """A mechanism, scaled so that the scaled load does unit work. `curvature` and `work` are as in a Field."""
+
+    factor: float
+    deflection: Array  # of every control
+    curvature: Array
+    work: Array
+
+
+@dataclass(frozen=True)
+class UpperBound:
+    plate: Plate
+
+    @cached_property
+    def kinematics(self) -> Kinematics:
+        return assemble(self.plate)
+
+    @cached_property
+    def _hinge_tensors(self) -> Array:
+        ends = self.plate.mesh.nodes[self.plate.mesh.edges[self.kinematics.hinges]]
+        normal = left_normal(ends[:, 1] - ends[:, 0])
+        return dyad(normal, normal)
+
+    @cached_property
+    def _scaled(self) -> tuple[Equilibrium, Array, Array]:
+        """The equations of virtual work, with the scales of their rows and of the pads' columns."""
+        k = self.kinematics
+        rows = 1 / np.sqrt((k.curvatures**2).sum(axis=1) + (k.rotations**2).sum(axis=1))
+        scale = sparse.diags_array(rows)
+        others = sparse.hstack([k.rotations, k.pads], format="csr")
+        return Equilibrium(scale @ k.curvatures, scale @ others, scale @ k.loads), rows, k.pads.toarray()
+
+    def solve(self, capacity: Array, scaled: Array, constant: Array) -> Motion:
+        """As `LowerBound.solve`, for the least factor at which a mechanism forms."""
+        equations, rows, pads = self._scaled
+        program, moment_unit, factor_unit = nondimensional(self.plate, equations, capacity, scaled, constant, 3)
+        sagging, hogging = np.repeat(self._hinge_capacities(capacity).min(axis=1), 3, axis=0).T / moment_unit + TRACE
+        trace = TRACE * np.array([1, 1, 0])
+        program = replace(program, sagging=program.sagging + trace, hogging=program.hogging + trace)
+        found = []
+        for answer in solve_cones(replace(program, bounds=np.array([-hogging, sagging]))):
+            deflection = rows * answer.deflection
+            if not np.isfinite(deflection).all():
+                continue
+            if pads.size:  # no pad may move on average
+                deflection -= pads @ np.linalg.lstsq(pads, deflection)[0]
+            if (work := deflection @ self.kinematics.loads @ scaled) > 0:
+                found.append(self.evaluate(deflection / work, capacity, constant))
+                if found[-1].factor / factor_unit < answer.factor + SHARP * max(abs(answer.factor), 0.05):
+                    break
+        if not found:
+            raise ConvergenceError("the solver found no mechanism for the upper bound; try another mesh_size")
+        return min(found, key=lambda motion: motion.factor)
+
+    def evaluate(self, deflection: Array, capacity: Array, constant: Array) -> Motion:
+        """Dissipation is convex, so its mean over the control values is never below the true one."""
+        k = self.kinematics
+        bending, rotation = self._strains(deflection)
+        sagging = sagging_part(bending, capacity.sum(axis=1)[:, None])
+        curvature = np.stack([sagging.sum(axis=1), (sagging - bending).sum(axis=1)], axis=1)
+        sides, weaker = self.plate.mesh.neighbours[k.hinges], self._hinge_capacities(capacity).argmin(axis=1)
+        for face, sign in enumerate((1, -1)):
+            turned = np.maximum(sign * rotation, 0).sum(axis=1)[:, None] * self._hinge_tensors
+            np.add.at(curvature[:, face], sides[np.arange(len(sides)), weaker[:, face]], turned)
+        whole = np.zeros(len(k.free))
+        whole[k.free] = deflection
+        work = deflection @ k.loads
+        return Motion(float((curvature * capacity).sum() - work @ constant), whole, curvature, work)
+
+    def local_gaps(self, motion: Motion, moments: Array, capacity: Array) -> Array:
+        """Each triangle's dissipation, less the work of a lower bound's moments there. They sum to upper - lower."""
+        mesh, k = self.plate.mesh, self.kinematics
+        bending, rotation = self._strains(motion.deflection[k.free])
+        sagging = sagging_part(bending, capacity.sum(axis=1)[:, None])
+        gaps = (capacity[:, :1] * sagging + capacity[:, 1:] * (sagging - bending)).sum(axis=(1, 2))
+        gaps -= np.einsum("tac,ai,tic->t", moments, ON_TRIANGLE, bending)
+
+        along = moments[:, np.stack([START, CONTROL[START, END], END], axis=1)]
+        normal_moment = (along * dyad(mesh.normals, mesh.normals)[:, :, None]).sum(axis=3)
+        on_edges = np.zeros((len(mesh.edges), 3))
+        on_edges[mesh.edge_of_side] = np.where(mesh.forward[..., None], normal_moment, normal_moment[..., ::-1])
+        limits = self._hinge_capacities(capacity).min(axis=1)
+        dissipated = np.maximum(limits[:, :1] * rotation, -limits[:, 1:] * rotation)
+        at_hinges = (dissipated - on_edges[k.hinges] @ ON_EDGE * rotation).sum(axis=1)
+        np.add.at(gaps, mesh.neighbours[k.hinges], at_hinges[:, None] / 2)
+        return gaps
+
+    def _strains(self, deflection: Array) -> tuple[Array, Array]:
+        k = self.kinematics
+        return (deflection @ k.curvatures).reshape(-1, 3, 3), (deflection @ k.rotations).reshape(-1, 3)
+
+    def _hinge_capacities(self, capacity: Array) -> Array:
+        """[hinge, side, face]."""
+        sides = self.plate.mesh.neighbours[self.kinematics.hinges]
+        return np.einsum("hsfc,hc->hsf", capacity[sides], self._hinge_tensors)
+
+
+def sagging_part(curvature: Array, total: Array) -> Array:
+    """Split curvatures (xx, yy, 2 xy) into a sagging and a hogging tensor, so that they dissipate least.
+
+    `total` is the sum of both faces' capacities. With the eigenvalues a > 0 > b of total * curvature, the sagging part
+    is (curvature * total * curvature - b curvature) / (a - b).
+    """
+    entries = [[0, 2], [2, 1]]
+    kappa = (curvature * [1, 1, 0.5])[..., entries]
+    strength = total[..., entries] + (1e-9 * total.max() + 1e-300) * np.eye(2)
+    half = np.einsum("...ij,...ij", kappa, np.broadcast_to(strength, kappa.shape)) / 2
+    determinant = np.linalg.det(kappa)
+    root = np.sqrt(half**2 + np.abs(determinant * np.linalg.det(strength)))[..., None, None]
+    mixed = (kappa @ strength @ kappa - (half[..., None, None] - root) * kappa) / (2 * root + 1e-300)
+    sagging = np.where((determinant < 0)[..., None, None], mixed, kappa * (half > 0)[..., None, None])
+    return sagging[..., [0, 1, 0], [0, 1, 1]] * [1, 1, 2]

@@ -1,0 +1,140 @@
+"""Schema of the loads: fixed ones, vehicles, traffic and load cases."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from slabrel.study.fields import Line, Model, Number, Point, Polygon, Positive, Size, Value
+
+
+def _depth_of_spread(depth: float) -> float:
+    if depth and not 5 <= depth <= 3000:
+        raise ValueError(f"{depth:g} mm is outside 5 to 3000. Is it in metres? Give it in mm")
+    return depth
+
+
+Spread = Annotated[Number, AfterValidator(_depth_of_spread)]
+Straight = Annotated[list[Point], Field(min_length=2, max_length=2)]
+Width = Annotated[Positive, Field(le=100)]
+
+
+class Load(Model):
+    """One load. Downward is positive."""
+
+    name: str | None = None
+    pressure: Value | None = None
+    """kN/m2, on the whole deck or on `polygon`."""
+    polygon: Polygon | None = None
+    force: Value | None = None
+    """kN, on a rectangle of `size` centred on `at`."""
+    at: Point | None = None
+    size: Size | None = None
+    angle: Number | None = None
+    """Of the rectangle's first side, in degrees from the x axis."""
+    spread: Spread | None = None
+    """The depth in mm through which the force spreads at 45 degrees."""
+    force_per_m: Value | None = None
+    """kN/m, along `line`."""
+    line: Line | None = None
+    self_weight: Value | None = None
+    """Density, kN/m3; multiplied by the thickness of each zone."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        optional = {"name"} if self.force is None else {"name", "angle", "spread"}
+        keys = set(self.given(*type(self).model_fields)) - optional
+        forms = ("pressure", "pressure, polygon", "force, at, size", "force_per_m, line", "self_weight")
+        if keys not in [set(form.split(", ")) for form in forms]:
+            raise ValueError(f"{{{', '.join(sorted(keys))}}} is not a load; give one of {{{'}, {'.join(forms)}}}")
+        return self
+
+    @property
+    def kind(self) -> str:
+        """The key that holds the load's magnitude."""
+        return self.given("pressure", "force", "force_per_m", "self_weight")[0]
+
+
+class Axle(Model):
+    """One axle of a vehicle."""
+
+    at: Annotated[Number, Field(ge=0, le=500)]
+    """m behind the front of the vehicle."""
+    load: Value
+    """kN, on the whole axle."""
+
+
+class Vehicle(Model):
+    """Axles with two equal wheels each."""
+
+    axles: Annotated[list[Axle], Field(min_length=1, max_length=100)]
+    track: Annotated[Number, Field(ge=0, le=30)]
+    """m between the centres of an axle's wheels. With 0, an axle is one patch."""
+    wheel: Size
+    """The contact patch in m: along the lane, then across it."""
+
+
+class Lane(Model):
+    """A straight lane, with one vehicle anywhere along it and a pressure on the unfavourable spans."""
+
+    line: Straight
+    """Two points of the centre line, in the direction of travel. The lane runs on across the whole deck."""
+    vehicle: str | None = None
+    pressure: Value | None = None
+    """kN/m2."""
+    width: Width = 3.0
+    factor: Value = 1.0
+    """On this lane's vehicle and pressure."""
+
+
+class LoadModel1(Model):
+    """Load Model 1 of EN 1991-2 on a straight carriageway."""
+
+    line: Straight
+    """Two points of the carriageway's centre line."""
+    width: Annotated[Width, Field(ge=3)]
+    """m between the kerbs."""
+    alpha_axles: tuple[Value, Value, Value] = (1.0, 1.0, 1.0)
+    """Adjustment factors of the tandems in lanes 1, 2 and 3."""
+    alpha_pressure: tuple[Value, Value] = (1.0, 1.0)
+    """Adjustment factors of the pressure in lane 1, and elsewhere."""
+
+
+class Traffic(Model):
+    """Moving loads, whose critical position is searched for."""
+
+    lanes: Annotated[list[Lane], Field(min_length=1, max_length=12)] | None = None
+    load_model_1: LoadModel1 | None = None
+    static_factor: Value = 1.0
+    """On all of the traffic."""
+    dynamic_factor: Value = 1.0
+    """On all of the traffic."""
+    spread: Spread = 0.0
+    """The depth in mm through which wheel loads spread at 45 degrees."""
+    both_ways: bool = True
+    """Also try the vehicles of `lanes` turned around."""
+    step: Annotated[Number, Field(ge=0.05)] | None = None
+    """m between the positions first tried. Default: a sixth of the shortest span."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if len(self.given("lanes", "load_model_1")) != 1:
+            raise ValueError("give either lanes or load_model_1")
+        return self
+
+
+class Case(Model):
+    """Variable loads that act together, and never with those of another case."""
+
+    variable: list[Load] = []
+    traffic: Traffic | None = None
+    """In place of the study's own traffic."""
+
+
+class Loads(Model):
+    """The load factor multiplies the variable loads and the traffic only."""
+
+    permanent: list[Load] = []
+    variable: list[Load] = []
+    """They act in every case."""
+    traffic: Traffic | None = None
+    cases: Annotated[dict[str, Case], Field(max_length=20)] = {}
