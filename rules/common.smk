@@ -23,7 +23,9 @@ def stage_inputs(stage, *earlier):
 
 def stage_arguments(stage):
     """They include the hash of the code, and of the part of the study, that the stage reads."""
-    return lambda wildcards: RUN.arguments(wildcards.study, stage, wildcards.get("batch"))
+    return lambda wildcards: RUN.arguments(
+        wildcards.study, stage, wildcards.get("batch")
+    )
 
 
 def start(wildcards, input):

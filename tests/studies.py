@@ -56,3 +56,15 @@ def saved(study, path):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(yaml.safe_dump(study, sort_keys=False, allow_unicode=True), encoding="utf-8")
     return path
+
+
+def deck(outline, edges, variable, moments=(100, 100, 100, 100), permanent=(), **slab):
+    return {
+        "format": 1,
+        "slab": {"outline": outline, "edges": edges, "section": {"layers": layers(*moments)}, **slab},
+        "loads": {"permanent": list(permanent), "variable": variable},
+        "analysis": {"facets": "exact"},
+    }
+
+
+ONE_WAY = ["free", "simple", "free", "simple"]  # of a box that spans along x

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 import slabrel
 from slabrel.assessment import effectivity
+from slabrel.assessment.comparison import pattern_system
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.modes import Collapse
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.slab import build_slab
-from studies import EXAMPLE_1, EXAMPLE_2, strip, strip_beta
+from studies import EXAMPLE_1, EXAMPLE_2, box, deck, random, strip, strip_beta
 
 COARSE = {"format": 1, "extends": str(EXAMPLE_1), "analysis": {"mesh_size": 1.5, "facets": "exact"}}
 
@@ -65,3 +66,21 @@ def test_an_iteration_that_does_not_converge_is_interpolated_or_refused(monkeypa
 def test_every_method_works_on_collapse(method):
     result = slabrel.reliability(strip(), method=method, load_factor=1.6)
     assert result["beta"] == pytest.approx(strip_beta(1.6), abs=0.04)
+
+
+def test_the_finite_element_mechanism_stands_in_where_no_pattern_fits():
+    turns = np.radians(np.arange(0, 360, 72))
+    pads = [{"at": [5 + 4 * np.cos(a), 5 + 4 * np.sin(a)]} for a in turns] + [{"at": [5, 5]}]
+    study = deck(box(0, 0, 10, 10), None, [{"pressure": 1, "polygon": box(3, 3, 7, 7)}], ["m"] * 4, supports=pads)
+    study["variables"] = {"m": random("normal", 100, 10)}
+    result = slabrel.effectivity(study, 0.6 * float(slabrel.collapse(study)["lower"]))
+    assert result["calibrated_pattern"] == "finite_elements"
+    assert result["beta"] == pytest.approx(4, abs=0.01)
+
+
+def test_the_patterns_form_a_series_system():
+    result = pattern_system(SimpleModel.of(build_slab(slabrel.load_study(strip()))), 1.0)
+    assert result["mode"][0] == "full_width"
+    assert result["beta"] == pytest.approx(strip_beta(1.0), abs=0.01)
+    assert result["mode_correlation"].sel(mode="full_width", other_mode="full_width") == pytest.approx(1)
+    assert (result["mode_beta"] >= result["beta"] - 1e-3).all()

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from shapely import Geometry, LineString
 
-from slabrel.arrays import Array
 from slabrel.assessment.plan import Plan
 from slabrel.assessment.reinforcement import ZoneSection
 from slabrel.assessment.units import checked
@@ -29,12 +28,6 @@ class Action:
     unit: str
     footprint: Footprint
     is_self_weight: bool = False
-
-    def intensity(self, values: Values) -> Array:
-        product = np.ones(1)
-        for factor in self.factors:
-            product = product * factor(values)
-        return product
 
 
 def build_actions(

@@ -18,6 +18,7 @@ from slabrel.mechanics.upper_bound import Motion
 log = logging.getLogger(__name__)
 
 SIZE_LIMIT = 6000  # triangles, beyond which a mesh is not refined
+COARSE = 0.1  # a gap that deserves a warning, where none was asked for
 SHARE = 0.25  # of the triangles, refined in each round
 
 
@@ -29,6 +30,7 @@ class Bracket:
     lower: float
     motion: Motion
     local_gaps: Array
+    picture: tuple[Array, Array]
 
     @property
     def gap(self) -> float:
@@ -37,20 +39,19 @@ class Bracket:
     def values(self) -> dict[str, Any]:
         motion, nodes = self.motion, len(self.mesh.nodes)
         values = {"lower_exact": self.lower, "upper": motion.factor, "gap": self.gap, "local_gap": self.local_gaps}
-        turning = motion.curvature[..., :2].sum(axis=2) / self.mesh.areas[:, None]
-        return values | {"mechanism_deflection": motion.deflection[:nodes], "mechanism_curvature": turning}
+        names = "mechanism_deflection", "mechanism_curvature", "mechanism_rotation"
+        return values | dict(zip(names, (motion.deflection[:nodes], *self.picture), strict=True))
 
 
 def bracket(slab: SlabModel, mesh: Mesh, cache: Cache | None) -> Bracket:
     capacities, variable, permanent = mean_state(slab)
-    field, model = (
-        ElaborateModel(slab, mesh, "exact", cache).solve(capacities, variable, permanent),
-        UpperModel(slab, mesh, cache),
-    )
+    field = ElaborateModel(slab, mesh, "exact", cache).solve(capacities, variable, permanent)
+    model = UpperModel(slab, mesh, cache)
     motion = model.solve(capacities, variable, permanent)
     if not 0 < field.factor <= motion.factor:
         raise ConvergenceError(f"the bounds contradict each other: lower {field.factor:g}, upper {motion.factor:g}")
-    return Bracket(mesh, field.factor, motion, model.bound.local_gaps(motion, field.moments, model.tensors(capacities)))
+    gaps = model.bound.local_gaps(motion, field.moments, model.tensors(capacities))
+    return Bracket(mesh, field.factor, motion, gaps, model.bound.picture(motion))
 
 
 def refined_mesh(slab: SlabModel, gap: float | None, cache: Cache | None) -> Mesh:
@@ -72,8 +73,10 @@ def refined_mesh(slab: SlabModel, gap: float | None, cache: Cache | None) -> Mes
 
 
 def gap_warnings(result: Bracket, gap: float | None) -> list[str]:
-    if gap is None or result.gap <= gap:
+    if result.gap <= (gap or COARSE):
         return []
+    if gap is None:
+        return [f"The bounds are {result.gap:.0%} apart on this mesh, so the results are needlessly low; set analysis.gap."]
     count = len(result.mesh.triangles)
     cause = "the size limit" if count >= SIZE_LIMIT else "the finest mesh whose solve could be verified"
     return [

@@ -57,7 +57,7 @@ def zero_order(library: SimpleModel, elaborate: Model, load_factor: float) -> xr
     history, warnings = [], []
     for _ in range(MAX_ITERATIONS):
         problem = Collapse(slab, load_factor, _constant(nu))
-        mode = simple.modes(problem)[0]
+        mode = simple.modes(problem, probe=False)[0]
         kappa = collapse_factor(elaborate, plain, mode.point.u)
         history.append((nu, mode.beta, kappa))
         if converged := abs(kappa - 1) < TOLERANCE:
@@ -73,7 +73,7 @@ def zero_order(library: SimpleModel, elaborate: Model, load_factor: float) -> xr
         beta_sorm = np.nan
         warnings.append(f"For the zero order, {error}.")
     try:
-        beta_simple = ModeSearch(library).modes(plain)[0].beta
+        beta_simple = ModeSearch(library).modes(plain, probe=False)[0].beta
     except ConvergenceError as error:
         beta_simple = np.nan
         warnings.append(f"The simple model alone has no index: {error}.")
@@ -118,7 +118,7 @@ def first_order(library: SimpleModel, elaborate: Model, load_factor: float, zero
     nu, gradient = expand(Collapse(slab, load_factor), simple.model, elaborate, centre)
 
     def nearest(k: float) -> Mode:
-        return simple.modes(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k))[0]
+        return simple.modes(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), False)[0]
 
     first = nearest(1.0)
     k_r, mode = _secant(nearest, first, target)

@@ -1,5 +1,6 @@
 """The finite-element bounds as models of a slab, with each solve cached by its content."""
 
+from slabrel.mechanics.deck import segments
 import hashlib
 import logging
 from dataclasses import asdict
@@ -12,7 +13,7 @@ import xarray as xr
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset
 from slabrel.assessment.slab import FINITE_ELEMENTS, Mechanism, SlabModel
-from slabrel.mechanics.lower_bound import Facets, Field, LowerBound
+from slabrel.mechanics.lower_bound import Facets, Field, LowerBound, least_eigenvalue
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.plate import discretise
 from slabrel.mechanics.upper_bound import Motion, UpperBound
@@ -101,7 +102,7 @@ class ElaborateModel(FiniteElements[Field]):
         torsion: bool = True,
     ) -> None:
         super().__init__(slab, mesh, cache)
-        angles = tuple(sorted({bars.angle for bars in slab.bars}))
+        angles = tuple(sorted({bars.angle for bars in slab.bars} | _edge_angles(slab)))
         self.options = options = facets or slab.study.analysis.criterion, angles, None if torsion else slab.main_angle
         self.bound = LowerBound(self.plate, *options)
 
@@ -114,6 +115,15 @@ class UpperModel(FiniteElements[Motion]):
     @cached_property
     def bound(self) -> UpperBound:
         return UpperBound(self.plate)
+
+
+def _edge_angles(slab: SlabModel) -> set[float]:
+    """Where a face is bare, the moment at a free edge runs along it, so the polygon must admit that direction."""
+    if (least_eigenvalue(slab.unit_capacities.sum(axis=0)) > 1e-9).all():
+        return set()
+    sides = np.diff(segments(slab.deck.shape), axis=1)[:, 0]
+    x, y = sides[np.argsort(-np.linalg.norm(sides, axis=1))].T
+    return set(list(dict.fromkeys((np.degrees(np.arctan2(y, x)).round(6) % 180).tolist()))[:8])
 
 
 def _digest(*arrays: Array) -> str:

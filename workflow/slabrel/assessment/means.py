@@ -5,9 +5,14 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.slab import SlabModel
+from slabrel.errors import ConvergenceError
 from slabrel.mechanics.lower_bound import Field
 from slabrel.mechanics.programs import Infeasible, Unbounded
 
+NEEDS = (
+    "A cantilever, or a line load on a free edge, needs top steel, and a patch load needs bottom steel in two "
+    "directions; check each layer's face and angle, or try facets: exact"
+)
 NEGLIGIBLE = 1e-4  # total collapse load over the largest yield moment; a real slab has about ten
 
 
@@ -26,22 +31,19 @@ def lower_at_means(model: ElaborateModel) -> Field:
         field = model.solve(capacities, scaled, constant)
         total = model.plate.resultants @ np.abs(field.factor * scaled + constant)
         if field.factor <= 0 or total <= NEGLIGIBLE * capacities.max() or not capacities.any():
-            raise study.error(
-                ("slab", "section"),
-                "the slab cannot carry this load at all: it has a mechanism that crosses no steel. A cantilever needs "
-                "top steel, and a patch load needs bottom steel in two directions; check each layer's face and angle",
-            )
+            message = f"the slab cannot carry this load at all: it has a mechanism that crosses no steel. {NEEDS}"
+            raise study.error(("slab", "section"), message)
         return field
 
     try:
         share = carried(permanent, 0 * permanent).factor if permanent.any() else np.inf
-    except Unbounded:
+    except ConvergenceError:  # unbounded, or unverified; the next solve includes this load
         share = np.inf
     if share <= 1:
         raise study.error(
             ("loads", "permanent"),
             f"the slab cannot carry its permanent load: at the means, the lower bound is {share:.1%} of it. "
-            "Check the loads, the reinforcement and their units",
+            f"Check the loads, the reinforcement and their units. {NEEDS}",
         )
     try:
         return carried(variable, permanent)
@@ -49,4 +51,4 @@ def lower_at_means(model: ElaborateModel) -> Field:
         message = "the variable load is zero at the means, or goes straight into the supports; check its size and place"
         raise study.error(("loads", "variable"), message) from None
     except Infeasible as error:
-        raise study.error(("loads", "permanent"), "the slab cannot carry its permanent load") from error
+        raise study.error(("loads", "permanent"), f"the slab cannot carry its permanent load. {NEEDS}") from error

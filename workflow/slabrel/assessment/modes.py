@@ -12,7 +12,7 @@ from slabrel.assessment.slab import Mechanism, SlabModel
 from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.form import DesignPoint, LimitState, find_design_point
 from slabrel.probability.multinormal import series_index
-from slabrel.probability.search import design_points
+from slabrel.probability.search import SMOOTH, design_points
 
 # From capacities and loads to mechanisms, the governing one first.
 Model = Callable[[Array, Array], list[Mechanism]]
@@ -50,8 +50,8 @@ class Collapse:
 
         def g(u: Array) -> Array:
             x = self.slab.variables.joint.to_physical(u)
-            resisted = np.reshape(self.strength(x), (-1, 1)) * (self.slab.capacities(x) @ dissipation)
-            acting = self.slab.loads(x, self.load_factor) @ work
+            capacities, loads = self.slab.both(x, self.load_factor)
+            resisted, acting = np.reshape(self.strength(x), (-1, 1)) * (capacities @ dissipation), loads @ work
             return (resisted - acting) / (np.abs(resisted) + np.abs(acting) + 1e-300 if relative else 1)
 
         return g
@@ -97,8 +97,12 @@ class ModeSearch:
     latest: list[Mechanism] = field(default_factory=list)  # of the last modes
     probed: list[float] = field(default_factory=list)
 
-    def solve(self, problem: Collapse, u: Array) -> list[Mechanism]:
-        mechanisms = self.model(*problem.state(u))
+    def solve(self, problem: Collapse, u: Array, floor: float = 0.0) -> list[Mechanism]:
+        """`floor` is the share of its median that each capacity keeps: with none at all, any mechanism is free."""
+        capacities, loads = problem.state(u)
+        if floor:
+            capacities = np.maximum(capacities, floor * problem.state(problem.origin)[0])
+        mechanisms = self.model(capacities, loads)
         self.known.append(mechanisms[0])
         return mechanisms
 
@@ -125,7 +129,7 @@ class ModeSearch:
         if probe and found[0].beta > 0 and all(abs(found[0].beta - beta) > PROBE_AGAIN for beta in self.probed):
             self.probed.append(found[0].beta)
             radius = found[0].beta + RIVAL / 2
-            rivals = [new for way in _weakenings(problem, found) for new in self.solve(problem, radius * way)]
+            rivals = [new for way in _weakenings(problem, found) for new in self.solve(problem, radius * way, 0.05)]
             self.starts = [*self.starts, *rivals]
             found = self._follow(problem, rivals, found)
         if found[0].beta <= 0:
@@ -186,7 +190,12 @@ def plane_modes(problem: Collapse, mechanisms: Sequence[Mechanism]) -> list[Mode
     modes = []
     for mechanism in mechanisms:
         with suppress(NoBoundary):
-            points = design_points(problem.margin(mechanism), len(problem.origin))
+            try:
+                points = design_points(problem.margin(mechanism), len(problem.origin), SMOOTH)
+            except NoBoundary:
+                raise
+            except ConvergenceError:  # the search on kinks is slow, and seldom needed
+                points = design_points(problem.margin(mechanism), len(problem.origin))
             modes += [Mode(problem, mechanism, point) for point in points[: 1 if points[0].beta < 0 else None]]
     return modes
 

@@ -91,11 +91,8 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     "local_gap": ("triangle", "1", "the triangle's part of upper less lower bound"),
     "deflection": ("deflection_control", "m", "Bernstein control deflection of the mechanism"),
     "mechanism_deflection": ("node", "m", "deflection of the mechanism, for unit work of the variable load"),
-    "mechanism_curvature": (
-        "triangle face",
-        "1/m",
-        "mean sagging and hogging curvature of the mechanism, hinges included",
-    ),
+    "mechanism_curvature": ("triangle", "1/m", "mean curvature of the mechanism, xx + yy; sagging is positive"),
+    "mechanism_rotation": ("edge", "rad", "mean rotation of the hinge; edges in order of their sorted nodes"),
     # Situations and models
     "situation": ("position", "1", "JSON: load case, arrangement, offsets of the vehicles in m, unloaded spans"),
     "governing": ("kept", "1", "situation that the analyses use"),

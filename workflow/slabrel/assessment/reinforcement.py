@@ -1,12 +1,14 @@
 """The layers of bars in each zone, and their capacities as functions of the variables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from slabrel.arrays import Array
 from slabrel.assessment.units import checked
-from slabrel.assessment.variables import Values
+from slabrel.assessment.variables import Table, Values
 from slabrel.mechanics import section
 from slabrel.study.expressions import Expression, suggestion
 from slabrel.study.reading import Key
@@ -28,22 +30,38 @@ class Bars:
     inputs: Mapping[str, Expression]  # the layer's keys, with the section's fc and thickness
 
     def state(self, values: Values) -> dict[str, Any]:
-        """The inputs, completed by area, depth and force where they can be."""
-        state = {key: expression(values) for key, expression in self.inputs.items()}
-        if "cover" in state and "thickness" in state:
-            state["depth"] = state["thickness"] - state["cover"] - state.get("diameter", 0) / 2
-        if "spacing" in state:
-            state["area"] = section.bar_area(state["diameter"], state["spacing"])
-        if "area" in state:
-            state["force"] = section.steel_force(state["area"], state["fy"], state["depth"], state["fc"])
-        return state
+        return completed({key: expression(values) for key, expression in self.inputs.items()})
 
-    def moment(self, values: Values) -> Array:
-        """kNm/m."""
-        state = self.state(values)
-        if "moment" in state:
-            return state["moment"] * (state["moment"] > 0)
-        return section.yield_moment(state["force"], state["depth"], state["fc"])
+
+def completed(state: dict[str, Any]) -> dict[str, Any]:
+    """A layer's inputs, with its area, depth, force and moment where they follow."""
+    if "cover" in state and "thickness" in state:
+        state["depth"] = state["thickness"] - state["cover"] - state.get("diameter", 0) / 2
+    if "spacing" in state:
+        state["area"] = section.bar_area(state["diameter"], state["spacing"])
+    if "area" in state:
+        state["force"] = section.steel_force(state["area"], state["fy"], state["depth"], state["fc"])
+    if "force" in state:
+        state["moment"] = section.yield_moment(state["force"], state["depth"], state["fc"])
+    return state
+
+
+class Reinforcement:
+    """All layers that are given in the same form are evaluated as one array."""
+
+    def __init__(self, bars: Sequence[Bars]) -> None:
+        self.count, self.groups = len(bars), []
+        for form in dict.fromkeys(tuple(layer.inputs) for layer in bars):
+            members = [index for index, layer in enumerate(bars) if tuple(layer.inputs) == form]
+            table = Table([[bars[index].inputs[key] for index in members] for key in form], len(members))
+            self.groups.append((form, members, table))
+
+    def moments(self, values: Values, points: int) -> Array:
+        """[point, layer], kNm/m."""
+        moments = np.empty((self.count, points))
+        for form, members, table in self.groups:
+            moments[members] = completed(dict(zip(form, table(values, points), strict=True)))["moment"]
+        return np.maximum(moments, 0).T
 
 
 @dataclass(frozen=True)

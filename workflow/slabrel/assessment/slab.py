@@ -9,15 +9,16 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.assessment.actions import Action, build_actions
 from slabrel.assessment.outline import build_plan
-from slabrel.assessment.reinforcement import Bars, ZoneSection, build_sections
+from slabrel.assessment.reinforcement import Bars, Reinforcement, ZoneSection, build_sections
 from slabrel.assessment.traffic import Road, Situation, build_road
-from slabrel.assessment.variables import Variables, build_variables
+from slabrel.assessment.variables import Table, Values, Variables, build_variables
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.meshing import MAX_TRIANGLES, default_size, estimated_triangles, triangulate
 from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio, unit_tensor
 from slabrel.mechanics.snapping import snap
+from slabrel.study.expressions import parse
 from slabrel.study.schema import Study
 
 FINITE_ELEMENTS = "finite_elements"
@@ -87,14 +88,27 @@ class SlabModel:
 
     def capacities(self, x: Array) -> Array:
         """Yield moments, [point, bars]."""
-        values = self.variables.at(x)
-        return _columns((bars.moment(values) for bars in self.bars), len(x))
+        return self.reinforcement.moments(self.variables.at(x), len(x))
 
     def loads(self, x: Array, load_factor: float = 1.0) -> Array:
         """Intensities, [point, action]."""
+        return self._loads(self.variables.at(x), len(x), load_factor)
+
+    def both(self, x: Array, load_factor: float) -> tuple[Array, Array]:
         values = self.variables.at(x)
-        intensities = _columns((action.intensity(values) for action in self.actions), len(x))
-        return intensities * np.where(self.is_variable, load_factor, 1.0)
+        return self.reinforcement.moments(values, len(x)), self._loads(values, len(x), load_factor)
+
+    def _loads(self, values: Values, count: int, load_factor: float) -> Array:
+        return self._factors(values, count).prod(axis=1).T * np.where(self.is_variable, load_factor, 1.0)
+
+    @cached_property
+    def _factors(self) -> Table:
+        longest = max((len(action.factors) for action in self.actions), default=0)
+        return Table([[*a.factors, *[parse(1.0)] * (longest - len(a.factors))] for a in self.actions], longest)
+
+    @cached_property
+    def reinforcement(self) -> Reinforcement:
+        return Reinforcement(self.bars)
 
     def state(self, x: Array, load_factor: float = 1.0) -> tuple[Array, Array]:
         """Capacities and loads at a single point, for a solver."""
@@ -125,14 +139,6 @@ class SlabModel:
                     brittle.append(f"{bars.name} in {self.sections[bars.zone].name} (x/d = {ratio:.2f})")
         limit = f"Plastic theory needs x/d <= {DUCTILE_DEPTH}, but these layers yield and are more brittle"
         return [f"{limit}: {', '.join(brittle)}. Check their rotation capacity."] if brittle else []
-
-
-def _columns(columns: Iterable[Array], rows: int) -> Array:
-    listed = list(columns)
-    table = np.empty((rows, len(listed)), order="F")
-    for index, column in enumerate(listed):
-        table[:, index] = column
-    return table
 
 
 def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
@@ -171,7 +177,8 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     if not deck.is_held():
         raise study.error(
             ("slab", "edges"),
-            "the slab is unsupported: it can drop or tip as a rigid body; clamp an edge, or support it off one line",
+            "the slab is unsupported: it can drop or tip as a rigid body; "
+            "clamp an edge, or support it off one line (a pad lets the slab turn)",
         )
     used = [part for section in sections for bars in section.bars for part in bars.inputs.values()]
     # Every situation has the same variables, whichever loads are on the deck in it.

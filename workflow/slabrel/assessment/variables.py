@@ -1,6 +1,6 @@
 """A study's variables, as functions of a point in standard normal space."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -71,6 +71,22 @@ class Variables:
             copula={pair: rho for pair, rho in self.copula.items() if pair[0] in needed},
             pearson={pair: rho for pair, rho in self.pearson.items() if pair[0] in needed},
         )
+
+
+class Table:
+    """Rows of expressions, of which each distinct one is evaluated once."""
+
+    def __init__(self, rows: Sequence[Sequence[Expression]], width: int) -> None:
+        self.distinct = list(dict.fromkeys(expression for row in rows for expression in row))
+        place = {expression: index for index, expression in enumerate(self.distinct)}
+        self.places = np.array([[place[item] for item in row] for row in rows], dtype=int).reshape(len(rows), width)
+
+    def __call__(self, values: Values, count: int) -> Array:
+        """[row, column, point]."""
+        results = np.empty((len(self.distinct), count))
+        for index, expression in enumerate(self.distinct):
+            results[index] = expression(values)
+        return results[self.places]
 
 
 def expression_at(study: Study, key: Key, source: float | str) -> Expression:

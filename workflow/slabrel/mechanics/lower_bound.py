@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,8 @@ RESIDUAL = 1e-5  # of equilibrium and yield, relative to the typical capacity
 # A face without steel in some direction leaves the feasible set no interior, and a solver no answer that can be
 # verified. Such a face gets this share of the typical capacity, and what that is worth is deducted afterwards.
 TRACE = 1e-6
-UNCERTAINTY = 1e-4  # of the factor: what the residuals and the duality gap may be worth
+# What the residuals and the duality gap may be worth, as a share of the factor. Their worth is deducted from it.
+SHARP, USABLE = 1e-4, 5e-3
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class LowerBound:
     @cached_property
     def directions(self) -> Array:
         angles = np.concatenate([np.arange(0, 180, 360 / int(self.facets)), np.mod(self.bar_angles, 180)])
-        return unit_tensor(angles[np.unique(angles.round(9) % 180, return_index=True)[1]])
+        return unit_tensor(angles[np.unique(angles.round(4) % 180, return_index=True)[1]])
 
     def solve(self, capacity: Array, scaled: Array, constant: Array) -> Field:
         """The greatest factor for which constant + factor * scaled is carried.
@@ -68,31 +70,37 @@ class LowerBound:
         trace = TRACE * bare[..., None] * [1, 1, 0]
         program = replace(program, sagging=program.sagging + trace[:, 0], hogging=program.hogging + trace[:, 1])
         answers = solve_cones(program) if self.facets == "exact" else solve_polygon(program, self.directions)
-        verdict = "the solver gave no answer"
+        audited = []
         for answer in answers:
-            imbalance, excess, curvature, doubt, gap = _audit(program, answer)
-            size = max(abs(answer.factor), 0.05)
-            if max(imbalance, excess) < RESIDUAL and doubt + gap < UNCERTAINTY * size:
-                count, unit = len(capacity), factor_unit / moment_unit
-                # The trace's benefit grows like its square root, for which twice the first-order term is exact.
-                factor = answer.factor - 2 * abs((curvature * trace).sum()) - doubt - 1e-10 * size
-                own = (curvature[:, 0] * program.sagging + curvature[:, 1] * program.hogging).sum()
-                own -= (curvature * trace).sum()
-                if own > 0:  # lay the plane through the verified factor
-                    curvature *= max(answer.deflection @ (program.constant + factor * program.scaled), 0) / own
-                return Field(
-                    factor * factor_unit,
-                    answer.moments.reshape(count, 6, 3) * moment_unit,
-                    curvature.reshape(count, 6, 2, 3).sum(axis=1) * unit,
-                    answer.deflection @ equations.loads * unit,
-                    answer.others * moment_unit,
-                    imbalance,
-                    excess,
-                )
-            verdict = (
-                f"equilibrium residual {imbalance:.1e}, yield residual {excess:.1e}, gap {(doubt + gap) / size:.1e}"
+            audited.append((_audit(program, answer), answer))
+            if audited[-1][0].uncertainty < SHARP:
+                break
+        if not audited:
+            raise ConvergenceError("the solver gave no answer for the lower bound; try another mesh_size or facets")
+        audit, answer = min(audited, key=lambda pair: pair[0].uncertainty)
+        if audit.uncertainty > USABLE:
+            raise ConvergenceError(
+                f"the lower bound could not be verified (equilibrium residual {audit.imbalance:.1e}, yield residual "
+                f"{audit.excess:.1e}, uncertainty {audit.uncertainty:.1e}); try another mesh_size or facets"
             )
-        raise ConvergenceError(f"the lower bound could not be verified ({verdict}); try another mesh_size or facets")
+        curvature, count, unit = audit.curvature, len(capacity), factor_unit / moment_unit
+        # The trace's benefit grows like its square root, for which twice the first-order term is exact.
+        factor = (
+            answer.factor - 2 * abs((curvature * trace).sum()) - audit.doubt - 1e-10 * max(abs(answer.factor), 0.05)
+        )
+        own = (curvature * (np.stack([program.sagging, program.hogging], axis=1) - trace)).sum()
+        # Lay the plane through the verified factor, unless that is too near zero to have a ratio.
+        if 0 < own / 2 < (work := answer.deflection @ (program.constant + factor * program.scaled)):
+            curvature = curvature * work / own
+        return Field(
+            factor * factor_unit,
+            answer.moments.reshape(count, 6, 3) * moment_unit,
+            curvature.reshape(count, 6, 2, 3).sum(axis=1) * unit,
+            answer.deflection @ equations.loads * unit,
+            answer.others * moment_unit,
+            audit.imbalance,
+            audit.excess,
+        )
 
 
 def nondimensional(
@@ -116,8 +124,15 @@ def least_eigenvalue(tensor: Array) -> Array:
     return (tensor[..., 0] + tensor[..., 1]) / 2 - np.hypot((tensor[..., 0] - tensor[..., 1]) / 2, tensor[..., 2])
 
 
-def _audit(program: Program, answer: Answer) -> tuple[float, float, Array, float, float]:
-    """Largest residuals of equilibrium and yield, dual curvatures, the residuals' worth, and the duality gap."""
+class _Audit(NamedTuple):
+    imbalance: float  # the largest residual of equilibrium
+    excess: float  # and of yield
+    curvature: Array
+    doubt: float  # what the residuals may be worth
+    uncertainty: float  # that and the duality gap, over the factor; infinite if a residual is too large
+
+
+def _audit(program: Program, answer: Answer) -> _Audit:
     load = program.constant + answer.factor * program.scaled
     imbalance = np.abs(program.moments @ answer.moments.ravel() + program.others @ answer.others - load)
     reserve = np.stack([program.sagging - answer.moments, program.hogging + answer.moments], axis=1)
@@ -130,4 +145,6 @@ def _audit(program: Program, answer: Answer) -> tuple[float, float, Array, float
     dissipation = (curvature[:, 0] * program.sagging + curvature[:, 1] * program.hogging).sum()
     gap = abs(dissipation - answer.deflection @ program.constant - answer.factor)
     gap += abs(answer.factor * (answer.deflection @ program.scaled - 1))
-    return float(imbalance.max()), float(excess.max()), curvature, float(doubt), float(gap)
+    sound = imbalance.max() < RESIDUAL and excess.max() < RESIDUAL and np.isfinite(doubt + gap)
+    uncertainty = (doubt + gap) / max(abs(answer.factor), 0.05) if sound else np.inf
+    return _Audit(float(imbalance.max()), float(excess.max()), curvature, float(doubt), float(uncertainty))

@@ -27,7 +27,7 @@ def steel_force(area: Array, fy: Array, depth: Array, fc: Array) -> Array:
 def yield_moment(force: Array, depth: Array, fc: Array) -> Array:
     """m = (1 - phi/2) phi d^2 fc with phi = F / (d fc), held at phi = 1 so that m is monotone in every strength."""
     depth, fc = np.maximum(depth, 0), np.maximum(fc, 1e-12)
-    force = np.clip(force, 0, depth * fc)
+    force = np.minimum(np.maximum(force, 0), depth * fc)
     return force * (depth - force / (2 * fc)) / 1000
 
 

@@ -113,6 +113,14 @@ class UpperBound:
         np.add.at(gaps, mesh.neighbours[k.hinges], at_hinges[:, None] / 2)
         return gaps
 
+    def picture(self, motion: Motion) -> tuple[Array, Array]:
+        """Each triangle's mean curvature, xx + yy, and each edge's mean rotation."""
+        mesh, k = self.plate.mesh, self.kinematics
+        bending, rotation = self._strains(motion.deflection[k.free])
+        turned = np.zeros(len(mesh.edges))
+        turned[k.hinges] = rotation.sum(axis=1)
+        return bending[..., :2].sum(axis=(1, 2)) / mesh.areas, turned / mesh.edge_lengths
+
     def _strains(self, deflection: Array) -> tuple[Array, Array]:
         k = self.kinematics
         return (deflection @ k.curvatures).reshape(-1, 3, 3), (deflection @ k.rotations).reshape(-1, 3)

@@ -22,9 +22,10 @@ SAME = 0.995  # cosine between the directions of one and the same point
 class Effort:
     scouts: int  # random points at which the limit state is tried
     patience: int  # searches in a row that may find nothing new
+    corners: int = CORNERS
 
 
-QUICK, THOROUGH = Effort(256, 2), Effort(3000, 6)
+SMOOTH, QUICK, THOROUGH = Effort(256, 2, corners=0), Effort(256, 2), Effort(3000, 6)
 
 
 def complement(g: LimitState) -> LimitState:
@@ -66,7 +67,7 @@ class _Search:
     origin: Array
     effort: Effort
     found: list[DesignPoint] = field(default_factory=list)
-    corners: int = CORNERS
+    spent: int = 0  # on corners
     unsettled: float = np.inf  # the nearest failing point from which no search converged
 
     def run(self) -> list[DesignPoint]:
@@ -139,10 +140,10 @@ class _Search:
             # A steep mode beside a shallow one is a step to the search, which may slip off it to a point far away.
             if 0 < point.beta < np.linalg.norm(start) + 0.01 and -start @ point.alpha > 0.3 * point.beta:
                 return False
-        if self.corners > 0:
-            self.corners -= len(start)
+        if self.spent < self.effort.corners:
+            self.spent += len(start)
             with suppress(ConvergenceError):
                 return self.add(nearest_corner(self.g, failing))
-            self.corners -= 5 * len(start)
+            self.spent += 5 * len(start)
         self.unsettled = min(self.unsettled, float(np.linalg.norm(start)))
         return False

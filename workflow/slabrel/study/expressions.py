@@ -79,6 +79,8 @@ class Expression:
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
         """Evaluate. The result is NaN where the expression is undefined."""
+        if len(self.steps) == 1:
+            return values[self.steps[0]] if isinstance(self.steps[0], str) else self.steps[0]
         stack: list[Any] = []
         with np.errstate(all="ignore"):
             for step in self.steps:

@@ -75,7 +75,10 @@ def draw_loads(axes: Axes, slab: SlabModel, faint: bool = False) -> None:
         share = footprint.shape.area / deck.shape.area
         if footprint.is_line:
             ends = segments(footprint.shape) + deck.origin
-            draw_lines(axes, ends, color=colour, linewidth=2.5, zorder=6, label=f"{label} line load")
+            look = (
+                {"color": "black", "linewidth": 1, "linestyle": ":"} if faint else {"color": colour, "linewidth": 2.5}
+            )
+            draw_lines(axes, ends, zorder=6, label=f"{label} line load", **look)
         elif footprint.shape.is_empty or action.is_self_weight:
             continue
         elif share < 0.03:
@@ -93,7 +96,7 @@ def draw_loads(axes: Axes, slab: SlabModel, faint: bool = False) -> None:
 def add_legend(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     unique = dict(list(dict(zip(labels, handles, strict=True)).items())[:20])
-    figure.legend(unique.values(), unique.keys(), loc="outside lower center", ncols=4)
+    figure.legend(unique.values(), unique.keys(), loc="outside lower center", ncols=3)
 
 
 def deck_drawing(slab: SlabModel, mesh: Mesh | None = None) -> Drawing:

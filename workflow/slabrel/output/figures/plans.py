@@ -55,20 +55,22 @@ def moment_field(slab: SlabModel, mesh: Mesh, capacity: xr.Dataset) -> Drawing:
 
 
 def mechanism(slab: SlabModel, mesh: Mesh, capacity: xr.Dataset) -> Drawing:
-    """Yield lines show as the bands in which the curvature gathers."""
+    """Hinges are as wide as they turn, and triangles as dark as they bend."""
     figure, (axes,) = plan_view(slab.deck)
     x, y = (mesh.nodes + slab.deck.origin).T
     grid = Triangulation(x, y, mesh.triangles)
-    turning = capacity["mechanism_curvature"].values
-    net, order = turning[:, 0] - turning[:, 1], np.argsort(turning.sum(axis=1))
-    total = np.cumsum((turning.sum(axis=1) * mesh.areas)[order])
-    reach = turning.sum(axis=1)[order][np.searchsorted(total, total[-1] / 2)]
-    axes.tripcolor(grid, net, cmap="RdBu_r", vmin=-1.2 * reach, vmax=1.2 * reach)
+    curvature, rotation = capacity["mechanism_curvature"].values, capacity["mechanism_rotation"].values
+    bent = curvature * np.sqrt(mesh.areas)
+    reach = max(np.abs(bent).max(), np.abs(rotation).max())
+    axes.tripcolor(grid, bent, cmap="RdBu_r", vmin=-reach, vmax=reach)
+    for sign, label, colour in ((1, "Sagging", RED), (-1, "Hogging", BLUE)):
+        shown = sign * rotation > 0.01 * reach
+        ends, widths = mesh.nodes[mesh.edges[shown]] + slab.deck.origin, 3 * np.sqrt(np.abs(rotation[shown]) / reach)
+        draw_lines(axes, ends, color=colour, linewidths=widths, zorder=7)
+        axes.plot([], [], color=colour, linewidth=2, label=label)
     deflection = capacity["mechanism_deflection"].values
     levels = np.linspace(0.1, 0.9, 5) * np.abs(deflection).max()
     axes.tricontour(grid, deflection, levels, colors="#444444", linewidths=0.5)
-    for label, colour in (("Sagging", RED), ("Hogging", BLUE)):
-        axes.plot([], [], "s", color=colour, label=label)
     axes.plot([], [], color="#444444", linewidth=0.5, label="Equal deflection")
     draw_loads(axes, slab, faint=True)
     add_legend(figure, axes)
