@@ -23,6 +23,8 @@ include: "rules/traffic.smk"
 include: "rules/slab.smk"
 include: "rules/comparison.smk"
 include: "rules/reliability.smk"
+include: "rules/rating.smk"
+include: "rules/evidence.smk"
 include: "rules/results.smk"
 
 

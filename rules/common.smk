@@ -6,7 +6,7 @@ STAGE_COMMAND = "{params.start:q} {params.arguments:q} --log {log:q} --inputs {i
 MESHED = "positions", "mesh"
 SHOWN = """
     positions mesh capacity direct upper effectivity taylor patterns models
-    limit_states sweeps inverse
+    rating profile evidence proof decision sampling limit_states sweeps inverse
 """.split()
 
 

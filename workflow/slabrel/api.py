@@ -13,14 +13,14 @@ from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.datasets import warnings_of, with_warnings
 from slabrel.assessment.effectivity import first_order, zero_order
 from slabrel.assessment.elaborate import ElaborateModel, Memory
-from slabrel.assessment.limit_states import COLLAPSE
-from slabrel.assessment.loading import StudyLike, load_study, random_slab
+from slabrel.assessment.loading import StudyLike, load_study, random_slab, reading_warnings
 from slabrel.assessment.positions import governing_slabs
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.slab import build_slab
 from slabrel.assessment.varying import check_parameter
 from slabrel.errors import StudyError
 from slabrel.study.analysis import Method, checked_gap
+from slabrel.study.checks import COLLAPSE
 from slabrel.study.expressions import suggestion
 from slabrel.study.targets import target_beta
 
@@ -52,6 +52,7 @@ def reliability(
     seed: int = 0,
     *,
     samples: int | None = None,
+    time: float | None = None,
 ) -> xr.Dataset:
     """`beta`, `pf` and `calls`, with the sensitivities and the 95 % interval where the method has them.
 
@@ -62,8 +63,13 @@ def reliability(
     if seed < 0 or (samples is not None and samples < (10 if limit_state == COLLAPSE else 1000)):
         raise StudyError("seed must not be negative, and samples must be at least 1000, or 10 solves for collapse")
     loaded = load_study(study)
+    if time is not None:
+        if loaded.life is None or not 0 <= time <= 500:
+            raise StudyError("time: give 0 to 500 years since the bridge was built, in a study that has a life")
+        loaded = loaded.at_time(time)
     result = dispatch.reliability(loaded, limit_state, method, _positive(load_factor), seed, samples and int(samples))
-    return with_warnings(result, loaded.source.warnings) if loaded.source.warnings else result
+    notes = reading_warnings(loaded)
+    return with_warnings(result, notes) if notes else result
 
 
 def effectivity(study: StudyLike, load_factor: float = 1.0) -> xr.Dataset:

@@ -32,10 +32,10 @@ def approximate(event: Event, effort: Effort, sorm: bool) -> Approximation:
     """Raises ConvergenceError where FORM has no result."""
     modes = list(event.modes.values())
     if len(modes) == 1 and not event.tests:
-        return _single(modes[0], event.dimension, effort, sorm)
+        return _single(modes[0], event, effort, sorm)
     if event.tests:
         modes = [joined(modes, event.dimension, event.parallel), *map(complement, event.tests)]
-    parts = [_single(g, event.dimension, effort, sorm) for g in modes]
+    parts = [_single(g, event, effort, sorm) for g in modes]
     own = [part.points[0] for part in parts]
     alphas, betas = np.array([point.alpha for point in own]), np.array([point.beta for point in own])
     result = Approximation(sorted((point for part in parts for point in part.points), key=lambda point: point.beta))
@@ -66,8 +66,8 @@ def _finite(beta: float) -> float:
     return beta
 
 
-def _single(g: LimitState, dimension: int, effort: Effort, sorm: bool) -> Approximation:
-    points = design_points(g, dimension, effort)
+def _single(g: LimitState, event: Event, effort: Effort, sorm: bool) -> Approximation:
+    points = design_points(g, event.dimension, effort, event.starts)
     nearest = points[0]
     result = Approximation(points, {"beta_form": nearest.beta, "modes": len(points)})
     if len(points) > 1:

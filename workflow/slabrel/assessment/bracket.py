@@ -76,7 +76,9 @@ def gap_warnings(result: Bracket, gap: float | None) -> list[str]:
     if result.gap <= (gap or COARSE):
         return []
     if gap is None:
-        return [f"The bounds are {result.gap:.0%} apart on this mesh, so the results are needlessly low; set analysis.gap."]
+        return [
+            f"The bounds are {result.gap:.0%} apart on this mesh, so the results are needlessly low; set analysis.gap."
+        ]
     count = len(result.mesh.triangles)
     cause = "the size limit" if count >= SIZE_LIMIT else "the finest mesh whose solve could be verified"
     return [

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from slabrel.arrays import Array
-from slabrel.assessment.limit_states import COLLAPSE, Event
+from slabrel.assessment.limit_states import Event
 from slabrel.assessment.modes import RIVAL, plane_modes
 from slabrel.assessment.reliability import interval_values, sampled
 from slabrel.assessment.structure import Structure
@@ -16,6 +16,7 @@ from slabrel.probability.control import Control
 from slabrel.probability.form import DesignPoint
 from slabrel.probability.guard import Counted
 from slabrel.probability.importance import Mixture
+from slabrel.study.checks import COLLAPSE
 
 log = logging.getLogger(__name__)
 

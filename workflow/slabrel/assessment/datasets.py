@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -31,6 +32,12 @@ def warnings_of(result: xr.Dataset) -> list[str]:
 def with_warnings(result: xr.Dataset, warnings: Iterable[str]) -> xr.Dataset:
     merged = list(dict.fromkeys([*warnings_of(result), *warnings]))
     return result.assign_attrs(warnings=json.dumps(merged, ensure_ascii=False))
+
+
+def merged(*results: xr.Dataset) -> xr.Dataset:
+    """With the warnings of all."""
+    joined = xr.merge(results, join="outer", compat="override", combine_attrs="override")
+    return with_warnings(joined, [warning for result in results for warning in warnings_of(result)])
 
 
 def stack(results: Sequence[xr.Dataset], dimension: str, labels: Sequence[Any]) -> xr.Dataset:
@@ -69,6 +76,28 @@ def along(dimension: str, labels: Sequence[Any], analyse: Callable[[Any], xr.Dat
         except ConvergenceError as error:
             results.append(dataset({"beta": np.nan}, [f"No result, since {error}."]))
     return stack(results, dimension, labels)
+
+
+def gathered(batches: Sequence[xr.Dataset], dimension: str) -> xr.Dataset:
+    """The stacked results of several jobs as one."""
+    parts = [
+        (label, batch.sel({dimension: label}).drop_attrs(deep=False))
+        for batch in batches
+        for label in batch[dimension].values
+    ]
+    parts.sort(key=lambda part: part[0])
+    joined = stack([part for _, part in parts], dimension, [label for label, _ in parts])
+    return with_warnings(joined, _regrouped([warning for batch in batches for warning in warnings_of(batch)]))
+
+
+def _regrouped(warnings: Iterable[str]) -> list[str]:
+    """Joins those that differ only in where they apply."""
+    places: dict[tuple[str, str], list[str]] = {}
+    for warning in warnings:
+        match = re.fullmatch(r"(\D+) ([^:]*): (.*)", warning, re.DOTALL)
+        assert match
+        places.setdefault((match[1], match[3]), []).append(match[2])
+    return [f"{noun} {', '.join(where)}: {text}" for (noun, text), where in places.items()]
 
 
 def part_of(result: xr.Dataset, dimension: str, label: Any) -> xr.Dataset:

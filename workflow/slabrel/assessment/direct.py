@@ -10,7 +10,7 @@ import xarray as xr
 from scipy import special
 
 from slabrel.assessment.approximation import second_order_values
-from slabrel.assessment.datasets import along, dataset, with_warnings
+from slabrel.assessment.datasets import along, dataset, merged
 from slabrel.assessment.modes import Mode, plane_modes, system_index
 from slabrel.assessment.sensitivity import sensitivities
 from slabrel.assessment.structure import Structure
@@ -64,7 +64,7 @@ def direct_curve(structure: Structure, load_factors: Sequence[float]) -> xr.Data
         values |= {"permitted_load_factor": load_factor, "variable": structure.variables.names}
         values |= {"permitted_alpha": mode.point.alpha, "permitted_design_point": mode.problem.physical(mode.point.u)}
         warnings = [f"At the permitted load: {warning}" for warning in ductility_warnings(mode)]
-    return with_warnings(curve.merge(dataset(values), join="outer", compat="override"), warnings)
+    return merged(curve, dataset(values, warnings))
 
 
 def load_factor_for(

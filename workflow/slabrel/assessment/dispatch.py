@@ -1,5 +1,6 @@
 """From the name of a limit state to its analysis."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,15 @@ from scipy import special
 from slabrel.assessment import confirmation
 from slabrel.assessment.datasets import dataset, warnings_of, with_warnings
 from slabrel.assessment.direct import direct
-from slabrel.assessment.elaborate import Cache
-from slabrel.assessment.limit_states import COLLAPSE, build_event
+from slabrel.assessment.elaborate import Cache, ElaborateModel
+from slabrel.assessment.limit_states import build_event
+from slabrel.assessment.loading import random_slab
+from slabrel.assessment.rating import Bridge
 from slabrel.assessment.reliability import DISAGREEMENT, analyse
 from slabrel.assessment.structure import Structure
 from slabrel.assessment.variables import build_variables
 from slabrel.errors import ConvergenceError
+from slabrel.study.checks import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study
 
 
@@ -27,7 +31,9 @@ def reliability(
     samples: int | None = None,
     cache: Cache | None = None,
 ) -> xr.Dataset:
-    if limit_state == COLLAPSE and study.slab:
+    if study.slab and limit_state in study.checks.names:
+        if limit_state != COLLAPSE or study.evidence.survived:
+            return _built_in(study, limit_state, method, load_factor, seed, samples, cache)
         structure = Structure.lower(study, cache)
         return with_warnings(
             collapse_reliability(structure, method, load_factor, seed, samples), structure.slab.warnings
@@ -37,6 +43,22 @@ def reliability(
     if load_factor != 1:
         raise study.error(("limit_states", limit_state), "load_factor applies to a slab's loads; sweep a constant here")
     return analyse(event, variables, method, seed, samples)
+
+
+def _built_in(
+    study: Study, name: str, method: str, load_factor: float, seed: int, samples: int | None, cache: Cache | None
+) -> xr.Dataset:
+    """A slab's other limit states, and collapse given what it has survived."""
+    if name in (COLLAPSE, ULTIMATE) or study.evidence.survived:
+        bridge = Bridge.of(Structure.lower(study, cache))
+    else:  # the elastic plate alone, which places the traffic itself
+        slab = random_slab(study)
+        bridge = Bridge.of(Structure.of([slab], [ElaborateModel(slab)]))
+    bridge.verify(name, load_factor)
+    event = bridge.event(name, load_factor)
+    starts = tuple(point.u for point, _ in bridge.points(name, load_factor))
+    result = analyse(replace(event, starts=starts), event.variables, method, seed, samples and max(samples, 1000))
+    return with_warnings(result, bridge.structure.slab.warnings)
 
 
 def collapse_reliability(

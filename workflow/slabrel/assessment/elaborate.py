@@ -1,6 +1,5 @@
 """The finite-element bounds as models of a slab, with each solve cached by its content."""
 
-from slabrel.mechanics.deck import segments
 import hashlib
 import logging
 from dataclasses import asdict
@@ -13,6 +12,7 @@ import xarray as xr
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset
 from slabrel.assessment.slab import FINITE_ELEMENTS, Mechanism, SlabModel
+from slabrel.mechanics.deck import segments
 from slabrel.mechanics.lower_bound import Facets, Field, LowerBound, least_eigenvalue
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.plate import discretise

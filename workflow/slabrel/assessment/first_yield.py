@@ -19,14 +19,18 @@ NOISE = 0.03  # of the largest moment; smaller ones are not checked, since the m
 
 
 def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
-    """Uncracked, with the zones' mean thicknesses, and a modulus of 1 MPa."""
+    """Uncracked, with each zone's mean thickness and modulus. They default to 1 m and 1 MPa."""
     deck = replace(slab.deck, footprints=(), guides=())
     size = min(slab.study.analysis.mesh_size or np.inf, default_size(deck) / 2)
     plate = discretise(deck, triangulate(deck, size))
     means = slab.variables.at(slab.variables.means)
-    known = all("thickness" in section.inputs for section in slab.sections)
-    thickness = np.array([section.inputs["thickness"](means) / 1000 if known else 1 for section in slab.sections])
-    return ElasticPlate(plate, 1000 * thickness[plate.zone] ** 3 / 12, None if twisting else slab.main_angle)
+
+    def by_zone(key: str, default: float) -> Array:
+        known = all(key in section.inputs for section in slab.sections)
+        return np.array([np.mean(section.inputs[key](means)) if known else default for section in slab.sections])
+
+    rigidity = 1000 * by_zone("Ec", 1) * (by_zone("thickness", 1000) / 1000) ** 3 / 12
+    return ElasticPlate(plate, rigidity[plate.zone], None if twisting else slab.main_angle)
 
 
 class FirstYield:

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-from slabrel.assessment.variables import Variables, expression_at
+from slabrel.arrays import Array
+from slabrel.assessment.variables import Variables, build_variables, expression_at
 from slabrel.probability.form import LimitState
 from slabrel.probability.systems import joined
 from slabrel.study.expressions import Expression, suggestion
 from slabrel.study.schema import Study
-
-COLLAPSE = "collapse"
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,7 @@ class Event:
     modes: dict[str, LimitState]
     parallel: bool = False
     tests: tuple[LimitState, ...] = ()
+    starts: tuple[Array, ...] = ()  # where design points are expected
 
     @property
     def dimension(self) -> int:
@@ -45,10 +45,22 @@ def expressions_of(study: Study, name: str, within: tuple[str, ...] = ()) -> lis
 
 
 def survived(study: Study) -> list[Expression]:
-    listed = enumerate(study.evidence.survived)
-    return [
-        expression_at(study, ("evidence", "survived", i), item) for i, item in listed if isinstance(item, str | float)
-    ]
+    """They held at the bridge's present age, and say nothing of earlier times."""
+    if study.life and study.time < study.life.age:
+        return []
+    items = study.evidence.items("survived").items()
+    tests = [expression_at(study, ("evidence", *key), item) for key, item in items if isinstance(item, str | float)]
+    if any(test.is_condition for test in tests):
+        raise study.error(
+            ("evidence", "survived"), "write a margin that was positive, such as R - 500, not a comparison"
+        )
+    return tests
+
+
+def survived_functions(study: Study, variables: Variables) -> tuple[LimitState, ...]:
+    tests = survived(study)
+    then = build_variables(study.at_time(study.life.age)).like(variables) if tests and study.life else variables
+    return tuple(map(then.limit_state, tests))
 
 
 def build_event(study: Study, every: Variables, name: str) -> Event:
@@ -66,4 +78,4 @@ def build_event(study: Study, every: Variables, name: str) -> Event:
 
     definition = study.limit_states[name]
     modes = {member: function(member) for member in definition.members or [name]}
-    return Event(variables, modes, bool(definition.parallel), tuple(map(variables.limit_state, tests)))
+    return Event(variables, modes, bool(definition.parallel), survived_functions(study, variables))

@@ -1,7 +1,6 @@
 """FORM on a model that returns mechanisms: solve, run FORM on the cheap plane, solve at its design point, repeat."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +11,8 @@ from slabrel.assessment.slab import Mechanism, SlabModel
 from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.form import DesignPoint, LimitState, find_design_point
 from slabrel.probability.multinormal import series_index
-from slabrel.probability.search import SMOOTH, design_points
+from slabrel.probability.search import QUICK, SMOOTH, design_points
+from slabrel.study.expressions import Expression
 
 # From capacities and loads to mechanisms, the governing one first.
 Model = Callable[[Array, Array], list[Mechanism]]
@@ -32,12 +32,21 @@ class Collapse:
     slab: SlabModel
     load_factor: float
     strength: Callable[[Array], Array | float] = lambda x: 1.0
+    test: Expression | None = None  # a factor on the mean variable loads, which then take the place of the random ones
 
     def physical(self, u: Array) -> Array:
         return self.slab.variables.joint.to_physical(u[None])[0]
 
     def state(self, u: Array) -> tuple[Array, Array]:
-        return self.slab.state(self.physical(u), self.load_factor)
+        x = self.physical(u)
+        capacities, loads = self.slab.state(x, self.load_factor)
+        return capacities, self._tested(x[None], loads[None])[0]
+
+    def _tested(self, x: Array, loads: Array) -> Array:
+        if self.test is None:
+            return loads
+        factor = np.reshape(self.load_factor * self.test(self.slab.variables.at(x)), (-1, 1))
+        return np.where(self.slab.is_variable, factor * self.slab.mean_loads, loads)
 
     @property
     def origin(self) -> Array:
@@ -51,7 +60,10 @@ class Collapse:
         def g(u: Array) -> Array:
             x = self.slab.variables.joint.to_physical(u)
             capacities, loads = self.slab.both(x, self.load_factor)
-            resisted, acting = np.reshape(self.strength(x), (-1, 1)) * (capacities @ dissipation), loads @ work
+            resisted, acting = (
+                np.reshape(self.strength(x), (-1, 1)) * (capacities @ dissipation),
+                self._tested(x, loads) @ work,
+            )
             return (resisted - acting) / (np.abs(resisted) + np.abs(acting) + 1e-300 if relative else 1)
 
         return g
@@ -185,19 +197,22 @@ class ModeSearch:
         raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
 
 
-def plane_modes(problem: Collapse, mechanisms: Sequence[Mechanism]) -> list[Mode]:
-    """Every design point of each mechanism: weak steel or weak concrete, say. One that cannot form has none."""
-    modes = []
-    for mechanism in mechanisms:
-        with suppress(NoBoundary):
-            try:
-                points = design_points(problem.margin(mechanism), len(problem.origin), SMOOTH)
-            except NoBoundary:
+def plane_points(g: LimitState, slab: SlabModel) -> list[DesignPoint]:
+    """Every design point of a cheap margin: weak steel, weak concrete or early corrosion, say. There may be none."""
+    for effort in (SMOOTH, QUICK):  # the search on kinks is slow, and seldom needed
+        try:
+            points = design_points(g, len(slab.variables.names), effort, slab.corroded)
+            return points[: 1 if points[0].beta < 0 else None]
+        except NoBoundary:
+            break
+        except ConvergenceError:
+            if effort is QUICK:
                 raise
-            except ConvergenceError:  # the search on kinks is slow, and seldom needed
-                points = design_points(problem.margin(mechanism), len(problem.origin))
-            modes += [Mode(problem, mechanism, point) for point in points[: 1 if points[0].beta < 0 else None]]
-    return modes
+    return []
+
+
+def plane_modes(problem: Collapse, mechanisms: Sequence[Mechanism]) -> list[Mode]:
+    return [Mode(problem, m, point) for m in mechanisms for point in plane_points(problem.margin(m), problem.slab)]
 
 
 def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:

@@ -29,19 +29,6 @@ MEANS, DESIGN = 0, 1
 Factors = tuple[float, float]  # at collapse: at the means, and at the design values
 
 
-def scanned(slab: SlabModel) -> list[Situation]:
-    """Each case, in each arrangement, with its vehicles abreast at even steps."""
-    situations = []
-    for case, road in slab.roads.items():
-        if road is None:
-            situations.append(Situation(case))
-            continue
-        for index in range(len(road.arrangements)):
-            count = len(road.vehicles(index))
-            situations += [Situation(case, index, (float(offset),) * count) for offset in road.offsets(index)]
-    return situations
-
-
 @dataclass
 class Search:
     slab: SlabModel
@@ -78,7 +65,7 @@ class Search:
         for scan in scans:
             pairs = zip(scan["position_factor"].values, scan["position_design_factor"].values, strict=True)
             self.seen |= dict(zip(situations_of(scan, "situation"), pairs, strict=True))
-        grid, kept = scanned(self.slab), []
+        grid, kept = self.slab.scanned(), []
         for case, road in self.slab.roads.items():
             own = [situation for situation in grid if situation.case == case]
             if road is None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from slabrel.arrays import Array
+from slabrel.assessment.deterioration import deterioration
 from slabrel.assessment.units import checked
 from slabrel.assessment.variables import Table, Values
 from slabrel.mechanics import section
@@ -27,7 +28,8 @@ class Bars:
     name: str
     face: int  # index into FACES
     angle: float
-    inputs: Mapping[str, Expression]  # the layer's keys, with the section's fc and thickness
+    inputs: Mapping[str, Expression]  # the layer's keys, with the section's concrete
+    exposure: Mapping[str, Expression]  # what its deterioration follows from
 
     def state(self, values: Values) -> dict[str, Any]:
         return completed({key: expression(values) for key, expression in self.inputs.items()})
@@ -39,6 +41,9 @@ def completed(state: dict[str, Any]) -> dict[str, Any]:
         state["depth"] = state["thickness"] - state["cover"] - state.get("diameter", 0) / 2
     if "spacing" in state:
         state["area"] = section.bar_area(state["diameter"], state["spacing"])
+    if "remaining" in state:
+        amount = next(key for key in ("area", "force", "moment") if key in state)
+        state[amount] = state[amount] * state["remaining"]
     if "area" in state:
         state["force"] = section.steel_force(state["area"], state["fy"], state["depth"], state["fc"])
     if "force" in state:
@@ -70,7 +75,7 @@ class ZoneSection:
 
     name: str
     key: Key
-    inputs: Mapping[str, Expression]  # fc and thickness, where given
+    inputs: Mapping[str, Expression]  # the concrete's, where given
     bars: tuple[Bars, ...]
 
 
@@ -85,9 +90,9 @@ def build_sections(study: Study, slab: Slab, means: Values) -> list[ZoneSection]
             if layer not in slab.section.layers and not (definition and definition.face):
                 remedy = suggestion(layer, slab.section.layers)
                 raise study.error((*key, "layers", layer), f"the slab has no such layer, and it has no face; {remedy}")
-        inputs = _inputs(study, key, merged, ("fc", "thickness"), means)
+        inputs = _inputs(study, key, merged, ("fc", "thickness", "fcu", "fct", "Ec"), means)
         bars = tuple(
-            _bars(study, (*key, "layers", layer), index, definition, inputs, means)
+            _bars(study, (*key, "layers", layer), index, definition, merged, inputs, means)
             for layer, definition in merged.layers.items()
             if definition
         )
@@ -103,7 +108,9 @@ def _inputs(
     return {name: checked(study, (*key, name), getattr(model, name), means, name) for name in model.given(*names)}
 
 
-def _bars(study: Study, key: Key, zone: int, layer: Layer, concrete: Mapping[str, Expression], means: Values) -> Bars:
+def _bars(
+    study: Study, key: Key, zone: int, layer: Layer, whole: Section, concrete: Mapping[str, Expression], means: Values
+) -> Bars:
     if layer.face is None or layer.angle is None:
         raise study.error(key, "give the layer a face (bottom or top) and an angle")
     forms = layer.given(*CAPACITY_FORMS)
@@ -121,7 +128,9 @@ def _bars(study: Study, key: Key, zone: int, layer: Layer, concrete: Mapping[str
             place = "section" if name in ("fc", "thickness") else "layer"
             wanted = "depth or cover" if name == "depth" else name
             raise study.error(key, f"a layer given by {forms[0]} also needs {wanted}; add that to the {place}")
-    bars = Bars(zone, str(key[-1]), FACES.index(layer.face), layer.angle, inputs)
+    exposure = deterioration(study, key, layer, whole, means)
+    inputs |= {"remaining": exposure.pop("remaining")} if exposure else {}
+    bars = Bars(zone, str(key[-1]), FACES.index(layer.face), layer.angle, inputs, exposure)
     state = bars.state(means)
     if "depth" in state and not 0 < state["depth"] < state.get("thickness", float("inf")):
         raise study.error(key, "the bars lie outside the section; check depth or cover against the thickness")

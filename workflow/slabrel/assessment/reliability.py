@@ -64,8 +64,8 @@ def sampled(
     warnings: list[str] = []
 
     def estimate(g: LimitState) -> Estimate:
-        found = points or []
-        if points is None and method in ("auto", "importance"):
+        found = points if points and g is whole else []
+        if (points is None or g is not whole) and method in ("auto", "importance"):
             try:
                 found = design_points(g, event.dimension, THOROUGH)
             except ConvergenceError:

@@ -1,7 +1,7 @@
 """A study's slab: its deck, and its capacities and loads as functions of the variables."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from slabrel.assessment.actions import Action, build_actions
 from slabrel.assessment.outline import build_plan
 from slabrel.assessment.reinforcement import Bars, Reinforcement, ZoneSection, build_sections
 from slabrel.assessment.traffic import Road, Situation, build_road
+from slabrel.assessment.units import checked
 from slabrel.assessment.variables import Table, Values, Variables, build_variables
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck
@@ -18,7 +19,10 @@ from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.meshing import MAX_TRIANGLES, default_size, estimated_triangles, triangulate
 from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio, unit_tensor
 from slabrel.mechanics.snapping import snap
-from slabrel.study.expressions import parse
+from slabrel.probability.search import scouting_sample
+from slabrel.study.checks import COLLAPSE, SERVICE, SHEAR
+from slabrel.study.evidence import SurvivedLoad
+from slabrel.study.expressions import Expression, parse
 from slabrel.study.schema import Study
 
 FINITE_ELEMENTS = "finite_elements"
@@ -51,6 +55,12 @@ class SlabModel:
     warnings: tuple[str, ...]
     situation: Situation
     roads: Mapping[str, Road | None]  # of every load case
+    fixed: Mapping[str, list[Action]]  # the loads of each case that do not move
+    used: tuple[Expression, ...]  # all that any limit state of the slab depends on
+
+    def changed(self, study: Study) -> "SlabModel":
+        """With other variables, such as at another time. Geometry is not random, so every mechanism still holds."""
+        return replace(self, study=study, variables=build_variables(study).needed_by(self.used))
 
     @cached_property
     def bars(self) -> list[Bars]:
@@ -83,12 +93,28 @@ class SlabModel:
         """Whether there is a critical case or position to search for."""
         return len(self.roads) > 1 or any(self.roads.values())
 
+    def scanned(self) -> list[Situation]:
+        """Each case, in each arrangement, with its vehicles abreast at even steps."""
+        situations = []
+        for case, road in self.roads.items():
+            if road is None:
+                situations.append(Situation(case))
+                continue
+            for index in range(len(road.arrangements)):
+                count = len(road.vehicles(index))
+                situations += [Situation(case, index, (float(offset),) * count) for offset in road.offsets(index)]
+        return situations
+
     def mesh(self) -> Mesh:
         return triangulate(self.deck, self.mesh_size)
 
     def capacities(self, x: Array) -> Array:
-        """Yield moments, [point, bars]."""
-        return self.reinforcement.moments(self.variables.at(x), len(x))
+        """Yield moments times the model uncertainty, [point, bars]."""
+        return self._capacities(self.variables.at(x), len(x))
+
+    def _capacities(self, values: Values, count: int) -> Array:
+        uncertainty = np.maximum(parse(self.study.checks.collapse.uncertainty)(values), 0)
+        return self.reinforcement.moments(values, count) * np.reshape(uncertainty, (-1, 1))
 
     def loads(self, x: Array, load_factor: float = 1.0) -> Array:
         """Intensities, [point, action]."""
@@ -96,10 +122,30 @@ class SlabModel:
 
     def both(self, x: Array, load_factor: float) -> tuple[Array, Array]:
         values = self.variables.at(x)
-        return self.reinforcement.moments(values, len(x)), self._loads(values, len(x), load_factor)
+        return self._capacities(values, len(x)), self._loads(values, len(x), load_factor)
 
     def _loads(self, values: Values, count: int, load_factor: float) -> Array:
         return self._factors(values, count).prod(axis=1).T * np.where(self.is_variable, load_factor, 1.0)
+
+    @cached_property
+    def mean_loads(self) -> Array:
+        return self.loads(self.variables.means[None])[0]
+
+    @cached_property
+    def corroded(self) -> list[Array]:
+        """Points at which bars have corroded early. A search from the median, where they are sound, misses them."""
+        u, starts = 2.5 * scouting_sample(len(self.variables.names), 2000), list[Array]()
+        for expression in dict.fromkeys(bars.inputs["remaining"] for bars in self.bars if "remaining" in bars.inputs):
+            left = np.reshape(
+                expression(self.variables.at(self.variables.joint.to_physical(u))) + 0 * u[:, 0], (-1, len(u))
+            ).mean(axis=0)
+            worst = u[left < min(np.quantile(left, 0.05) + 1e-12, left.max())]
+            if len(worst):
+                way = worst.mean(axis=0) / np.linalg.norm(worst.mean(axis=0))
+                starts += [
+                    radius * way for radius in (3, 6) if all(way @ old < 0.95 * np.linalg.norm(old) for old in starts)
+                ]
+        return starts
 
     @cached_property
     def _factors(self) -> Table:
@@ -184,14 +230,35 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     # Every situation has the same variables, whichever loads are on the deck in it.
     used += [factor for own in fixed.values() for action in own for factor in action.factors]
     used += [factor for other in roads.values() if other for factor in other.expressions()]
+    used += _other_expressions(study, means)
     warnings = tuple(dict.fromkeys([*plan.warnings, *_parallel_layers(sections)]))
     model = SlabModel(
-        study, variables.needed_by(used), deck, tuple(sections), tuple(actions), warnings, situation, roads
+        study,
+        variables.needed_by(used),
+        deck,
+        tuple(sections),
+        tuple(actions),
+        warnings,
+        situation,
+        roads,
+        fixed,
+        tuple(used),
     )
     if (count := estimated_triangles(deck, model.mesh_size)) > MAX_TRIANGLES:
         message = f"the mesh would have about {count:.0f} triangles, and the limit is {MAX_TRIANGLES}; raise mesh_size"
         raise study.error(("analysis", "mesh_size"), message)
     return model
+
+
+def _other_expressions(study: Study, means: Values) -> Iterator[Expression]:
+    for name in study.checks.given(COLLAPSE, SHEAR, *SERVICE):
+        check = getattr(study.checks, name)
+        yield checked(study, ("checks", name, "uncertainty"), check.uncertainty, means, "uncertainty")
+        if name in SERVICE:
+            yield checked(study, ("checks", name, "limit"), check.limit, means, name)
+    for index, item in enumerate(study.evidence.survived):
+        source = item.load_factor if isinstance(item, SurvivedLoad) else item
+        yield checked(study, ("evidence", "survived", index), source, means, None)
 
 
 def _parallel_layers(sections: Iterable[ZoneSection]) -> list[str]:

@@ -16,7 +16,10 @@ from slabrel.assessment.slab import SlabModel
 from slabrel.assessment.variables import Variables
 from slabrel.errors import NoBoundary
 from slabrel.probability.form import LimitState
+from slabrel.study.expressions import Expression
 from slabrel.study.schema import Study
+
+MAX_RETIRED = 6  # old mechanisms that a changed structure still looks at
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Structure:
 
     slabs: tuple[SlabModel, ...]
     searches: tuple[ModeSearch, ...]
+    test: Expression | None = None  # as in Collapse
 
     @classmethod
     def of(cls, slabs: Sequence[SlabModel], models: Sequence[Model]) -> "Structure":
@@ -37,6 +41,13 @@ class Structure:
         return cls.of(
             slabs, [ElaborateModel(s, refined_mesh(s, study.analysis.gap, cache), cache=cache) for s in slabs]
         )
+
+    def changed(self, study: Study, test: Expression | None = None) -> "Structure":
+        """With other variables. The mechanisms found so far stay, and so do those found from now on."""
+        for search in self.searches:
+            search.retired, search.starts = search.retired[-MAX_RETIRED:], search.starts[-2 * MAX_RETIRED :]
+            search.probed.clear()
+        return Structure(tuple(slab.changed(study) for slab in self.slabs), self.searches, test)
 
     @property
     def slab(self) -> SlabModel:
@@ -51,7 +62,7 @@ class Structure:
         return sum(len(search.known) for search in self.searches)
 
     def problems(self, load_factor: float) -> Iterator[tuple[Collapse, ModeSearch]]:
-        return zip((Collapse(slab, load_factor) for slab in self.slabs), self.searches, strict=True)
+        return zip((Collapse(slab, load_factor, test=self.test) for slab in self.slabs), self.searches, strict=True)
 
     def modes(self, load_factor: float, probe: bool = True) -> list[Mode]:
         """Verified modes, the nearest first. Raises NoBoundary if the slab cannot collapse."""

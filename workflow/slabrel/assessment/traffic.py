@@ -108,13 +108,25 @@ class Road:
         for index in situation.unloaded:
             loaded = parts(loaded - self.spans[index], 2)
         for track in self.arrangements[situation.arrangement]:
-            strip = parts(rectangle(track.middle, np.array([FAR, track.width]), track.direction) & loaded, 2)
-            if track.pressure and strip.area > SMALLEST * strip.length:
-                yield Action(track.name, True, self.factors + track.pressure, "kN/m2", Footprint(strip, 1.0))
+            yield from self._pressure(track, loaded)
         tracks = self.vehicles(situation.arrangement)
         for track, offset in zip(tracks, situation.offsets or [0.0] * len(tracks), strict=True):
             if offset is not None:
                 yield from self._axles(track, offset)
+
+    def choices(self, arrangement: int, step: float) -> Iterator[list[list[Action]]]:
+        """Sets of alternatives, of each of which at most one acts: a lane's pressure on a span, a vehicle's places."""
+        reach = self.offsets(arrangement)[-1]
+        for track in self.arrangements[arrangement]:
+            yield from ([list(self._pressure(track, span))] for span in self.spans)
+            if track.axles:
+                offsets = np.linspace(-reach, reach, 2 * min(int(reach / step) + 1, 100) + 1)
+                yield [list(self._axles(track, offset)) for offset in offsets]
+
+    def _pressure(self, track: Track, loaded: Geometry) -> Iterator[Action]:
+        strip = parts(rectangle(track.middle, np.array([FAR, track.width]), track.direction) & loaded, 2)
+        if track.pressure and strip.area > SMALLEST * strip.length:
+            yield Action(track.name, True, self.factors + track.pressure, "kN/m2", Footprint(strip, 1.0))
 
     def _axles(self, track: Track, offset: float) -> Iterator[Action]:
         """A wheel that is partly off the deck loads it with the share of its contact patch that is on it."""

@@ -16,12 +16,21 @@ PLAUSIBLE = {
     "spacing": ("mm", 20, 3000, "m or cm", ""),
     "area": ("mm2/m", 20, 1e5, "m2/m or cm2/m", ""),
     "fc": ("MPa", 1, 250, "GPa", "kPa, psi or kg/cm2"),
+    "fcu": ("MPa", 1, 250, "GPa", "kPa, psi or kg/cm2"),
+    "fct": ("MPa", 0.1, 20, "", "kPa, psi or kg/cm2"),
+    "Ec": ("MPa", 1000, 1e5, "GPa", "kPa or psi"),
+    "crack_width": ("mm", 0.01, 10, "m or cm", ""),
+    "deflection": ("mm", 0.5, 2000, "m or cm", ""),
+    "diffusion": ("mm2/year", 0.01, 1e4, "m2/s or cm2/s (1e-12 m2/s is 31.6 mm2/year)", ""),
+    "current": ("uA/cm2", 0.005, 200, "mA/cm2 or A/m2", ""),
+    "pitting": ("times the mean penetration", 1, 50, "", ""),
+    "uncertainty": ("times the model's value", 0.3, 5, "a coefficient of variation", "%"),
     "fy": ("MPa", 100, 2200, "GPa or ksi", "kPa, psi or kg/cm2"),
     "force": ("kN/m", 3, 5e4, "MN/m", "N/m"),
     "moment": ("kNm/m", 0, 3e4, "", "Nm/m"),
     "self_weight": ("kN/m3", 5, 80, "t/m3", "kg/m3 or N/m3"),
 }
-MAY_BE_ZERO = ("area", "diameter", "force", "moment")
+MAY_BE_ZERO = ("area", "diameter", "force", "moment", "current")
 
 
 def checked(study: Study, key: Key, source: float | str, means: Values, quantity: str | None) -> Expression:

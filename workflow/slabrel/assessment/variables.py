@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.probability.distributions import Marginal, marginal
+from slabrel.assessment.measurements import Update, measured, update
+from slabrel.probability.distributions import Marginal, Student, Truncated, marginal
 from slabrel.probability.form import LimitState
 from slabrel.probability.joint import Joint, copula_correlation, nataf
 from slabrel.probability.parameters import mean_and_sd
@@ -31,6 +32,7 @@ class Variables:
     copula: Mapping[tuple[str, str], float]
     pearson: Mapping[tuple[str, str], float]
     parameters: Mapping[str, Parameters]
+    updates: tuple[Update, ...] = ()
 
     @cached_property
     def names(self) -> list[str]:
@@ -55,6 +57,10 @@ class Variables:
 
     def limit_state(self, expression: Expression) -> LimitState:
         return lambda u: expression(self.at(self.joint.to_physical(u))) + np.zeros(len(u))
+
+    def like(self, other: "Variables") -> "Variables":
+        """With the coordinates of another, such as the same study at another time."""
+        return self.needed_by(parse(name) for name in [*other.names, *other.derived])
 
     def needed_by(self, expressions: Iterable[Expression]) -> "Variables":
         """Without the variables that neither enter these expressions nor are correlated with one that does."""
@@ -89,7 +95,7 @@ class Table:
         return results[self.places]
 
 
-def expression_at(study: Study, key: Key, source: float | str) -> Expression:
+def expression_at(study: Study, key: Key, source: Any) -> Expression:
     """Parse an expression of the study, all of whose names must be defined."""
     expression = parse(source)
     for name in sorted(expression.names - set(study.variables)):
@@ -103,9 +109,16 @@ def build_variables(study: Study) -> Variables:
     random: dict[str, Marginal] = {}
     derived: dict[str, Expression] = {}
     parameters: dict[str, Parameters] = {}
+    evidence, updates = measured(study), []
     for name in _evaluation_order(study):
         key, definition = ("variables", name), study.variables[name]
-        if isinstance(definition, Distribution):
+        if name in evidence:
+            updates.append(_updated(study, name, *evidence[name], constants))
+            if isinstance(new := updates[-1].posterior, Marginal):
+                random[name] = new
+            else:
+                constants[name] = new
+        elif isinstance(definition, Distribution):
             random[name], parameters[name] = _marginal(study, key, definition, constants)
         elif parse(definition).names <= constants.keys():
             constants[name] = constant_at(study, key, definition, constants)
@@ -113,7 +126,7 @@ def build_variables(study: Study) -> Variables:
             derived[name] = parse(definition)
     random = {name: random[name] for name in study.variables if name in random}
     pearson = {(a, b): rho for a, b, rho in study.correlation}
-    variables = Variables(constants, random, derived, _copula(study, random), pearson, parameters)
+    variables = Variables(constants, random, derived, _copula(study, random), pearson, parameters, tuple(updates))
     try:
         _ = variables.joint
     except ValueError as error:
@@ -121,7 +134,33 @@ def build_variables(study: Study) -> Variables:
     return variables
 
 
-def constant_at(study: Study, key: Key, source: float | str, constants: Mapping[str, float]) -> float:
+def has_prior(definition: object) -> bool:
+    return not isinstance(definition, Distribution) or bool(definition.given("mean", "sd", "cov", "characteristic"))
+
+
+def _updated(study: Study, name: str, place: Key, item: object, constants: Mapping[str, float]) -> Update:
+    """The variable's bounds hold after the evidence too."""
+    key, definition = ("variables", name), study.variables[name]
+    if not isinstance(definition, Distribution):
+        return update(study, place, item, name, constant_at(study, key, definition, constants))
+    if definition.distribution in ("uniform", "beta"):
+        return update(study, place, item, name, _marginal(study, key, definition, constants)[0])
+    result = update(
+        study, place, item, name, _marginal(study, key, definition, constants)[0] if has_prior(definition) else None
+    )
+    if isinstance(result.posterior, Marginal) and definition.given("lower", "upper"):
+        given = {
+            bound: constant_at(study, key, getattr(definition, bound), constants)
+            for bound in definition.given("lower", "upper")
+        }
+        try:
+            result.posterior = Truncated(result.posterior, given.get("lower", -np.inf), given.get("upper", np.inf))
+        except ValueError as error:
+            raise study.error(key, f"after the evidence, {error}") from None
+    return result
+
+
+def constant_at(study: Study, key: Key, source: Any, constants: Mapping[str, float]) -> float:
     """The value of an expression that may use constants only."""
     expression = expression_at(study, key, source)
     for name in sorted(expression.names - constants.keys()):
@@ -148,7 +187,7 @@ def _evaluation_order(study: Study) -> list[str]:
 
 
 def _parameters(definition: Distribution) -> dict[str, float | str]:
-    return definition.model_dump(exclude={"distribution", "description"}, exclude_none=True)
+    return definition.model_dump(exclude={"distribution", "description", "field"}, exclude_none=True)
 
 
 def _marginal(
@@ -171,6 +210,9 @@ def _copula(study: Study, random: Mapping[str, Marginal]) -> dict[tuple[str, str
         for name in (a, b):
             if name not in random:
                 raise study.error(key, f"'{name}' is not a random variable; {suggestion(name, random)}")
+            parent = getattr(random[name], "parent", random[name])
+            if isinstance(getattr(parent, "logarithm", parent), Student) or name in study.fields:
+                raise study.error(key, f"{name} is a field, or has Student's distribution; it cannot be correlated")
         if a == b or (a, b) in copula or (b, a) in copula:
             raise study.error(key, "name two different variables, and each pair once")
         try:

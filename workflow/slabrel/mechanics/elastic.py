@@ -90,12 +90,20 @@ class ElasticPlate:
 
     def solve(self, footprints: Sequence[Footprint]) -> Array:
         """[unknown, load], for one unit of each load."""
-        right = np.zeros((self.factors.shape[0], len(footprints)))
-        for index, footprint in enumerate(footprints):
-            points, weights = self._quadrature(footprint)
-            load = footprint.density * self.stiffness * (weights @ self.deflections_at(points))
-            right[: self.free.sum(), index] = load[self.free]
-        solution = np.zeros((self.size, len(footprints)))
+        return self.respond(self.forces(footprints).toarray())
+
+    def forces(self, footprints: Sequence[Footprint]) -> sparse.csr_array:
+        """[unknown, load], the right-hand sides."""
+        points, weights = zip(*map(self._quadrature, footprints), strict=True)
+        spread = sparse.block_diag(
+            [(load.density * own)[:, None] for load, own in zip(footprints, weights, strict=True)]
+        )
+        return sparse.csr_array(self.stiffness * self.deflections_at(np.vstack(points)).T @ spread)
+
+    def respond(self, forces: Array) -> Array:
+        right = np.zeros((self.factors.shape[0], forces.shape[1]))
+        right[: self.free.sum()] = forces[self.free]
+        solution = np.zeros_like(forces)
         solution[self.free] = self.factors.solve(right)[: self.free.sum()]
         return solution
 

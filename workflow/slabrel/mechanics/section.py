@@ -1,4 +1,6 @@
-"""Bending capacity of a layer of bars. Forces in kN/m, depths in mm, strengths in MPa, moments in kNm/m."""
+"""Bending, shear and cracking of a section. Forces in kN/m, depths in mm, strengths in MPa, moments in kNm/m."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -46,3 +48,33 @@ def unit_tensor(angle: Array) -> Array:
     c, s = np.cos(np.radians(angle)), np.sin(np.radians(angle))
     tensor = np.stack([c * c, s * s, c * s], axis=-1)
     return np.where(np.abs(tensor) < 1e-14, 0.0, tensor)
+
+
+def shear_thoft_christensen(area: Array, depth: Array, fcu: Array) -> Array:
+    """kN/m, without shear reinforcement (Thoft-Christensen and Middleton 1997). `fcu` is the cube strength."""
+    depth = np.maximum(depth, 1e-9)
+    return (500 / depth) ** 0.25 * 0.24 * np.cbrt(np.maximum(area, 0) / (10 * depth) * np.maximum(fcu, 0)) * depth
+
+
+def shear_en_1992(area: Array, depth: Array, fc: Array) -> Array:
+    """kN/m, by EN 1992-1-1:2004, equation 6.2, without its partial factor."""
+    depth, fc = np.maximum(depth, 1e-9), np.maximum(fc, 0)
+    k, ratio = np.minimum(1 + np.sqrt(200 / depth), 2), np.clip(area / (1000 * depth), 0, 0.02)
+    return np.maximum(0.18 * k * np.cbrt(100 * ratio * fc), 0.035 * k**1.5 * np.sqrt(fc)) * depth
+
+
+def cracking_moment(thickness: Array, fct: Array) -> Array:
+    return np.maximum(fct, 1e-9) * thickness**2 / 6000
+
+
+def crack_width(moment: Array, state: Mapping[str, Array], plain: bool, sustained: bool) -> Array:
+    """mm, if the section is cracked: wk = 1.7 srm esm, with the steel stress of the cracked elastic section."""
+    area, depth, thickness = np.maximum(state["area"], 1e-6), np.maximum(state["depth"], 1e-6), state["thickness"]
+    ratio = STEEL_MODULUS / np.maximum(state["Ec"], 1) * area / (1000 * depth)
+    axis = depth * (np.sqrt(ratio**2 + 2 * ratio) - ratio)
+    effective = 1000 * np.maximum(np.minimum(2.5 * (thickness - depth), (thickness - axis) / 3), 0)
+    diameter = state["diameter"] * np.sqrt(state.get("remaining", 1))
+    spacing = 50 + 0.25 * (1.6 if plain else 0.8) * 0.5 * diameter * effective / area
+    cracked = np.minimum(cracking_moment(thickness, state["fct"]) / np.maximum(moment, 1e-9), 1)
+    stiffening = 1 - (0.5 if plain else 1) * (0.5 if sustained else 1) * cracked**2
+    return 1.7 * spacing * 1e6 * moment / (area * (depth - axis / 3)) / STEEL_MODULUS * stiffening

@@ -1,22 +1,28 @@
 """What a stage has at hand: the study, the earlier results, and a place for its own."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 import xarray as xr
 
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.positions import governing_in
+from slabrel.assessment.rating import Bridge
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.slab import SlabModel
 from slabrel.assessment.structure import Structure
 from slabrel.output import store
 from slabrel.output.grids import from_ugrid
 from slabrel.output.provenance import code_hash
+from slabrel.pipeline.plan import batch_count
 from slabrel.study.schema import Study
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,19 @@ class Job:
     @cached_property
     def structure(self) -> Structure:
         return Structure.of(self.slabs, self.models)
+
+    @cached_property
+    def bridge(self) -> Bridge:
+        return Bridge.of(self.structure)
+
+    @property
+    def bridge_if_any(self) -> Bridge | None:
+        return self.bridge if self.study.slab and self.slab.variables.names else None
+
+    def share(self, items: Sequence[Item]) -> list[Item]:
+        """This batch's run of neighbouring items."""
+        count, index = batch_count(self.study, self.slab if self.study.slab else None, self.stage), self.batch or 0
+        return list(items[index * len(items) // count : (index + 1) * len(items) // count])
 
     @property
     def load_factors(self) -> list[float]:

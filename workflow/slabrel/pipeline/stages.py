@@ -7,23 +7,25 @@ from typing import cast
 
 import xarray as xr
 
+from slabrel.assessment import lifetime
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.comparison import compare_models, pattern_system
-from slabrel.assessment.datasets import along, dataset
+from slabrel.assessment.datasets import along, dataset, gathered
+from slabrel.assessment.decision import weigh
 from slabrel.assessment.direct import choose_levels, direct_curve
 from slabrel.assessment.dispatch import reliability
 from slabrel.assessment.effectivity import first_order, zero_order
 from slabrel.assessment.elaborate import UpperModel
+from slabrel.assessment.evidence import before_and_after, needed_test, planned_loads, proof_test
 from slabrel.assessment.parameters import solve_for, sweep
-from slabrel.assessment.positions import Search, scanned
+from slabrel.assessment.positions import Search
 from slabrel.assessment.structure import Structure
 from slabrel.mechanics.plate import discretise
 from slabrel.output.files import write_text
 from slabrel.output.grids import to_ugrid, write_moments, write_vtu
 from slabrel.output.summary import summarise
 from slabrel.pipeline.job import Job
-from slabrel.pipeline.plan import scan_batches
 from slabrel.study.analysis import Variation
 from slabrel.study.schema import Study
 
@@ -37,7 +39,7 @@ def stage(function: Callable[[Job], None]) -> Callable[[Job], None]:
 
 @stage
 def scan(job: Job) -> None:
-    job.save(Search(job.slab, job.cache).scan(scanned(job.slab)[job.batch :: scan_batches(job.slab)]))
+    job.save(Search(job.slab, job.cache).scan(job.share(job.slab.scanned())))
 
 
 @stage
@@ -101,6 +103,49 @@ def patterns(job: Job) -> None:
 @stage
 def models(job: Job) -> None:
     job.save(compare_models(job.models))
+
+
+@stage
+def rating(job: Job) -> None:
+    job.save(job.bridge.rating())
+
+
+@stage
+def years(job: Job) -> None:
+    assert job.study.life
+    job.save(lifetime.at_times(job.study, job.bridge_if_any, job.share(job.study.life.times)))
+
+
+@stage
+def profile(job: Job) -> None:
+    job.save(lifetime.profile(job.study, job.batches))
+
+
+@stage
+def evidence(job: Job) -> None:
+    job.save(before_and_after(job.study, job.bridge_if_any))
+
+
+@stage
+def trials(job: Job) -> None:
+    loads = planned_loads(job.study, float(job.results["capacity"]["lower"]))
+    job.save(along("test_load", job.share(loads), partial(proof_test, job.bridge)))
+
+
+@stage
+def proof(job: Job) -> None:
+    job.save(needed_test(job.bridge, job.batches))
+
+
+@stage
+def options(job: Job) -> None:
+    assert job.study.decision
+    job.save(along("load_factor", job.share(sorted(set(job.study.decision.load_factors))), partial(weigh, job.bridge)))
+
+
+@stage
+def decision(job: Job) -> None:
+    job.save(gathered(job.batches, "load_factor"))
 
 
 @stage

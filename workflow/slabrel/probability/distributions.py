@@ -74,6 +74,9 @@ class Normal(Marginal):
     def from_normal(self, z: Array) -> Array:
         return self.mean + self.sd * z
 
+    def moments(self) -> tuple[float, float]:
+        return self.mean, self.sd
+
 
 @dataclass(frozen=True)
 class Lognormal(Marginal):
@@ -83,10 +86,36 @@ class Lognormal(Marginal):
         return self.logarithm.log_tails(np.log(max(x, 0.0)))
 
     def quantile(self, log_below: Array, log_above: Array) -> Array:
-        return np.exp(self.logarithm.quantile(log_below, log_above))
+        return np.exp(np.minimum(self.logarithm.quantile(log_below, log_above), 700))
 
     def from_normal(self, z: Array) -> Array:
         return np.exp(np.minimum(self.logarithm.from_normal(z), 700))
+
+    def moments(self) -> tuple[float, float]:
+        """Those for a normal logarithm. With Student's there are none, and these stand in."""
+        mean, sd = self.logarithm.moments()
+        return float(np.exp(mean + sd**2 / 2)), float(np.exp(mean + sd**2 / 2) * np.sqrt(np.expm1(sd**2)))
+
+
+@dataclass(frozen=True)
+class Student(Marginal):
+    location: float
+    scale: float
+    dof: float
+
+    def log_tails(self, x: float) -> tuple[Array, Array]:
+        t = (x - self.location) / self.scale
+        return np.log(special.stdtr(self.dof, t)), np.log(special.stdtr(self.dof, -t))
+
+    def quantile(self, log_below: Array, log_above: Array) -> Array:
+        tail = np.exp(np.minimum(log_below, log_above))
+        far = np.sqrt(self.dof * (1 / np.maximum(special.betaincinv(self.dof / 2, 0.5, 2 * tail), 1e-200) - 1))
+        size = np.where(tail < 0.01, far, -special.stdtrit(self.dof, np.maximum(tail, 0.01)))
+        return self.location + self.scale * np.where(log_below < log_above, -size, size)
+
+    def moments(self) -> tuple[float, float]:
+        """The scale stands in for an sd that is infinite."""
+        return self.location, self.scale * (float(np.sqrt(self.dof / (self.dof - 2))) if self.dof > 2 else 1.0)
 
 
 @dataclass(frozen=True)

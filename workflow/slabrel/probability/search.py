@@ -1,6 +1,6 @@
 """The search for every design point that matters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -38,7 +38,9 @@ def complement(g: LimitState) -> LimitState:
     return opposite
 
 
-def design_points(g: LimitState, dimension: int, effort: Effort = QUICK) -> list[DesignPoint]:
+def design_points(
+    g: LimitState, dimension: int, effort: Effort = QUICK, starts: Sequence[Array] = ()
+) -> list[DesignPoint]:
     """The nearest first. Where the origin has failed they are the nearest safe points, with a negative beta."""
     origin = np.zeros(dimension)
     at_origin = g(origin[None])[0]
@@ -48,7 +50,7 @@ def design_points(g: LimitState, dimension: int, effort: Effort = QUICK) -> list
         with suppress(ConvergenceError):  # flat, as where the limit state is zero wherever it has failed
             return [find_design_point(g, origin)]
     if at_origin > 0:
-        return _Search(g, origin, effort).run()
+        return _Search(g, origin, effort).run(starts)
     return [replace(p, beta=-p.beta, alpha=-p.alpha) for p in _Search(complement(g), origin, effort).run()]
 
 
@@ -70,9 +72,10 @@ class _Search:
     spent: int = 0  # on corners
     unsettled: float = np.inf  # the nearest failing point from which no search converged
 
-    def run(self) -> list[DesignPoint]:
-        with suppress(ConvergenceError):  # flat or kinked on the way; the scouts decide
-            self.add(find_design_point(self.g, self.origin))
+    def run(self, starts: Sequence[Array] = ()) -> list[DesignPoint]:
+        for start in (self.origin, *starts):
+            with suppress(ConvergenceError):  # flat or kinked on the way; the scouts decide
+                self.add(find_design_point(self.g, start, self.found))
         scale = self.nearest / 1.3 if self.found else 1.5
         while scale < MAX_BETA:
             failing = self.explore(max(scale, 1.0))

@@ -82,6 +82,15 @@ class Inverse(Variation):
     """Where to look. By default the search steps out from the present value."""
 
 
+class Sampling(Model):
+    """Sampling on the finite-element model."""
+
+    load_factor: Positive | None = None
+    """Default: the permitted one, or else 1."""
+    solves: Annotated[int, Field(ge=16, le=100_000)] | None = None
+    """Default: enough for a coefficient of variation of 5 %, up to 150."""
+
+
 class Analysis(Model):
     """Choices of method."""
 
@@ -101,6 +110,10 @@ class Analysis(Model):
     """Also give beta by plastic theory without torsion, and by first yield of an elastic plate."""
     averaging_width: Annotated[Number, Field(ge=0.1, le=20)] = 1.0
     """m, over which the elastic plate's moments and shear forces are averaged."""
+    test_loads: Annotated[list[Positive], Field(min_length=1, max_length=30)] | None = None
+    """Load factors of a planned proof test. With a survived load in the evidence they are chosen by default."""
+    sampling: Sampling | None = None
+    """Confirm collapse by sampling on the finite-element model. A study with a random field always does."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Of all sampling."""
     sweeps: Annotated[list[Sweep], Field(max_length=20)] = []

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,19 @@ NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 KEYWORDS = frozenset({"if", "else", "and", "or", "not"})
 
 
-def _special(name: str) -> Callable[[Any], Any]:
-    def function(x: Any) -> Any:
-        from scipy import special
+CORROSION = {
+    "chloride": 4,
+    "initiation_time": 4,
+    "carbonation_time": 2,
+    "corroded_diameter": 4,
+    "pitted_diameter": 5,
+    "flat_loss": 2,
+}
 
-        return getattr(special, name)(x)
 
-    return function
+def _imported(module: str, name: str) -> Callable[..., Any]:
+    """On first use, since scipy is slow to import."""
+    return lambda *args: getattr(import_module(module), name)(*args)
 
 
 def _truth(test: Callable[..., Any]) -> Callable[..., Any]:
@@ -40,7 +47,8 @@ def _choose(condition: Any, a: Any, b: Any) -> Any:
 FUNCTIONS: dict[str, tuple[Callable[..., Any], int | None]] = {
     **{name: (getattr(np, name), 1) for name in ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "abs")},
     **{"a" + name: (getattr(np, "arc" + name), 1) for name in ("sin", "cos", "tan")},
-    **{name: (_special(name), 1) for name in ("erf", "erfc", "erfinv")},
+    **{name: (_imported("scipy.special", name), 1) for name in ("erf", "erfc", "erfinv")},
+    **{name: (_imported("slabrel.mechanics.corrosion", name), count) for name, count in CORROSION.items()},
     "min": (lambda *args: reduce(np.minimum, args), None),
     "max": (lambda *args: reduce(np.maximum, args), None),
 }

@@ -1,5 +1,6 @@
 """Schema of a study file: the one source of its keys, defaults and validation."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -8,16 +9,49 @@ from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, Va
 
 from slabrel.errors import StudyError
 from slabrel.study.analysis import Analysis, NamedLimitState
+from slabrel.study.checks import SERVICE, ULTIMATE, Checks
+from slabrel.study.evidence import Decision, Evidence, TableFile
 from slabrel.study.expressions import suggestion
-from slabrel.study.fields import AnyCase, Misplaced, Model, Number, Value
+from slabrel.study.fields import AnyCase, Misplaced, Model, Number, Positive, Value
+from slabrel.study.implied import Converted, ModelUncertainty, preset_variables
+from slabrel.study.life import Life
 from slabrel.study.loads import Loads, Vehicle
 from slabrel.study.reading import Key, Source, read
 from slabrel.study.slab import Slab
 
 FORMAT = 1
+TAG = re.compile(r"<[a-z]+>")  # by which pydantic tells the forms of a key apart
 MAX_VARIABLES = 2000
+MAX_TERMS = 500  # of a random field
 
 Family = Literal["normal", "lognormal", "gumbel", "weibull", "gamma", "beta", "exponential", "uniform"]
+
+
+class Measurements(TableFile):
+    """Values of a random field at known places."""
+
+    column: str
+    unit: str | None = None
+    x_column: str = "x"
+    y_column: str = "y"
+    error: Annotated[Number, Field(ge=0)] = 0.0
+    """The sd of a measurement, in the variable's unit."""
+
+
+class RandomField(Model):
+    """The correlation at a distance r is rho0 + (1 - rho0) exp(-(r / length)^2), or with exp(-r / length)."""
+
+    length: Positive
+    """m."""
+    rho0: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    kernel: Annotated[Literal["gaussian", "exponential"], AnyCase] = "gaussian"
+    variance: Annotated[Number, Field(ge=0.5, lt=1)] = 0.98
+    """The share of the variance to keep."""
+    terms: Annotated[int, Field(ge=1, le=MAX_TERMS)] | None = None
+    """In place of `variance`: the number of terms to keep."""
+    mirrored: bool = False
+    """Accepts that a symmetry edge mirrors the field."""
+    measurements: Measurements | None = None
 
 
 class Distribution(Model):
@@ -35,23 +69,24 @@ class Distribution(Model):
     characteristic: Value | None = None
     """In place of the mean: the value that is not exceeded with probability `fractile`."""
     fractile: Value | None = None
+    field: RandomField | None = None
+    """Lets it vary over the deck."""
     description: str | None = None
 
 
 def _variable_form(value: Any) -> str:
-    return "<random>" if isinstance(value, dict | Distribution) else "<value>"
+    if isinstance(value, dict):
+        return "<converted>" if "of" in value else "<nkb>" if "nkb" in value else "<random>"
+    return "<random>" if isinstance(value, Distribution) else "<value>"
 
 
 Variable = Annotated[
-    Annotated[Distribution, Tag("<random>")] | Annotated[Value, Tag("<value>")], Discriminator(_variable_form)
+    Annotated[Distribution, Tag("<random>")]
+    | Annotated[Value, Tag("<value>")]
+    | Annotated[Converted, Tag("<converted>")]
+    | Annotated[ModelUncertainty, Tag("<nkb>")],
+    Discriminator(_variable_form),
 ]
-
-
-class Evidence(Model):
-    """What is known of the structure's past."""
-
-    survived: Annotated[list[Value], Field(max_length=50)] = []
-    """Expressions that are known to have been positive."""
 
 
 def _format(value: Any) -> Any:
@@ -75,7 +110,10 @@ class Study(Model):
     loads: Loads = Loads()
     limit_states: Annotated[dict[str, NamedLimitState], Field(max_length=500)] = {}
     """Name -> expression. Failure is <= 0."""
+    checks: Checks = Checks()
+    life: Life | None = None
     evidence: Evidence = Evidence()
+    decision: Decision | None = None
     analysis: Analysis = Analysis()
 
     _source: Source = PrivateAttr(default_factory=Source)
@@ -87,8 +125,29 @@ class Study(Model):
 
     def target(self, limit_state: str = "collapse") -> float | None:
         """The index that a limit state must reach in the reference period."""
-        definition = self.limit_states.get(limit_state)
-        return self.analysis.target(definition.target_beta if definition else None)
+        built_in = self.slab and limit_state in self.checks.names
+        definition = getattr(self.checks, limit_state, None) if built_in else self.limit_states.get(limit_state)
+        own = definition.target_beta if definition else None
+        if own is None and built_in and limit_state in SERVICE:
+            return None
+        if own is None and limit_state == ULTIMATE and self.analysis.target_beta is None:
+            return self.target()
+        return self.analysis.target(own)
+
+    @property
+    def fields(self) -> dict[str, RandomField]:
+        return {
+            name: item.field for name, item in self.variables.items() if isinstance(item, Distribution) and item.field
+        }
+
+    @property
+    def time(self) -> float:
+        """The time that this study is analysed for."""
+        t = self.variables.get("t")
+        return t if self.life and isinstance(t, float) else 0.0
+
+    def at_time(self, t: float) -> "Study":
+        return self.model_copy(update={"variables": self.variables | {"t": float(t)}}) if self.life else self
 
     def data_file(self, key: Key, name: str) -> Path:
         """The file that a key names, relative to the study in which that key stands."""
@@ -116,12 +175,30 @@ def validate(data: Mapping[str, Any], source: Source) -> Study:
     except ValidationError as error:
         raise StudyError("\n".join(list(_messages(error, source))[:10])) from None
     study._source = source
-    return study
+    return study.model_copy(update={"variables": _all_variables(study)})
+
+
+def _all_variables(study: Study) -> dict[str, Any]:
+    """Numbers, expressions and distributions only, with those that the study implies. Its own take precedence."""
+    variables: dict[str, Any] = {}
+    for name, item in study.variables.items():
+        try:
+            variables |= item.definitions(name) if isinstance(item, Converted | ModelUncertainty) else [(name, item)]
+        except ValueError as error:
+            raise study.error(("variables", name), str(error)) from None
+    variables |= {name: item for name, item in study.variables.items() if isinstance(item, float | str | Distribution)}
+    if study.life and variables.setdefault("t", study.life.age) != study.life.age:
+        raise study.error(("variables", "t"), "in a study with a life, t is the time; rename this variable")
+    sections = [study.slab.section, *(zone.section for zone in study.slab.zones.values())] if study.slab else []
+    for layer in (layer for section in sections for layer in section.layers.values()):
+        if layer and layer.deterioration:
+            variables = variables | {k: v for k, v in preset_variables(layer.deterioration) if k not in variables}
+    return {name: Distribution(**item) if isinstance(item, dict) else item for name, item in variables.items()}
 
 
 def _messages(error: ValidationError, source: Source) -> Iterator[str]:
     for item in error.errors():
-        key = tuple(part for part in item["loc"] if part not in ("<random>", "<value>"))
+        key = tuple(part for part in item["loc"] if not (isinstance(part, str) and TAG.fullmatch(part)))
         context = item.get("ctx", {})
         cause = context.get("error")
         message = str(cause or item["msg"].replace("Input should", "this should"))

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from slabrel.study.fields import AnyCase, Line, Model, Number, Point, Polygon, Size, Value
+from slabrel.study.life import Deterioration
 
 # The ways to give a layer's capacity, each with the keys that it needs.
 CAPACITY_FORMS = {
@@ -37,6 +38,8 @@ class Layer(Model):
     """Effective depth, mm."""
     cover: Value | None = None
     """Cover, mm: to the bar's surface where a diameter is given, else to its centre."""
+    deterioration: Deterioration | None = None
+    """It needs the bars' diameter, and the study's `life`. A zone's replaces the slab's whole."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -48,7 +51,7 @@ class Layer(Model):
     def changed(self, change: "Layer") -> "Layer":
         """This layer with a zone's changes. A new way to give the capacity or the depth displaces the old."""
         displaced = [key for rivals in (CAPACITY_FORMS, ("depth", "cover")) if change.given(*rivals) for key in rivals]
-        return self.model_copy(update=dict.fromkeys(displaced) | change.model_dump(exclude_none=True))
+        return self.model_copy(update=dict.fromkeys(displaced) | {k: v for k, v in change if v is not None})
 
 
 class Section(Model):
@@ -56,6 +59,12 @@ class Section(Model):
 
     fc: Value | None = None
     """Strength of the stress block, MPa."""
+    fcu: Value | None = None
+    """Cube strength, MPa, for Thoft-Christensen and Middleton's shear formula."""
+    fct: Value | None = None
+    """Tensile strength, MPa, for the crack width."""
+    Ec: Value | None = None
+    """Modulus of the concrete, MPa, for the crack width and the deflection."""
     thickness: Value | None = None
     """mm."""
     layers: dict[str, Layer | None] = {}

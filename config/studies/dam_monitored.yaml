@@ -1,0 +1,8 @@
+# The dam column as leaching raises its uplift. The readings are synthetic, and the dates are assumed.
+format: 1
+extends: dam_measured.yaml
+title: Dam column, monitored uplift (synthetic)
+life: {built: 1950, age: 52, years: [52, 57, 62, 67, 77, 87]}
+evidence:
+  trends:
+    - {variable: C, file: ../data/synthetic_uplift.csv, column: uplift factor, model: exponential}

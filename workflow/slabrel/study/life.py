@@ -1,0 +1,104 @@
+"""Schema of time: the bridge's age, the years of its profile, and how its bars deteriorate."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from slabrel.study.fields import AnyCase, Misplaced, Model, Number, Positive, Value
+
+
+def _age(years: Any) -> Any:
+    if isinstance(years, int | float) and years > 500:
+        raise ValueError(f"{years:g} looks like a calendar year; give the years since the bridge was built")
+    return years
+
+
+Age = Annotated[Number, Field(ge=0, le=500), BeforeValidator(_age)]
+MAX_YEARS = 200
+FORECAST = 15  # years past the last inspection for which a forecast of deterioration holds (Jeppsson 2003)
+Preset = Annotated[
+    Literal["model 0", "low", "medium", "high"], AnyCase, BeforeValidator(lambda v: "model 0" if v in (0, "0") else v)
+]
+# A model -> the keys that it needs, and those that it may have.
+MODELS = {
+    "chloride": (("diffusion", "surface", "critical", "current"), ("preset", "pitting")),
+    "carbonation": (("coefficient", "current"), ("pitting",)),
+    "linear": (("area_loss", "at"), ("start",)),
+    "none": ((), ()),
+}
+
+
+class Life(Model):
+    """Times are years since the bridge was built. Expressions may use the time `t`."""
+
+    age: Age
+    """Now. Every analysis but the profile is for this time."""
+    years: Annotated[list[Age], Field(min_length=2, max_length=MAX_YEARS)] | None = None
+    """The times of the profile."""
+    until: Age | None = None
+    """In place of `years`: from 0 to this time."""
+    step: Positive = 10.0
+    last_inspection: Age | None = None
+    """Default: now."""
+    built: Annotated[int, Field(ge=1700, le=2200)] | None = None
+    """The calendar year of t = 0."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.years and self.until is not None:
+            raise ValueError("give either years or until")
+        if (self.until or 0) / self.step >= MAX_YEARS:
+            raise Misplaced("step", f"that makes more than {MAX_YEARS} times; take longer steps")
+        return self
+
+    @property
+    def times(self) -> list[float]:
+        even = [*np.arange(0, self.until - 1e-9, self.step).round(9).tolist(), self.until] if self.until else []
+        return sorted(set(self.years or even))
+
+    @property
+    def indicative_after(self) -> float:
+        return (self.age if self.last_inspection is None else self.last_inspection) + FORECAST
+
+
+class Deterioration(Model):
+    """How a layer loses steel with time."""
+
+    model: Annotated[Literal["chloride", "carbonation", "linear", "none"], AnyCase] = "chloride"
+    preset: Preset | None = None
+    """Thoft-Christensen and Middleton's chloride models. It supplies the keys that are left out."""
+    diffusion: Value | None = None
+    """mm2/year."""
+    surface: Value | None = None
+    """Chloride content at the surface."""
+    critical: Value | None = None
+    """Chloride content at which corrosion starts."""
+    coefficient: Value | None = None
+    """Carbonation depth over the root of time, mm/year^0.5."""
+    current: Value | None = None
+    """Corrosion current, uA/cm2."""
+    pitting: Value | None = None
+    """The deepest pit over the mean penetration."""
+    area_loss: Value | None = None
+    """mm2 of each bar, as measured at time `at`."""
+    at: Age | None = None
+    start: Age | None = None
+    """When the linear loss began. Default: 0."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        needed, optional = MODELS[self.model]
+        for key in self.given(*type(self).model_fields):
+            if key not in ("model", *needed, *optional):
+                raise Misplaced(key, f"the model {self.model} does not use this; remove it, or change the model")
+        if not self.preset and (missing := [key for key in needed if not self.given(key)]):
+            raise ValueError(f"the model {self.model} also needs {', '.join(missing)}")
+        if self.at is not None and self.at <= (self.start or 0):
+            raise Misplaced("at", "this must be later than the start")
+        return self
+
+    def value(self, key: str) -> float | str:
+        """The key's own value, or else the name of the preset's variable."""
+        own = getattr(self, key)
+        return f"{key}_{str(self.preset).replace(' ', '_')}" if own is None else own
