@@ -25,6 +25,7 @@ include: "rules/comparison.smk"
 include: "rules/reliability.smk"
 include: "rules/rating.smk"
 include: "rules/evidence.smk"
+include: "rules/sampling.smk"
 include: "rules/results.smk"
 
 

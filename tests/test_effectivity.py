@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import slabrel
 from slabrel.assessment import effectivity
+from slabrel.assessment.building import build_slab
 from slabrel.assessment.comparison import pattern_system
 from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.modes import Collapse
+from slabrel.assessment.planes import Collapse
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.slab import build_slab
 from studies import EXAMPLE_1, EXAMPLE_2, box, deck, random, strip, strip_beta
 
 COARSE = {"format": 1, "extends": str(EXAMPLE_1), "analysis": {"mesh_size": 1.5, "facets": "exact"}}

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 import slabrel
+from slabrel.assessment.building import build_slab
 from slabrel.assessment.positions import governing_slabs
-from slabrel.assessment.slab import build_slab
 from slabrel.assessment.traffic import Situation
 from slabrel.study.reading import merge
 from studies import ONE_WAY, box, deck, layers, random, saved

@@ -36,7 +36,7 @@ evidence:
 decision:
   failure_cost: 50000
   replacement_cost: 500 + 15 * beta + 30 * load_factor
-  strengthening: {variable: added, between: [0, 4000], cost: 80 + 0.1 * added}
+  strengthening: {variable: added, between: [0, 4000], cost: 80 + 0.3 * added}
   load_factors: [0.8, 1, 1.4, 1.8, 2.4, 3.2]
 analysis:
   facets: exact

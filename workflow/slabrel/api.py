@@ -3,22 +3,25 @@
 import math
 from collections.abc import Iterable
 from functools import partial
+from pathlib import Path
 from typing import Any, get_args
 
 import xarray as xr
 
 from slabrel.assessment import dispatch, parameters
 from slabrel.assessment.bracket import refined_mesh
+from slabrel.assessment.building import build_slab
 from slabrel.assessment.capacity import collapse_at_means
-from slabrel.assessment.datasets import warnings_of, with_warnings
+from slabrel.assessment.datasets import merged, with_warnings
 from slabrel.assessment.effectivity import first_order, zero_order
 from slabrel.assessment.elaborate import ElaborateModel, Memory
 from slabrel.assessment.loading import StudyLike, load_study, random_slab, reading_warnings
+from slabrel.assessment.own_model import OwnModel, own_effectivity
 from slabrel.assessment.positions import governing_slabs
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.slab import build_slab
 from slabrel.assessment.varying import check_parameter
 from slabrel.errors import StudyError
+from slabrel.output.store import SolveCache
 from slabrel.study.analysis import Method, checked_gap
 from slabrel.study.checks import COLLAPSE
 from slabrel.study.expressions import suggestion
@@ -72,15 +75,23 @@ def reliability(
     return with_warnings(result, notes) if notes else result
 
 
-def effectivity(study: StudyLike, load_factor: float = 1.0) -> xr.Dataset:
-    """The zero-order effectivity factor `nu` and its index `beta`, with the first-order check."""
-    cache = Memory()
-    slab = governing_slabs(random_slab(load_study(study)), cache)[0]
-    mesh = refined_mesh(slab, slab.study.analysis.gap, cache)
-    library, elaborate = SimpleModel.of(slab, mesh, cache), ElaborateModel(slab, mesh, cache=cache)
-    zero = zero_order(library, elaborate, _positive(load_factor))
-    first = first_order(library, elaborate, load_factor, zero)
-    return with_warnings(zero.merge(first, compat="override"), [*slab.warnings, *warnings_of(first)])
+def effectivity(
+    study: StudyLike, load_factor: float = 1.0, *, model: OwnModel | None = None, cache: str | Path | None = None
+) -> xr.Dataset:
+    """The zero-order effectivity factor `nu` and its index `beta`, with the first-order check.
+
+    `model(values, load_factor)` replaces the finite elements, and returns the factor on all loads at collapse.
+    Its calls are kept in the folder `cache`, which must serve that one model.
+    """
+    load_factor, memory = _positive(load_factor), Memory()
+    slab = governing_slabs(random_slab(load_study(study)), memory)[0]
+    if model is not None:
+        return own_effectivity(slab, model, load_factor, None if cache is None else SolveCache(Path(cache), own=True))
+    solves = memory if cache is None else SolveCache(Path(cache))
+    mesh = refined_mesh(slab, slab.study.analysis.gap, solves)
+    library, elaborate = SimpleModel.of(slab, mesh, solves), ElaborateModel(slab, mesh, cache=solves)
+    zero = zero_order(library, elaborate, load_factor)
+    return with_warnings(merged(zero, first_order(library, elaborate, load_factor, zero)), slab.warnings)
 
 
 def sweep(study: StudyLike, parameter: str, values: Iterable[float], **options: Any) -> xr.Dataset:

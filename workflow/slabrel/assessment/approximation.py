@@ -95,14 +95,14 @@ def _together(points: list[DesignPoint]) -> float:
     return float(sign * series_index(alphas, np.array([abs(point.beta) for point in points]), 2**9))
 
 
-def second_order_values(g: LimitState, point: DesignPoint) -> dict[str, float]:
-    second = second_order(g, point)
+def second_order_values(g: LimitState, point: DesignPoint, diagonal: bool = False) -> dict[str, float]:
+    second = second_order(g, point, diagonal)
     names = "beta_sorm", "beta_breitung", "beta_hohenbichler", "beta_tvedt"
     return dict(zip(names, (second.breitung, second.breitung, second.hohenbichler, second.tvedt), strict=True))
 
 
-def best_index(g: LimitState, point: DesignPoint) -> float:
+def best_index(g: LimitState, point: DesignPoint, diagonal: bool = False) -> float:
     """SORM's where it applies, or else FORM's."""
     with suppress(ConvergenceError):
-        return second_order(g, point).breitung
+        return second_order(g, point, diagonal).breitung
     return point.beta

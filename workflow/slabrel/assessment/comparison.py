@@ -10,7 +10,8 @@ from scipy import special
 from slabrel.assessment.datasets import along, dataset, with_warnings
 from slabrel.assessment.direct import load_factor_for
 from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.modes import Collapse, Model, ModeSearch, system_index
+from slabrel.assessment.modes import Model, ModeSearch
+from slabrel.assessment.planes import Collapse, system_index
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.structure import Structure
 from slabrel.errors import ConvergenceError, NoBoundary

@@ -1,18 +1,23 @@
 """Sampling on the finite-element model, with the stored mechanisms as a control variate."""
 
 import logging
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from scipy import special
 
 from slabrel.arrays import Array
+from slabrel.assessment.datasets import dataset, warnings_of
 from slabrel.assessment.limit_states import Event
-from slabrel.assessment.modes import RIVAL, plane_modes
+from slabrel.assessment.planes import RIVAL, plane_modes
 from slabrel.assessment.reliability import interval_values, sampled
 from slabrel.assessment.structure import Structure
+from slabrel.errors import ConvergenceError
 from slabrel.probability.boundary import crossing
-from slabrel.probability.control import Control
+from slabrel.probability.control import Control, combined
+from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import DesignPoint
 from slabrel.probability.guard import Counted
 from slabrel.probability.importance import Mixture
@@ -60,7 +65,7 @@ def enrich(structure: Structure, load_factor: float, seed: int, rounds: int) -> 
 
 def prepare(structure: Structure, load_factor: float, method: str, seed: int) -> tuple[Control, list[str]]:
     """The control variate, and the warnings from sampling it."""
-    points, gap = enrich(structure, load_factor, seed, rounds=4)
+    points, gap = enrich(structure, load_factor, seed, rounds=10 if structure.variables.fields else 4)
     g = Counted(structure.surrogate(load_factor))
     estimate, warnings = sampled(Event(structure.variables, {COLLAPSE: g}), method, seed, points=points)
     if points[0].beta < 1:
@@ -82,10 +87,22 @@ def batch(
     )
 
 
-def confirmed(control: Control, worth: Array, collapsed: Array) -> tuple[dict[str, Any], list[str]]:
-    estimate, cov = control.combined(worth, collapsed)
+def confirmed(cheap: Estimate, worth: Array, collapsed: Array) -> tuple[dict[str, Any], list[str]]:
+    estimate, cov = combined(cheap, worth, collapsed)
     values: dict[str, Any] = interval_values(estimate) | {"pf": np.exp(estimate.log_p), "cov": cov}
-    values |= {"beta_mechanisms": control.estimate.beta, "misses": int(collapsed.sum())}
+    values |= {"beta_mechanisms": cheap.beta, "misses": int(collapsed.sum())}
     values |= {"method": f"{estimate.method} on the stored mechanisms, corrected by {len(worth)} solves"}
     rough = f"Sampling fixes beta only between {estimate.low:.2f} and {estimate.high:.2f}; raise the number of solves."
     return values, [rough] * (cov > 0.15)
+
+
+def gather(control: xr.Dataset, batches: Sequence[xr.Dataset]) -> xr.Dataset:
+    """The estimate from batches that ran as separate jobs, each of which built the same control variate."""
+    if any(abs(float(part["beta_mechanisms"] - control["beta"])) > 1e-3 for part in batches):
+        raise ConvergenceError("the sampling jobs disagree on their control variate; run them on machines of one kind")
+    beta, low, high = (float(control[name]) for name in ("beta", "beta_low", "beta_high"))
+    estimate = Estimate(beta, low, high, str(control["method"].item()), np.zeros(0), np.zeros(0))
+    values, warnings = confirmed(
+        estimate, *(np.concatenate([part[n] for part in batches]) for n in ("worth", "collapsed"))
+    )
+    return dataset(values | {"load_factor": float(control["load_factor"])}, [*warnings_of(control), *warnings])

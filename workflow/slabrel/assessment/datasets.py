@@ -96,8 +96,8 @@ def _regrouped(warnings: Iterable[str]) -> list[str]:
     for warning in warnings:
         match = re.fullmatch(r"(\D+) ([^:]*): (.*)", warning, re.DOTALL)
         assert match
-        places.setdefault((match[1], match[3]), []).append(match[2])
-    return [f"{noun} {', '.join(where)}: {text}" for (noun, text), where in places.items()]
+        places.setdefault((match[1], match[3]), []).extend(match[2].split(", "))
+    return [f"{noun} {', '.join(sorted(where, key=float))}: {text}" for (noun, text), where in places.items()]
 
 
 def part_of(result: xr.Dataset, dimension: str, label: Any) -> xr.Dataset:

@@ -11,7 +11,7 @@ from scipy import special
 
 from slabrel.assessment.approximation import second_order_values
 from slabrel.assessment.datasets import along, dataset, merged
-from slabrel.assessment.modes import Mode, plane_modes, system_index
+from slabrel.assessment.planes import Mode, plane_modes, system_index
 from slabrel.assessment.sensitivity import sensitivities
 from slabrel.assessment.structure import Structure
 from slabrel.errors import ConvergenceError
@@ -34,9 +34,13 @@ def direct(structure: Structure, load_factor: float) -> xr.Dataset:
     values: dict[str, Any] = sensitivities(structure.variables, structure.variables, nearest.point)
     values |= {"beta": nearest.beta, "pf": special.ndtr(-nearest.beta), "beta_form": nearest.beta}
     values |= {"beta_system": system, "modes": len(modes), "beta_sorm": np.nan}
-    warnings = [f"At the design point: {warning}" for warning in ductility_warnings(nearest)]
+    values["beta_system_form"] = system_index(modes, sorm=False)
+    warnings = [f"At the design point: {warning}" for warning in ductility_warnings(nearest, figures=False)]
+    if fields := structure.variables.fields:
+        values |= {"field": list(fields), "kept_variance": [own.expansion.kept for own in fields.values()]}
+        warnings.append("A random field has more modes than the search lists, so even beta_system may be too high.")
     try:
-        values |= second_order_values(nearest.margin, nearest.point)
+        values |= second_order_values(nearest.margin, nearest.point, nearest.rough)
     except ConvergenceError as error:
         warnings.append(f"{error}.")
     if len(modes) > 1 and system < np.fmin(values["beta_sorm"], nearest.beta) - 0.05:
@@ -44,8 +48,8 @@ def direct(structure: Structure, load_factor: float) -> xr.Dataset:
     return dataset(values, warnings)
 
 
-def ductility_warnings(mode: Mode) -> list[str]:
-    return mode.problem.slab.ductility_warnings(mode.problem.physical(mode.point.u), mode.mechanism)
+def ductility_warnings(mode: Mode, figures: bool = True) -> list[str]:
+    return mode.problem.slab.ductility_warnings(mode.problem.physical(mode.point.u), mode.mechanism, figures)
 
 
 def direct_curve(structure: Structure, load_factors: Sequence[float]) -> xr.Dataset:

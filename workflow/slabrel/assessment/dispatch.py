@@ -69,6 +69,8 @@ def collapse_reliability(
     warnings = warnings_of(result)
     if method in ("form", "sorm"):
         beta = float(result[f"beta_{method}"])
+        if structure.variables.fields:  # the series system of the modes, each by this method
+            beta = float(result["beta_system_form"]) if method == "form" else float(result["beta_system"])
         if np.isnan(beta):
             raise ConvergenceError(next(warning for warning in warnings if warning.startswith("SORM")).rstrip("."))
         values: dict[str, Any] = {"beta": beta, "pf": special.ndtr(-beta), "method": method.upper()}
@@ -76,7 +78,7 @@ def collapse_reliability(
         control, more = confirmation.prepare(structure, load_factor, method, seed)
         count = solves or confirmation.solves_needed(control, seed)
         values, rough = confirmation.confirmed(
-            control, *confirmation.batch(structure, load_factor, control, count, seed)
+            control.estimate, *confirmation.batch(structure, load_factor, control, count, seed)
         )
         warnings += more + rough
         form, system = float(result["beta_form"]), float(result["beta_system"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset
-from slabrel.assessment.modes import Collapse, Mode, Model, ModeSearch
+from slabrel.assessment.modes import Model, ModeSearch
+from slabrel.assessment.planes import Collapse, Mode
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.slab import Mechanism
 from slabrel.errors import ConvergenceError
@@ -50,15 +52,23 @@ def closest_pattern(problem: Collapse, library: Model, elaborate: Model) -> tupl
 
 def zero_order(library: SimpleModel, elaborate: Model, load_factor: float) -> xr.Dataset:
     """Find the constant nu at which the simple model's design point lies on the elaborate model's limit state."""
-    slab = library.slab
+    plain = Collapse(library.slab, load_factor)
+    return iterate(
+        library, partial(collapse_factor, elaborate, plain), load_factor, *closest_pattern(plain, library, elaborate)
+    )
+
+
+def iterate(
+    library: SimpleModel, kappa_r: Callable[[Array], float], load_factor: float, pattern: str, nu: float
+) -> xr.Dataset:
+    """The zero order from a first nu, which took one solve. `kappa_r` takes a point in standard normal space."""
+    slab, simple = library.slab, ModeSearch(library.only(pattern))
     plain = Collapse(slab, load_factor)
-    pattern, nu = closest_pattern(plain, library, elaborate)
-    simple = ModeSearch(library.only(pattern))
     history, warnings = [], []
     for _ in range(MAX_ITERATIONS):
         problem = Collapse(slab, load_factor, _constant(nu))
         mode = simple.modes(problem, probe=False)[0]
-        kappa = collapse_factor(elaborate, plain, mode.point.u)
+        kappa = kappa_r(mode.point.u)
         history.append((nu, mode.beta, kappa))
         if converged := abs(kappa - 1) < TOLERANCE:
             break
@@ -68,7 +78,7 @@ def zero_order(library: SimpleModel, elaborate: Model, load_factor: float) -> xr
         nu, beta = interpolate(np.array(history))
         warnings.append("The zero-order iteration did not converge; its result is interpolated to kappa_r = 1.")
     try:
-        beta_sorm = beta + second_order(problem.margin(mode.mechanism), mode.point).breitung - mode.beta
+        beta_sorm = beta + second_order(problem.margin(mode.mechanism), mode.point, mode.rough).breitung - mode.beta
     except ConvergenceError as error:
         beta_sorm = np.nan
         warnings.append(f"For the zero order, {error}.")
@@ -99,23 +109,37 @@ def interpolate(history: Array) -> tuple[float, float]:
 
 def expand(problem: Collapse, simple: Model, elaborate: Model, x: Array) -> tuple[float, Array]:
     """nu and its gradient at x, from one solve: each model's optimal mechanism is stationary there."""
-    slab = problem.slab
-    state = slab.state(x, problem.load_factor)
-    steps = 1e-4 * np.array([distribution.moments()[1] for distribution in slab.variables.random.values()])
+    mechanism = elaborate(*problem.slab.state(x, problem.load_factor))[0]
+    steps = 1e-4 * deviations(problem)
     points = np.concatenate([x[None], x + np.diag(steps), x - np.diag(steps)])
-    nearby = slab.capacities(points), slab.loads(points, problem.load_factor)
-    nu = elaborate(*state)[0].ratio(*nearby) / simple(*state)[0].ratio(*nearby)
+    nu = mechanism.ratio(*problem.slab.both(points, problem.load_factor)) / simple_factors(problem, simple, points)
     ahead, behind = np.split(nu[1:], 2)
     return float(nu[0]), (ahead - behind) / (2 * steps)
 
 
-def first_order(library: SimpleModel, elaborate: Model, load_factor: float, zero: xr.Dataset) -> xr.Dataset:
+def deviations(problem: Collapse) -> Array:
+    return np.array([distribution.moments()[1] for distribution in problem.slab.variables.random.values()])
+
+
+def simple_factors(problem: Collapse, simple: Model, points: Array) -> Array:
+    """kappa_i at physical points near the first, by the mechanism that governs there."""
+    mechanism = simple(*problem.slab.state(points[0], problem.load_factor))[0]
+    return mechanism.ratio(*problem.slab.both(points, problem.load_factor))
+
+
+def first_order(
+    library: SimpleModel,
+    elaborate: Any,
+    load_factor: float,
+    zero: xr.Dataset,
+    expansion: Callable[..., tuple[float, Array]] = expand,
+) -> xr.Dataset:
     """Check a zero-order result with a nu that is linear in the physical variables about its design point."""
     if np.isnan(zero["beta"]):
         raise ConvergenceError("the zero order has none")
     slab, simple = library.slab, ModeSearch(library.only(str(zero["calibrated_pattern"].item())))
     centre, target = zero["design_point"].values, float(zero["beta"])
-    nu, gradient = expand(Collapse(slab, load_factor), simple.model, elaborate, centre)
+    nu, gradient = expansion(Collapse(slab, load_factor), simple.model, elaborate, centre)
 
     def nearest(k: float) -> Mode:
         return simple.modes(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), False)[0]

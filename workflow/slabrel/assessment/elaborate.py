@@ -48,11 +48,11 @@ class FiniteElements(Generic[Solution]):
 
     def __init__(self, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None) -> None:
         self.slab, self.cache, self.solves = slab, cache, 0
-        self.plate = discretise(slab.deck, mesh or slab.mesh())
+        self.plate = discretise(slab.cells.deck, mesh or slab.mesh())
 
     def tensors(self, capacities: Array) -> Array:
         """[triangle, face, component]."""
-        return self.slab.tensors(capacities)[self.plate.zone]
+        return self.slab.cells.tensors(capacities)[self.plate.zone]
 
     def solve(self, capacities: Array, scaled: Array, constant: Array) -> Solution:
         """The factor on `scaled` at which the slab collapses, on top of `constant`."""
@@ -69,7 +69,7 @@ class FiniteElements(Generic[Solution]):
         return solution
 
     def mechanism(self, solution: Solution) -> Mechanism:
-        curvature = np.zeros((len(self.slab.sections), 2, 3))
+        curvature = np.zeros((len(self.slab.cells.zone), 2, 3))
         np.add.at(curvature, self.plate.zone, solution.curvature)
         return self.slab.mechanism(curvature, solution.work, FINITE_ELEMENTS)
 
@@ -119,7 +119,7 @@ class UpperModel(FiniteElements[Motion]):
 
 def _edge_angles(slab: SlabModel) -> set[float]:
     """Where a face is bare, the moment at a free edge runs along it, so the polygon must admit that direction."""
-    if (least_eigenvalue(slab.unit_capacities.sum(axis=0)) > 1e-9).all():
+    if (least_eigenvalue(slab.cells.tensors(np.ones(len(slab.cells.layer)))) > 1e-9).all():
         return set()
     sides = np.diff(segments(slab.deck.shape), axis=1)[:, 0]
     x, y = sides[np.argsort(-np.linalg.norm(sides, axis=1))].T

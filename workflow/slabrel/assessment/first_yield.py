@@ -51,10 +51,11 @@ class FirstYield:
         def model(capacities: Array, loads: Array) -> list[Mechanism]:
             moments = effects @ loads
             faces = (moments < 0).astype(int)
-            resisted = (slab.tensors(capacities)[self.zones, faces] * self.tensors).sum(axis=1)
+            resisted = (slab.cells.tensors(capacities)[self.zones, faces] * self.tensors).sum(axis=1)
             checked = np.abs(moments) > NOISE * np.abs(moments).max()
             cut = int(np.divide(resisted, np.abs(moments), out=np.full(len(faces), np.inf), where=checked).argmin())
-            dissipation = slab.unit_capacities[:, self.zones[cut], faces[cut]] @ self.tensors[cut]
+            own = (slab.cells.cell == self.zones[cut]) & (slab.cells.face == faces[cut])
+            dissipation = own * (slab.cells.units @ self.tensors[cut])
             if dissipation.max() < 1e-9:
                 raise ConvergenceError(f"the elastic plate needs {FACES[faces[cut]]} steel where the slab has none")
             return [Mechanism(dissipation, np.sign(moments[cut]) * effects[cut], "first_yield")]

@@ -33,14 +33,9 @@ def at_times(study: Study, bridge: Bridge | None, times: Sequence[float]) -> xr.
         joined = xr.merge(
             [part[[name for name in kept if name in part]] for part in parts], join="outer", compat="no_conflicts"
         )
-        return with_warnings(joined.drop_attrs(deep=False), [_general(w) for part in parts for w in warnings_of(part)])
+        return with_warnings(joined.drop_attrs(deep=False), [w for part in parts for w in warnings_of(part)])
 
     return along("time", sorted(times, reverse=True), analyse)
-
-
-def _general(warning: str) -> str:
-    """Without the figures that differ from year to year, so that it is listed once."""
-    return warning.split(" and are more brittle:")[0].replace("these layers yield", "some that yield are more brittle.")
 
 
 def profile(study: Study, batches: Sequence[xr.Dataset]) -> xr.Dataset:

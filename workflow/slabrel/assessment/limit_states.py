@@ -60,6 +60,8 @@ def survived(study: Study) -> list[Expression]:
 def survived_functions(study: Study, variables: Variables) -> tuple[LimitState, ...]:
     tests = survived(study)
     then = build_variables(study.at_time(study.life.age)).like(variables) if tests and study.life else variables
+    if tests and variables.fields:
+        raise study.error(("evidence", "survived"), "with a random field, give what was survived as a load_factor")
     return tuple(map(then.limit_state, tests))
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from slabrel.assessment.building import build_slab
 from slabrel.assessment.limit_states import build_event, survived
 from slabrel.assessment.measurements import MEASURED
-from slabrel.assessment.slab import SlabModel, build_slab
+from slabrel.assessment.slab import SlabModel
 from slabrel.assessment.variables import build_variables
 from slabrel.assessment.varying import check_parameter, with_value
 from slabrel.study.evidence import SurvivedLoad

@@ -6,96 +6,23 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.assessment.approximation import best_index
-from slabrel.assessment.slab import Mechanism, SlabModel
+from slabrel.assessment.cells import Cells
+from slabrel.assessment.planes import RIVAL, Collapse, Mode, plane_modes
+from slabrel.assessment.slab import Mechanism
 from slabrel.errors import ConvergenceError, NoBoundary
-from slabrel.probability.form import DesignPoint, LimitState, find_design_point
-from slabrel.probability.multinormal import series_index
-from slabrel.probability.search import QUICK, SMOOTH, design_points
-from slabrel.study.expressions import Expression
+from slabrel.probability.form import find_design_point
+from slabrel.probability.search import design_points
 
 # From capacities and loads to mechanisms, the governing one first.
 Model = Callable[[Array, Array], list[Mechanism]]
 
 TOLERANCE = 2e-3  # in beta
 MAX_SOLVES = 40  # for one mode
-RIVAL = 1.5  # a mechanism is followed if its beta is within this of the lowest
 REVIVAL = 0.1  # the same, for one that has been followed before
 SAME_MODE = 0.99  # correlation; a mode this close to a verified one cannot have a beta more than 1 % lower
+# A random field has a continuum of modes, which only sampling can weigh. The search spends this much on the rivals.
+RIVAL_SOLVES, FIELD_TOLERANCE, SPOTS = 22, 6e-3, 4
 PROBE_AGAIN = 2.5  # in beta
-
-
-@dataclass(frozen=True)
-class Collapse:
-    """The collapse limit state at one load level, with every strength multiplied by `strength`(x)."""
-
-    slab: SlabModel
-    load_factor: float
-    strength: Callable[[Array], Array | float] = lambda x: 1.0
-    test: Expression | None = None  # a factor on the mean variable loads, which then take the place of the random ones
-
-    def physical(self, u: Array) -> Array:
-        return self.slab.variables.joint.to_physical(u[None])[0]
-
-    def state(self, u: Array) -> tuple[Array, Array]:
-        x = self.physical(u)
-        capacities, loads = self.slab.state(x, self.load_factor)
-        return capacities, self._tested(x[None], loads[None])[0]
-
-    def _tested(self, x: Array, loads: Array) -> Array:
-        if self.test is None:
-            return loads
-        factor = np.reshape(self.load_factor * self.test(self.slab.variables.at(x)), (-1, 1))
-        return np.where(self.slab.is_variable, factor * self.slab.mean_loads, loads)
-
-    @property
-    def origin(self) -> Array:
-        return np.zeros(len(self.slab.variables.names))
-
-    def margins(self, mechanisms: Sequence[Mechanism], relative: bool = False) -> LimitState:
-        """Dissipation less work, with one column for each mechanism. The relative margin is that over their sum."""
-        dissipation = np.array([mechanism.dissipation for mechanism in mechanisms]).T
-        work = np.array([mechanism.work for mechanism in mechanisms]).T
-
-        def g(u: Array) -> Array:
-            x = self.slab.variables.joint.to_physical(u)
-            capacities, loads = self.slab.both(x, self.load_factor)
-            resisted, acting = (
-                np.reshape(self.strength(x), (-1, 1)) * (capacities @ dissipation),
-                self._tested(x, loads) @ work,
-            )
-            return (resisted - acting) / (np.abs(resisted) + np.abs(acting) + 1e-300 if relative else 1)
-
-        return g
-
-    def margin(self, *mechanisms: Mechanism) -> LimitState:
-        """Fails where any of the mechanisms forms."""
-        g = self.margins(mechanisms)
-        return lambda u: g(u).min(axis=1)
-
-
-@dataclass(frozen=True)
-class Mode:
-    """A mechanism and its design point."""
-
-    problem: Collapse
-    mechanism: Mechanism
-    point: DesignPoint
-
-    @property
-    def margin(self) -> LimitState:
-        return self.problem.margin(self.mechanism)
-
-    @property
-    def beta(self) -> float:
-        return self.point.beta
-
-
-def system_index(modes: Sequence[Mode]) -> float:
-    """The series system of the modes, each with its second-order index where SORM applies."""
-    near = [mode for mode in modes if mode.beta < min(other.beta for other in modes) + 2 * RIVAL]
-    betas = [best_index(mode.margin, mode.point) for mode in near]
-    return series_index(np.array([mode.point.alpha for mode in near]), np.array(betas), 2**11)
 
 
 @dataclass
@@ -108,6 +35,7 @@ class ModeSearch:
     known: list[Mechanism] = field(default_factory=list)  # the governing one of every solve
     latest: list[Mechanism] = field(default_factory=list)  # of the last modes
     probed: list[float] = field(default_factory=list)
+    budget: float = np.inf  # solves, after which a mode that is not the nearest is taken as it stands
 
     def solve(self, problem: Collapse, u: Array, floor: float = 0.0) -> list[Mechanism]:
         """`floor` is the share of its median that each capacity keeps: with none at all, any mechanism is free."""
@@ -126,6 +54,7 @@ class ModeSearch:
 
     def modes(self, problem: Collapse, probe: bool = True) -> list[Mode]:
         """Verified modes, the nearest first. Raises ConvergenceError if there is none, or a search does not settle."""
+        self.budget = len(self.known) + RIVAL_SOLVES if problem.slab.variables.fields else np.inf
         found = self._search(problem, probe)
         self.latest = list({id(mode.mechanism): mode.mechanism for mode in found}.values())
         return found
@@ -166,7 +95,10 @@ class ModeSearch:
 
     def _descend(self, problem: Collapse, mode: Mode, found: list[Mode]) -> Mode | None:
         """Each solve can only bring the design point nearer. Returns None on joining a known mode."""
+        tolerance = FIELD_TOLERANCE if problem.slab.variables.fields else TOLERANCE
         for _ in range(MAX_SOLVES):
+            if found and mode.beta > found[0].beta and len(self.known) >= self.budget:
+                return mode
             if any(
                 old.point.alpha @ mode.point.alpha > SAME_MODE and old.beta < mode.beta + TOLERANCE for old in found
             ):
@@ -179,7 +111,7 @@ class ModeSearch:
             except ConvergenceError:  # on a kink, which the wider search can handle
                 rivals = plane_modes(problem, [mechanism])
                 better = max(rivals, key=lambda rival: rival.point.alpha @ mode.point.alpha, default=mode)
-            if better.beta > mode.beta - TOLERANCE:
+            if better.beta > mode.beta - tolerance:
                 return min(mode, better, key=lambda either: either.beta)
             mode = better
         raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
@@ -197,24 +129,6 @@ class ModeSearch:
         raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
 
 
-def plane_points(g: LimitState, slab: SlabModel) -> list[DesignPoint]:
-    """Every design point of a cheap margin: weak steel, weak concrete or early corrosion, say. There may be none."""
-    for effort in (SMOOTH, QUICK):  # the search on kinks is slow, and seldom needed
-        try:
-            points = design_points(g, len(slab.variables.names), effort, slab.corroded)
-            return points[: 1 if points[0].beta < 0 else None]
-        except NoBoundary:
-            break
-        except ConvergenceError:
-            if effort is QUICK:
-                raise
-    return []
-
-
-def plane_modes(problem: Collapse, mechanisms: Sequence[Mechanism]) -> list[Mode]:
-    return [Mode(problem, m, point) for m in mechanisms for point in plane_points(problem.margin(m), problem.slab)]
-
-
 def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:
     """Directions in which another mode may govern: each face of each zone weakened, and each load raised, in turn."""
     slab = problem.slab
@@ -226,15 +140,28 @@ def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:
         ahead, behind = np.split(columns, 2)
         return np.nan_to_num((ahead - behind) / np.maximum(np.abs(ahead + behind).max(axis=0) / 2, 1e-300)).T
 
-    groups = np.array([2 * bars.zone + bars.face for bars in slab.bars])
-    weaker = -growth(capacities @ (groups[:, None] == np.unique(groups)))
+    weaker = -growth(capacities @ _regions(slab.cells))
     known = found[0].mechanism
     heavier, softer = growth(loads @ known.work[:, None]), -growth(capacities @ known.dissipation[:, None])
     ways = list(weaker + heavier)
-    if len(np.unique(growth(loads).round(6), axis=0)) > 1:
+    if len(np.unique(growth(loads).round(6), axis=0)) > 1 and not slab.variables.fields:
         ways += [softer[0] + sign * way for way in growth(loads) if way.any() for sign in (1, -1)]
     directions = [-mode.point.alpha for mode in found]
     for way in ways:
         if way.any() and max(way @ old for old in directions) < 0.97 * np.linalg.norm(way):
             directions.append(way / np.linalg.norm(way))
     return directions[len(found) :]
+
+
+def _regions(cells: Cells) -> Array:
+    """[capacity, region]: each face of each zone; or for a field, a few spots that lie far apart."""
+    if cells.centres is None:
+        groups = 2 * cells.cell + cells.face
+        return groups[:, None] == np.unique(groups)
+    spots = cells.centres.mean(axis=0)[None]
+    for _ in range(SPOTS):
+        spots = np.vstack(
+            [spots, cells.centres[np.linalg.norm(cells.centres[:, None] - spots, axis=2).min(axis=1).argmax()]]
+        )
+    distances = np.linalg.norm(cells.centres[cells.cell, None] - (spots[0] + spots[1:]) / 2, axis=2)
+    return np.exp(-((3 * distances / cells.deck.span) ** 2))

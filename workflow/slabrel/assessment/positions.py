@@ -10,10 +10,11 @@ import numpy as np
 import xarray as xr
 
 from slabrel.arrays import Array
+from slabrel.assessment.building import build_slab
 from slabrel.assessment.datasets import dataset
 from slabrel.assessment.elaborate import Cache, ElaborateModel
 from slabrel.assessment.means import lower_at_means, mean_state
-from slabrel.assessment.slab import Mechanism, SlabModel, build_slab
+from slabrel.assessment.slab import Mechanism, SlabModel
 from slabrel.assessment.traffic import Road, Situation
 from slabrel.mechanics.programs import Infeasible, Unbounded
 from slabrel.probability.form import linearise
@@ -23,6 +24,7 @@ log = logging.getLogger(__name__)
 
 RANKING_BETA = 4.5  # at which positions are compared, beside the means
 CLOSE = 1.05  # a dip of the scan is refined if it is within this of the lowest
+SAME_MODE = 0.998  # correlation
 MAX_DIPS = 3  # for each load case
 MEANS, DESIGN = 0, 1
 
@@ -52,7 +54,7 @@ class Search:
             field = lower_at_means(model)
         if field.factor <= 0:
             lower_at_means(model)
-        return float(field.factor), float(np.fmin(_design_factor(slab, model.mechanism(field)), field.factor))
+        return float(field.factor), float(np.fmin(_design(slab, model.mechanism(field))[0], field.factor))
 
     def scan(self, situations: Sequence[Situation]) -> xr.Dataset:
         for count, situation in enumerate(situations, 1):
@@ -78,8 +80,7 @@ class Search:
             log.info("refining %d positions", len(dips))
             found = [self._refined(road, dip, measure) for dip, measure in dips]
             worst = min(found, key=lambda situation: self.factors(situation)[MEANS])
-            design = min(self.factors(situation)[DESIGN] for situation in found)
-            kept += [worst, *(other for other in found if self.factors(other)[DESIGN] <= CLOSE * design)]
+            kept += self._with_rivals(worst, found)
         kept = sorted(dict.fromkeys(kept), key=lambda situation: self.factors(situation)[MEANS])
         kept = [situation for situation in kept if np.isfinite(self.factors(situation)[MEANS])]
         if not kept:
@@ -87,6 +88,26 @@ class Search:
         tried = [*grid, *sorted(self.seen.keys() - set(grid), key=_encoded)]
         table = _table(tried, [self.factors(situation) for situation in tried])
         return table.merge(dataset({"scanned": len(grid), "governing": [_encoded(situation) for situation in kept]}))
+
+    def _with_rivals(self, worst: Situation, found: list[Situation]) -> list[Situation]:
+        """Others count if they are nearly as bad at design values, unless they fail with one that is kept."""
+        ranked = sorted(found, key=lambda situation: self.factors(situation)[DESIGN])
+        kept = [worst]
+        for other in ranked:
+            design = self.factors(other)[DESIGN]
+            twin = any(
+                self._slope(old) @ self._slope(other) > SAME_MODE and self.factors(old)[DESIGN] < 1.002 * design
+                for old in kept
+                if np.isfinite(design)
+            )
+            if design <= CLOSE * self.factors(ranked[0])[DESIGN] and not twin and self.slab.variables.names:
+                kept.append(other)
+        return kept
+
+    def _slope(self, situation: Situation) -> Array:
+        slab = build_slab(self.slab.study, situation)
+        model = ElaborateModel(slab, facets="exact", cache=self.cache)
+        return _design(slab, model.mechanism(model.solve(*mean_state(slab))))[1]
 
     def _dips(self, own: list[Situation], measure: int) -> list[Situation]:
         ranked = sorted(own, key=lambda situation: self.factors(situation)[measure])
@@ -154,8 +175,8 @@ def _without_one(now: Situation) -> Iterator[Situation]:
         yield replace(now, offsets=(*now.offsets[:lane], None, *now.offsets[lane + 1 :]))
 
 
-def _design_factor(slab: SlabModel, mechanism: Mechanism) -> float:
-    """The mechanism's load factor, RANKING_BETA standard deviations down its steepest slope."""
+def _design(slab: SlabModel, mechanism: Mechanism) -> tuple[float, Array]:
+    """The mechanism's load factor, RANKING_BETA standard deviations down its steepest slope, and that slope."""
 
     def factor(u: Array) -> Array:
         x = slab.variables.joint.to_physical(u)
@@ -164,7 +185,8 @@ def _design_factor(slab: SlabModel, mechanism: Mechanism) -> float:
             return (slab.capacities(x) @ mechanism.dissipation - work @ ~slab.is_variable) / (work @ slab.is_variable)
 
     gradient = linearise(factor, np.zeros(len(slab.variables.names)))[1]
-    return float(factor(-RANKING_BETA * gradient[None] / np.linalg.norm(gradient))[0]) if gradient.any() else np.nan
+    slope = gradient / (np.linalg.norm(gradient) or 1)
+    return float(factor(-RANKING_BETA * slope[None])[0]) if slope.any() else np.nan, slope
 
 
 def _encoded(situation: Situation) -> str:

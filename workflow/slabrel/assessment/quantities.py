@@ -129,4 +129,9 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     "safe_expected_cost": ("action", "1", "as expected_cost, among those that meet the target"),
     "best_safe_action": ("", "1", "cheapest action that meets the target"),
     "meets_target": ("action", "1", "1 if the action at its cheapest meets the target"),
+    # Random fields
+    "field": ("field", "1", "variable that varies over the deck"),
+    "kept_variance": ("field", "1", "share of the variance that the expansion keeps"),
+    "beta_system_form": ("", "1", "as beta_system, with each mode by FORM"),
+    "planned_solves": ("", "1", "solves that the sampling is to take"),
 }

@@ -14,10 +14,11 @@ from slabrel.assessment.confirmation import ROUND, enrich
 from slabrel.assessment.datasets import along, dataset, merged, with_warnings
 from slabrel.assessment.direct import Unreachable, ductility_warnings, load_factor_for
 from slabrel.assessment.limit_states import Event, survived_functions
-from slabrel.assessment.modes import RIVAL, Mode, plane_modes, plane_points, system_index
+from slabrel.assessment.planes import RIVAL, Mode, plane_modes, plane_points, system_index
 from slabrel.assessment.reliability import interval_values, sampled
 from slabrel.assessment.sensitivity import sensitivities
 from slabrel.assessment.structure import Structure
+from slabrel.assessment.variables import build_variables
 from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import DesignPoint, LimitState
@@ -119,6 +120,10 @@ class Bridge:
         if name not in (COLLAPSE, ULTIMATE):
             return
         with suppress(NoBoundary):
+            if name == ULTIMATE and self.structure.searches[0].probed and not self.past:
+                shear, collapse = (self.points(mode, load_factor)[0][0].beta for mode in (SHEAR, COLLAPSE))
+                if collapse > shear + 2 * RIVAL:
+                    return
             if self.structure.modes(load_factor)[0].beta > REMOTE:
                 return
             enrich(self.structure, load_factor, self.study.analysis.seed, rounds=10 if self.study.fields else 1)
@@ -169,7 +174,7 @@ class Bridge:
         warnings = []
         if name == COLLAPSE:
             mode = min(self._modes(load_factor), key=lambda mode: mode.beta)
-            warnings = _weak_concrete(mode) + ductility_warnings(mode) * bool(mode.beta < REMOTE)
+            warnings = _weak_concrete(mode) + ductility_warnings(mode, figures=False) * bool(mode.beta < REMOTE)
         return dataset(values, warnings)
 
     def permitted(self, name: str, target: float, start: float) -> float:
@@ -219,10 +224,9 @@ def needs_sampling(study: Study) -> bool:
 
 def _weak_concrete(mode: Mode) -> list[str]:
     slab = mode.problem.slab
-    concrete = slab.variables.needed_by(
-        section.inputs["fc"] for section in slab.sections if "fc" in section.inputs
-    ).names
-    share = sum(
-        alpha**2 for name, alpha in zip(slab.variables.names, mode.point.alpha, strict=True) if name in concrete
-    )
-    return ["Weak concrete governs collapse, not the steel, so the index rests on its lower tail."] * bool(share > 0.5)
+    strengths = (section.inputs["fc"] for section in slab.sections if "fc" in section.inputs)
+    concrete = build_variables(slab.study).needed_by(strengths).names
+    own = np.isin([name.partition("[")[0] for name in slab.variables.names], concrete)
+    if (mode.point.alpha[own] ** 2).sum() < 0.5:
+        return []
+    return ["Weak concrete governs collapse, not the steel, so the index rests on the lower tail of its strength."]

@@ -1,15 +1,12 @@
 """The layers of bars in each zone, and their capacities as functions of the variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from slabrel.arrays import Array
 from slabrel.assessment.deterioration import deterioration
 from slabrel.assessment.units import checked
-from slabrel.assessment.variables import Table, Values
+from slabrel.assessment.variables import Values
 from slabrel.mechanics import section
 from slabrel.study.expressions import Expression, suggestion
 from slabrel.study.reading import Key
@@ -49,24 +46,6 @@ def completed(state: dict[str, Any]) -> dict[str, Any]:
     if "force" in state:
         state["moment"] = section.yield_moment(state["force"], state["depth"], state["fc"])
     return state
-
-
-class Reinforcement:
-    """All layers that are given in the same form are evaluated as one array."""
-
-    def __init__(self, bars: Sequence[Bars]) -> None:
-        self.count, self.groups = len(bars), []
-        for form in dict.fromkeys(tuple(layer.inputs) for layer in bars):
-            members = [index for index, layer in enumerate(bars) if tuple(layer.inputs) == form]
-            table = Table([[bars[index].inputs[key] for index in members] for key in form], len(members))
-            self.groups.append((form, members, table))
-
-    def moments(self, values: Values, points: int) -> Array:
-        """[point, layer], kNm/m."""
-        moments = np.empty((self.count, points))
-        for form, members, table in self.groups:
-            moments[members] = completed(dict(zip(form, table(values, points), strict=True)))["moment"]
-        return np.maximum(moments, 0).T
 
 
 @dataclass(frozen=True)

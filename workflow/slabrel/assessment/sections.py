@@ -15,7 +15,7 @@ from slabrel.assessment.reinforcement import FACES, Bars
 from slabrel.assessment.slab import SlabModel
 from slabrel.assessment.variables import Values, Variables
 from slabrel.mechanics import section
-from slabrel.mechanics.cuts import mean_moments, mean_shears, stations
+from slabrel.mechanics.cuts import inward, mean_moments, mean_shears, stations
 from slabrel.mechanics.deck import SUPPORTED, Footprint, left_normal, segments
 from slabrel.probability.form import LimitState
 from slabrel.study.checks import SHEAR
@@ -114,6 +114,7 @@ class SectionChecks:
         squares = np.column_stack([centroids // max(self.width / 2, deck.span / 16), zones])
         grid = centroids[np.unique(squares, axis=0, return_index=True)[1]]
         centres, normals = np.vstack([centres, grid, grid]), np.vstack([normals, np.repeat(axes, len(grid), axis=0)])
+        centres = inward(deck, centres, normals, self.width)
         triangles = elastic.locate(centres)[0]
         distance = shapely.distance(shapely.GeometryCollection(supports), shapely.points(centres))
         clear = (triangles >= 0) & (distance > 0.95 * np.minimum(depths[zones[triangles]], depths.max()))

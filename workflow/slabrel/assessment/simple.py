@@ -36,7 +36,7 @@ class SimpleModel:
     @classmethod
     def of(cls, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None) -> "SimpleModel":
         """Every pattern that fits the deck; and the finite-element mechanism at the means, if none fits well."""
-        equations, state = WorkEquations(slab.deck), mean_state(slab)
+        equations, state = WorkEquations(slab.cells.deck), mean_state(slab)
         searches = (PatternSearch(equations, pattern) for pattern in library(slab.deck))
         model = cls(slab, tuple(search for search in searches if len(search.survey.work)))
         upper = UpperModel(slab, mesh, cache)
@@ -56,7 +56,7 @@ class SimpleModel:
 
     def optimise(self, capacities: Array, scaled: Array, constant: Array) -> list[YieldLine]:
         """Each pattern on which the load does work, the governing one first."""
-        state = self.slab.tensors(capacities), scaled, constant
+        state = self.slab.cells.tensors(capacities), scaled, constant
         found = [
             YieldLine(float((m.dissipation @ capacities - m.work @ constant) / (m.work @ scaled)), m)
             for m in self.fixed

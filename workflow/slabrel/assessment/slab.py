@@ -1,27 +1,24 @@
 """A study's slab: its deck, and its capacities and loads as functions of the variables."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.assessment.actions import Action, build_actions
-from slabrel.assessment.outline import build_plan
-from slabrel.assessment.reinforcement import Bars, Reinforcement, ZoneSection, build_sections
-from slabrel.assessment.traffic import Road, Situation, build_road
-from slabrel.assessment.units import checked
+from slabrel.assessment.actions import Action
+from slabrel.assessment.cells import Cells
+from slabrel.assessment.fields import with_fields
+from slabrel.assessment.reinforcement import Bars, ZoneSection
+from slabrel.assessment.traffic import Road, Situation
 from slabrel.assessment.variables import Table, Values, Variables, build_variables
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.mesh import Mesh
-from slabrel.mechanics.meshing import MAX_TRIANGLES, default_size, estimated_triangles, triangulate
-from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio, unit_tensor
-from slabrel.mechanics.snapping import snap
+from slabrel.mechanics.meshing import default_size, triangulate
+from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio
 from slabrel.probability.search import scouting_sample
-from slabrel.study.checks import COLLAPSE, SERVICE, SHEAR
-from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.expressions import Expression, parse
 from slabrel.study.schema import Study
 
@@ -32,7 +29,7 @@ FINITE_ELEMENTS = "finite_elements"
 class Mechanism:
     """A plane that bounds the safe set: the slab collapses if dissipation . capacities < work . loads."""
 
-    dissipation: Array  # for a unit capacity of each layer in each zone
+    dissipation: Array  # for a unit capacity of each layer in each cell
     work: Array  # of each action at unit intensity
     name: str = FINITE_ELEMENTS
 
@@ -57,36 +54,30 @@ class SlabModel:
     roads: Mapping[str, Road | None]  # of every load case
     fixed: Mapping[str, list[Action]]  # the loads of each case that do not move
     used: tuple[Expression, ...]  # all that any limit state of the slab depends on
+    cells: Cells
 
     def changed(self, study: Study) -> "SlabModel":
         """With other variables, such as at another time. Geometry is not random, so every mechanism still holds."""
-        return replace(self, study=study, variables=build_variables(study).needed_by(self.used))
+        return replace(
+            self, study=study, variables=slab_variables(study, build_variables(study), self.used, self.cells)
+        )
 
-    @cached_property
-    def bars(self) -> list[Bars]:
-        return [bars for section in self.sections for bars in section.bars]
+    @property
+    def bars(self) -> Sequence[Bars]:
+        return self.cells.bars
 
     @cached_property
     def is_variable(self) -> Array:
         return np.array([action.variable for action in self.actions])
 
-    @cached_property
-    def unit_capacities(self) -> Array:
-        """The capacity tensors that a unit yield moment of each layer gives: [bars, zone, face, component]."""
-        tensors = np.zeros((len(self.bars), len(self.sections), 2, 3))
-        for index, bars in enumerate(self.bars):
-            tensors[index, bars.zone, bars.face] = unit_tensor(np.array(bars.angle))
-        return tensors
-
     @property
     def main_angle(self) -> float:
         """The direction of the strongest layer."""
-        return self.bars[int(self.capacities(self.variables.means[None]).argmax())].angle
+        return self.bars[self.cells.layer[self.capacities(self.variables.means[None]).argmax()]].angle
 
     @property
     def mesh_size(self) -> float:
-        """A user's own mesh is split only where a load or a support crosses it."""
-        return self.study.analysis.mesh_size or (1e4 if self.deck.guides else default_size(self.deck))
+        return mesh_size(self.study, self.deck)
 
     @property
     def has_situations(self) -> bool:
@@ -114,7 +105,7 @@ class SlabModel:
 
     def _capacities(self, values: Values, count: int) -> Array:
         uncertainty = np.maximum(parse(self.study.checks.collapse.uncertainty)(values), 0)
-        return self.reinforcement.moments(values, count) * np.reshape(uncertainty, (-1, 1))
+        return self.cells.moments(values, count) * np.reshape(uncertainty, (-1, 1))
 
     def loads(self, x: Array, load_factor: float = 1.0) -> Array:
         """Intensities, [point, action]."""
@@ -134,143 +125,60 @@ class SlabModel:
     @cached_property
     def corroded(self) -> list[Array]:
         """Points at which bars have corroded early. A search from the median, where they are sound, misses them."""
-        u, starts = 2.5 * scouting_sample(len(self.variables.names), 2000), list[Array]()
+        ways: list[Array] = []
         for expression in dict.fromkeys(bars.inputs["remaining"] for bars in self.bars if "remaining" in bars.inputs):
-            left = np.reshape(
-                expression(self.variables.at(self.variables.joint.to_physical(u))) + 0 * u[:, 0], (-1, len(u))
-            ).mean(axis=0)
-            worst = u[left < min(np.quantile(left, 0.05) + 1e-12, left.max())]
-            if len(worst):
+            u = 2.5 * scouting_sample(len(self.variables.names), 2000)
+            left = np.atleast_2d(expression(self.variables.at(self.variables.joint.to_physical(u))) + 0 * u[:, 0]).mean(
+                0
+            )
+            if len(worst := u[left < min(np.quantile(left, 0.05) + 1e-12, left.max())]):
                 way = worst.mean(axis=0) / np.linalg.norm(worst.mean(axis=0))
-                starts += [
-                    radius * way for radius in (3, 6) if all(way @ old < 0.95 * np.linalg.norm(old) for old in starts)
-                ]
-        return starts
+                ways += [way] * all(way @ old < 0.95 for old in ways)
+        return [radius * way for way in ways for radius in (3, 6)]
 
     @cached_property
     def _factors(self) -> Table:
         longest = max((len(action.factors) for action in self.actions), default=0)
         return Table([[*a.factors, *[parse(1.0)] * (longest - len(a.factors))] for a in self.actions], longest)
 
-    @cached_property
-    def reinforcement(self) -> Reinforcement:
-        return Reinforcement(self.bars)
-
     def state(self, x: Array, load_factor: float = 1.0) -> tuple[Array, Array]:
         """Capacities and loads at a single point, for a solver."""
         capacities, loads = self.capacities(x[None])[0], self.loads(x[None], load_factor)[0]
         if not (np.isfinite(capacities).all() and np.isfinite(loads).all()):
-            point = ", ".join(f"{name} = {value:.4g}" for name, value in zip(self.variables.names, x, strict=True))
+            point = ", ".join(
+                f"{name} = {value:.4g}" for name, value in zip(self.variables.names[:30], x, strict=False)
+            )
             raise ConvergenceError(f"a capacity or a load is undefined at {point}; bound the variables")
         return capacities, loads
 
-    def tensors(self, capacities: Array) -> Array:
-        """[zone, face, component]."""
-        return np.tensordot(capacities, self.unit_capacities, 1)
-
     def mechanism(self, curvature: Array, work: Array, name: str) -> Mechanism:
-        """From curvatures integrated over each zone, [zone, face, component]."""
-        return Mechanism(np.maximum(np.tensordot(self.unit_capacities, curvature, 3), 0), work, name)
+        """From curvatures integrated over each cell, [cell, face, component]."""
+        return Mechanism(self.cells.dissipation(curvature), work, name)
 
-    def ductility_warnings(self, x: Array, mechanism: Mechanism) -> list[str]:
+    def ductility_warnings(self, x: Array, mechanism: Mechanism, figures: bool = True) -> list[str]:
         """Names the layers that yield in this mechanism but are too brittle at x for plastic theory."""
         values = self.variables.at(x)
         shares = mechanism.dissipation * self.capacities(x[None])[0]
         brittle = []
-        for bars, share in zip(self.bars, shares, strict=True):
+        for index, bars in enumerate(self.bars):
+            own = self.cells.layer == index
             state = bars.state(values)
-            if "force" in state and share > 0.01 * shares.sum():
-                ratio = float(neutral_axis_ratio(state["force"], state["depth"], state["fc"]))
+            if "force" in state and shares[own].sum() > 0.01 * shares.sum():
+                ratios = neutral_axis_ratio(state["force"], state["depth"], state["fc"]) + 0 * self.cells.zone
+                ratio = np.average(ratios[self.cells.cell[own]], weights=shares[own])
                 if ratio > DUCTILE_DEPTH:
-                    brittle.append(f"{bars.name} in {self.sections[bars.zone].name} (x/d = {ratio:.2f})")
+                    brittle.append(
+                        f"{bars.name} in {self.sections[bars.zone].name}" + f" (x/d = {ratio:.2f})" * figures
+                    )
         limit = f"Plastic theory needs x/d <= {DUCTILE_DEPTH}, but these layers yield and are more brittle"
         return [f"{limit}: {', '.join(brittle)}. Check their rotation capacity."] if brittle else []
 
 
-def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
-    """By default in the first load case, with the vehicles at mid-deck.
-
-    Raises StudyError for every mistake that shows without a solve.
-    """
-    if study.slab is None:
-        raise study.error(("slab",), "this analysis needs a slab, and the study has none")
-    variables = build_variables(study)
-    means = variables.at(variables.means)
-    sections = build_sections(study, study.slab, means)
-    plan = build_plan(study, study.slab)
-    zones = plan.zones(study.slab)
-    fixed = {case: build_actions(plan, sections, zones, means, case) for case in study.loads.cases or [""]}
-    roads = {case: build_road(plan, case, means) for case in fixed}
-    for case, own in fixed.items():
-        if not (roads[case] or any(action.variable for action in own)):
-            key = ("loads", "cases", case) if study.loads.cases else ("loads", "variable")
-            raise study.error(key, "add a variable load or traffic: it is what the load factor multiplies")
-    situation = situation or Situation(next(iter(fixed)))
-    road = roads[situation.case]
-    actions = [*fixed[situation.case], *(road.actions(situation) if road else [])]
-    footprints = tuple(action.footprint for action in actions)
-    deck = snap(
-        Deck(
-            plan.origin,
-            plan.shape,
-            tuple(plan.lines),
-            tuple(zones),
-            footprints,
-            tuple(plan.bearings),
-            tuple(plan.guides),
-        )
-    )
-    if not deck.is_held():
-        raise study.error(
-            ("slab", "edges"),
-            "the slab is unsupported: it can drop or tip as a rigid body; "
-            "clamp an edge, or support it off one line (a pad lets the slab turn)",
-        )
-    used = [part for section in sections for bars in section.bars for part in bars.inputs.values()]
-    # Every situation has the same variables, whichever loads are on the deck in it.
-    used += [factor for own in fixed.values() for action in own for factor in action.factors]
-    used += [factor for other in roads.values() if other for factor in other.expressions()]
-    used += _other_expressions(study, means)
-    warnings = tuple(dict.fromkeys([*plan.warnings, *_parallel_layers(sections)]))
-    model = SlabModel(
-        study,
-        variables.needed_by(used),
-        deck,
-        tuple(sections),
-        tuple(actions),
-        warnings,
-        situation,
-        roads,
-        fixed,
-        tuple(used),
-    )
-    if (count := estimated_triangles(deck, model.mesh_size)) > MAX_TRIANGLES:
-        message = f"the mesh would have about {count:.0f} triangles, and the limit is {MAX_TRIANGLES}; raise mesh_size"
-        raise study.error(("analysis", "mesh_size"), message)
-    return model
+def slab_variables(study: Study, every: Variables, used: Iterable[Expression], cells: Cells) -> Variables:
+    variables = every.needed_by(used)
+    return variables if cells.centres is None else with_fields(study, variables, cells.deck, cells.centres)
 
 
-def _other_expressions(study: Study, means: Values) -> Iterator[Expression]:
-    for name in study.checks.given(COLLAPSE, SHEAR, *SERVICE):
-        check = getattr(study.checks, name)
-        yield checked(study, ("checks", name, "uncertainty"), check.uncertainty, means, "uncertainty")
-        if name in SERVICE:
-            yield checked(study, ("checks", name, "limit"), check.limit, means, name)
-    for index, item in enumerate(study.evidence.survived):
-        source = item.load_factor if isinstance(item, SurvivedLoad) else item
-        yield checked(study, ("evidence", "survived", index), source, means, None)
-
-
-def _parallel_layers(sections: Iterable[ZoneSection]) -> list[str]:
-    pairs = {
-        (a.name, b.name)
-        for section in sections
-        for index, a in enumerate(section.bars)
-        for b in section.bars[index + 1 :]
-        if a.face == b.face and (a.angle - b.angle) % 180 == 0 and "moment" not in {*a.inputs, *b.inputs}
-    }
-    return [
-        f"Layers {a} and {b} are parallel on one face. Each gets its own compression zone, which overstates their "
-        "lever arm; give them as one layer at their centroid."
-        for a, b in sorted(pairs)
-    ]
+def mesh_size(study: Study, deck: Deck) -> float:
+    """A user's own mesh is split only where a load or a support crosses it."""
+    return study.analysis.mesh_size or (1e4 if deck.guides else default_size(deck))

@@ -10,9 +10,10 @@ from slabrel.arrays import Array
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.elaborate import Cache, ElaborateModel
 from slabrel.assessment.loading import random_slab
-from slabrel.assessment.modes import Collapse, Mode, Model, ModeSearch
+from slabrel.assessment.modes import Model, ModeSearch
+from slabrel.assessment.planes import Collapse, Mode
 from slabrel.assessment.positions import governing_slabs
-from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.slab import Mechanism, SlabModel
 from slabrel.assessment.variables import Variables
 from slabrel.errors import NoBoundary
 from slabrel.probability.form import LimitState
@@ -78,7 +79,9 @@ class Structure:
 
     def surrogate(self, load_factor: float) -> LimitState:
         """The least relative margin of the mechanisms known now. Wherever it fails, the model does too."""
-        parts = [problem.margins(search.known, relative=True) for problem, search in self.problems(load_factor)]
+        parts = [
+            problem.margins(_distinct(search.known), relative=True) for problem, search in self.problems(load_factor)
+        ]
         return lambda u: reduce(np.minimum, (g(u).min(axis=1) for g in parts))
 
     def solve(self, load_factor: float, u: Array) -> float:
@@ -88,3 +91,15 @@ class Structure:
             for problem, search in self.problems(load_factor)
         ]
         return float(min(margins))
+
+
+def _distinct(mechanisms: Sequence[Mechanism]) -> list[Mechanism]:
+    """The latest of those that agree to a few parts in ten thousand."""
+    rows = np.array([np.concatenate([m.dissipation, m.work]) / (m.dissipation.sum() or 1) for m in mechanisms])
+    scale, kept = np.abs(rows).max(axis=0), [len(rows) - 1]
+    layers = len(mechanisms[0].dissipation)
+    scale[:layers] = np.maximum(scale[:layers], 1 / layers)
+    for index in reversed(range(len(rows))):
+        if (np.abs(rows[kept] - rows[index]) > 3e-4 * scale).any(axis=1).all():
+            kept.append(index)
+    return [mechanisms[index] for index in kept]

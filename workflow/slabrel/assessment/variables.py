@@ -1,10 +1,10 @@
 """A study's variables, as functions of a point in standard normal space."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from slabrel.probability.parameters import mean_and_sd
 from slabrel.study.expressions import NAME, RESERVED, Expression, parse, suggestion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
+
+if TYPE_CHECKING:
+    from slabrel.assessment.fields import FieldOnDeck
 
 Parameters = tuple[str, dict[str, float]]  # a family, with its mean, sd and bounds
 Values = Mapping[str, Any]  # name -> a number, or an array with one entry for each point
@@ -33,6 +36,7 @@ class Variables:
     pearson: Mapping[tuple[str, str], float]
     parameters: Mapping[str, Parameters]
     updates: tuple[Update, ...] = ()
+    fields: Mapping[str, "FieldOnDeck"] = field(default_factory=dict)  # their terms are among `random`
 
     @cached_property
     def names(self) -> list[str]:
@@ -46,11 +50,21 @@ class Variables:
 
     @cached_property
     def means(self) -> Array:
-        return np.array([distribution.moments()[0] for distribution in self.random.values()])
+        means = np.array([distribution.moments()[0] for distribution in self.random.values()])
+        for name, own in self.fields.items():
+            means[self.terms(name)] = own.at_mean
+        return means
+
+    def terms(self, name: str) -> slice:
+        """The coordinates of a field."""
+        first = self.names.index(self.fields[name].terms[0])
+        return slice(first, first + len(self.fields[name].terms))
 
     def at(self, x: Array) -> Values:
-        """Every variable, at physical points x."""
+        """Every variable, at physical points x. What depends on a field has a first axis for the cells."""
         values: dict[str, Any] = {**self.constants, **dict(zip(self.names, x.T, strict=True))}
+        for name, own in self.fields.items():
+            values[name] = own(x.T[self.terms(name)]) if x.ndim == 2 else own(x[self.terms(name), None])[:, 0]
         for name, expression in self.derived.items():
             values[name] = expression(values)
         return values

@@ -23,6 +23,16 @@ def stations(plate: Plate) -> tuple[Array, Array]:
     return np.vstack([mesh.centroids, points]), np.concatenate([plate.zone, plate.zone[triangle.ravel()[first]]])
 
 
+def inward(deck: Deck, centres: Array, normals: Array, width: float) -> Array:
+    """The centres, moved along their cuts until the whole width is on the deck, as far as the deck allows."""
+    half = left_normal(normals) * width / 2
+    pieces = shapely.linestrings(np.stack([centres - half, centres + half], axis=1)) & deck.shape
+    simple = (shapely.get_type_id(pieces) == 1) & ~shapely.is_empty(pieces)
+    moved = centres.copy()
+    moved[simple] = 2 * shapely.get_coordinates(shapely.centroid(pieces[simple])) - centres[simple]
+    return np.where(shapely.contains_xy(deck.shape, *moved.T)[:, None], moved, centres)
+
+
 def mean_moments(elastic: ElasticPlate, centres: Array, normals: Array, width: float) -> sparse.csr_array:
     """[cut, unknown]: the bending moment across each cut, over the part of it that is on the deck."""
     steps = ((np.arange(POINTS) + 0.5) / POINTS - 0.5)[:, None] * width

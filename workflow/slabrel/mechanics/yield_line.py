@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy import sparse
 from shapely import Geometry
 
 from slabrel.arrays import Array
@@ -25,13 +26,13 @@ class Outlines:
     """The segments of several shapes, and a weight for each segment in each shape."""
 
     ends: Array  # [segment, end, coordinate]
-    weights: Array  # [segment, shape]
+    weights: Array | sparse.csr_array  # [segment, shape]
 
     @classmethod
     def of(cls, shapes: Sequence[Geometry], weights: Sequence[float]) -> "Outlines":
         pieces = [segments(shape) for shape in shapes]
         table = np.repeat(np.diag(weights), [len(piece) for piece in pieces], axis=0)
-        return cls(np.concatenate(pieces), table)
+        return cls(np.concatenate(pieces), table if len(shapes) < 30 else sparse.csr_array(table))
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ class Damaged(OSError):
 def write(result: xr.Dataset, path: Path, provenance: Mapping[str, Any]) -> None:
     """Built in memory, so that HDF5 takes no file lock and a full disk is an ordinary error."""
     record = json.dumps({"versions": versions(), **provenance}, ensure_ascii=False)
-    stored = result.assign_attrs(format=FORMAT, provenance=record, checksum=checksum(result))
+    stored = result.drop_encoding().assign_attrs(format=FORMAT, provenance=record, checksum=checksum(result))
     write_bytes(path, stored.to_netcdf(engine="netcdf4"))
 
 
@@ -62,6 +62,7 @@ class SolveCache:
     """One file for each solve, named by the hash of its problem and of the code that solved it."""
 
     folder: Path
+    own: bool = False  # a user's model solved them, so they outlast changes to this code
 
     def get(self, key: str) -> xr.Dataset | None:
         try:
@@ -76,4 +77,4 @@ class SolveCache:
         write(solve, self._path(key), {"code": code_hash("mechanics"), "problem": key})
 
     def _path(self, key: str) -> Path:
-        return self.folder / f"{key}-{code_hash('mechanics')[:8]}.nc"
+        return self.folder / f"{key}-{'own' if self.own else code_hash('mechanics')[:8]}.nc"

@@ -63,6 +63,13 @@ def summarise(study: Study, results: Results) -> dict[str, Any]:
     return summary | {"warnings": list(dict.fromkeys(warnings))}
 
 
+def permitted_load(results: Results) -> float | None:
+    """The rating's, where it has one: that also knows the other limit states and the evidence."""
+    return number(
+        results["rating" if "permitted_load_factor" in results["rating"] else "direct"], "permitted_load_factor"
+    )
+
+
 def number(result: xr.Dataset, name: str) -> float | None:
     value = float(result[name]) if name in result else math.nan
     if not math.isfinite(value):

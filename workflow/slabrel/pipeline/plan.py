@@ -67,6 +67,8 @@ def batch_count(study: Study, slab: SlabModel | None, stage: str) -> int:
         items = len(set(study.analysis.test_loads or range(6)))
     elif stage == "options" and study.decision:
         items = len(set(study.decision.load_factors))
+    elif stage == "draws" and study.analysis.sampling:
+        items = max(items, (study.analysis.sampling.solves or 0) // 100)
     return min(math.ceil(items / BATCHED[stage]), MAX_BATCHES)
 
 

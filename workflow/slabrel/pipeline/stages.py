@@ -7,7 +7,7 @@ from typing import cast
 
 import xarray as xr
 
-from slabrel.assessment import lifetime
+from slabrel.assessment import confirmation, lifetime
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.comparison import compare_models, pattern_system
@@ -20,13 +20,15 @@ from slabrel.assessment.elaborate import UpperModel
 from slabrel.assessment.evidence import before_and_after, needed_test, planned_loads, proof_test
 from slabrel.assessment.parameters import solve_for, sweep
 from slabrel.assessment.positions import Search
+from slabrel.assessment.reliability import interval_values
 from slabrel.assessment.structure import Structure
 from slabrel.mechanics.plate import discretise
 from slabrel.output.files import write_text
 from slabrel.output.grids import to_ugrid, write_moments, write_vtu
-from slabrel.output.summary import summarise
+from slabrel.output.summary import permitted_load, summarise
 from slabrel.pipeline.job import Job
-from slabrel.study.analysis import Variation
+from slabrel.probability.control import Control
+from slabrel.study.analysis import Sampling, Variation
 from slabrel.study.schema import Study
 
 STAGES: dict[str, Callable[[Job], None]] = {}
@@ -146,6 +148,36 @@ def options(job: Job) -> None:
 @stage
 def decision(job: Job) -> None:
     job.save(gathered(job.batches, "load_factor"))
+
+
+def _control(job: Job, load_factor: float) -> tuple[Control, list[str]]:
+    return confirmation.prepare(job.structure, load_factor, "auto", job.study.analysis.seed)
+
+
+@stage
+def control(job: Job) -> None:
+    """Its solves are cached, so each batch can build the same control variate at little cost."""
+    given = job.study.analysis.sampling or Sampling()
+    load_factor = given.load_factor or permitted_load(job.results) or 1.0
+    variate, warnings = _control(job, load_factor)
+    count = given.solves or confirmation.solves_needed(variate, job.study.analysis.seed)
+    values = {"load_factor": load_factor, "planned_solves": count, "method": variate.estimate.method}
+    job.save(dataset(values | interval_values(variate.estimate), warnings))
+
+
+@stage
+def draws(job: Job) -> None:
+    load_factor, count = (job.results["control"][name].item() for name in ("load_factor", "planned_solves"))
+    variate, own = _control(job, load_factor)[0], len(job.share(range(count)))
+    worth, collapsed = confirmation.batch(
+        job.structure, load_factor, variate, own, job.study.analysis.seed, job.batch or 0
+    )
+    job.save(dataset({"worth": worth, "collapsed": collapsed * 1, "beta_mechanisms": variate.estimate.beta}))
+
+
+@stage
+def sampling(job: Job) -> None:
+    job.save(confirmation.gather(job.results["control"], job.batches))
 
 
 @stage

@@ -52,11 +52,12 @@ class Control:
         points, worth = self.choose(count, generator)
         return worth, np.array([fails(point) for point in points])
 
-    def combined(self, worth: Array, failed: Array) -> tuple[Estimate, float]:
-        """The estimate and its coefficient of variation, which allows for one more failure than was seen."""
-        first, count = np.exp(self.estimate.log_p), len(worth)
-        variance = np.var(worth * failed, ddof=1) / count + (np.median(worth) / count) ** 2
-        probability = first + np.mean(worth * failed)
-        cov = float(np.sqrt(variance + (first * self.estimate.spread / Z95) ** 2) / probability)
-        beta, low, high = (index(np.log(probability) + shift * Z95 * cov) for shift in (0, 1, -1))
-        return replace(self.estimate, beta=beta, low=low, high=min(high, self.estimate.high)), cov
+
+def combined(cheap: Estimate, worth: Array, failed: Array) -> tuple[Estimate, float]:
+    """The estimate and its coefficient of variation, which allows for one more failure than was seen."""
+    first, count = np.exp(cheap.log_p), len(worth)
+    variance = np.var(worth * failed, ddof=1) / count + (np.median(worth) / count) ** 2
+    probability = first + np.mean(worth * failed)
+    cov = float(np.sqrt(variance + (first * cheap.spread / Z95) ** 2) / probability)
+    beta, low, high = (index(np.log(probability) + shift * Z95 * cov) for shift in (0, 1, -1))
+    return replace(cheap, beta=beta, low=low, high=min(high, cheap.high)), cov

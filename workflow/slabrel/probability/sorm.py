@@ -21,14 +21,14 @@ class SecondOrder:
     tvedt: float
 
 
-def curvatures(g: LimitState, point: DesignPoint) -> tuple[Array, Array]:
+def curvatures(g: LimitState, point: DesignPoint, diagonal: bool = False) -> tuple[Array, Array]:
     """Principal curvatures, positive where the surface bends into the failure domain, and their directions."""
     n = len(point.alpha) - 1
     tangents = np.linalg.svd(point.alpha[None])[2][1:]
     if n == 0:
         return np.zeros(0), tangents
-    hessian = np.empty((n, n))
-    rows, columns = np.triu_indices(n)
+    hessian = np.zeros((n, n))
+    rows, columns = np.diag_indices(n) if diagonal else np.triu_indices(n)
     for part in np.array_split(np.arange(len(rows)), 1 + len(rows) // 2000):
         i, j = rows[part], columns[part]
         plus, minus = STEP * (tangents[i] + tangents[j]), STEP * (tangents[i] - tangents[j])
@@ -42,13 +42,13 @@ def curvatures(g: LimitState, point: DesignPoint) -> tuple[Array, Array]:
     return principal, vectors.T @ tangents
 
 
-def second_order(g: LimitState, point: DesignPoint) -> SecondOrder:
+def second_order(g: LimitState, point: DesignPoint, diagonal: bool = False) -> SecondOrder:
     """Raises ConvergenceError where the surface has no curvature, or wraps around the origin."""
     if not point.smooth:
         raise ConvergenceError("SORM does not apply: the design point lies on a kink or a step; use sampling")
     # With a failed origin the formulas give the probability of the safe domain.
     sign = -1.0 if point.beta < 0 else 1.0
-    beta, kappa = abs(point.beta), sign * curvatures(g, point)[0]
+    beta, kappa = abs(point.beta), sign * curvatures(g, point, diagonal)[0]
     if (1 + beta * kappa < 0.02).any():
         raise ConvergenceError("SORM does not apply: the failure surface wraps around the origin; use sampling")
     log_tail = special.log_ndtr(-beta)
