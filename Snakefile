@@ -17,6 +17,9 @@ if "studies" not in config:
     configfile: "config/config.yaml"
 
 
+report: "rules/captions/workflow.rst"
+
+
 include: "rules/common.smk"
 include: "rules/planning.smk"
 include: "rules/traffic.smk"
@@ -33,6 +36,7 @@ rule all:
     default_target: True
     input:
         RUN.targets(RUN.studies),
+        RUN.ranking,
 
 
 rule examples:

@@ -16,6 +16,7 @@ dependencies:
       - netCDF4>=1.7
       - numpy>=2.0
       - openpyxl>=3.1
+      - pillow>=10
       - pydantic>=2.10
       - pythoncdt==2.0.2
       - PyYAML>=6

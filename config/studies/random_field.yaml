@@ -10,7 +10,7 @@ variables:
     field: {length: 5, rho0: 0.5, measurements: {file: ../data/synthetic_core_map.csv, column: strength, error: 1.5}}
   loss: {distribution: beta, mean: 0.2, sd: 0.12, lower: 0, upper: 1, field: {length: 2}, description: of the bottom steel}
   fy: {distribution: lognormal, mean: 450, cov: 0.05}
-  wheel: {distribution: gumbel, mean: 150, cov: 0.06}
+  wheel: {distribution: gumbel, mean: 100, cov: 0.06}
 slab:
   outline: [[0, 0], [7, 0], [7, 9], [0, 9]]
   edges: [free, simple, free, simple]
@@ -31,5 +31,4 @@ loads:
     - {force: wheel, at: [3.5, 7.5], size: [0.6, 0.6]}
 analysis:
   facets: exact
-  load_factors: [0.9, 1.1, 1.3]
   target_beta: EN 1990 RC2

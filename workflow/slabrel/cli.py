@@ -1,14 +1,14 @@
-"""The `slabrel` command."""
+"""The `slabrel` command. Each action imports what it alone needs."""
 
 import argparse
+import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from slabrel.errors import ConvergenceError, StudyError
 from slabrel.output.terminal import printable
-from slabrel.pipeline.bundle import MISTAKE
-from slabrel.pipeline.launch import launch
+from slabrel.pipeline.bundle import MISTAKE, ROOT
 from slabrel.version import __version__
 
 
@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     split = words.index("--") if "--" in words else len(words)
     arguments = _parser().parse_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
     try:
-        return int(arguments.command(arguments))
+        return int(arguments.command(arguments) or 0)
     except (StudyError, ConvergenceError, OSError) as error:
         print(printable(str(error)), file=sys.stderr)
         return MISTAKE if isinstance(error, StudyError) else 1
@@ -29,14 +29,95 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="slabrel", description="Reliability of existing concrete slabs.")
     parser.add_argument("--version", action="version", version=f"slabrel {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    out, cores = argparse.ArgumentParser(add_help=False), argparse.ArgumentParser(add_help=False)
+    out.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="the results (default: results)")
+    cores.add_argument("--cores", type=_count, metavar="N", help="default: all")
 
-    run = commands.add_parser("run", help="analyse studies", epilog="Arguments after -- go to Snakemake.")
-    run.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
-    run.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
-    run.add_argument("--cores", type=int, metavar="N", help="default: all")
+    init = commands.add_parser("init", help="write a study to start from into this folder")
+    init.add_argument("example", nargs="?", metavar="EXAMPLE", help="a shipped study (default: a simple span)")
+    init.set_defaults(command=_init)
+
+    check = commands.add_parser("check", parents=[out], help="validate studies, and draw their decks")
+    check.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
+    check.set_defaults(command=_check)
+
+    run = commands.add_parser(
+        "run", parents=[out, cores], help="analyse studies", epilog="Arguments after -- go to Snakemake."
+    )
+    run.add_argument("studies", nargs="*", type=Path, metavar="STUDY", help="default: the YAML files in this folder")
+    run.add_argument("--profile", metavar="NAME", help="slurm, or the folder of a Snakemake profile")
     run.set_defaults(command=_run)
+
+    archive = commands.add_parser("archive", parents=[out], help="pack studies, code and results into one file")
+    archive.add_argument("studies", nargs="*", type=Path, metavar="STUDY", help="default: all that have results")
+    archive.add_argument("--file", type=Path, default=Path("archive.zip"), help="default: archive.zip")
+    archive.set_defaults(command=_archive)
+
+    verify = commands.add_parser("verify", parents=[cores], help="check an archive, and recompute its results")
+    verify.add_argument(
+        "archive", nargs="?", type=Path, default=Path("archive.zip"), help="the file, or its unpacked folder"
+    )
+    verify.add_argument("--checksums-only", action="store_true", help="do not recompute")
+    verify.set_defaults(command=_verify)
+
+    commands.add_parser("schema", help="print the JSON schema of a study").set_defaults(command=_schema)
     return parser
 
 
+def _count(text: str) -> int | None:
+    if text != "all" and not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError("give a positive whole number, or all")
+    return None if text == "all" else int(text)
+
+
+def _init(arguments: argparse.Namespace) -> None:
+    from slabrel.pipeline.starting import init
+
+    study = init(arguments.example, Path())
+    print(f"Wrote {study}. Edit it, then:\n  slabrel check {study}\n  slabrel run {study}")
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    from slabrel.pipeline.starting import preview
+
+    status = 0
+    for path in arguments.studies:
+        try:
+            print(printable("\n".join(preview(path, arguments.out))))
+        except StudyError as error:
+            print(printable(str(error)), file=sys.stderr)
+            status = MISTAKE
+    return status
+
+
 def _run(arguments: argparse.Namespace) -> int:
-    return launch(arguments.studies, arguments.out, arguments.cores, arguments.snakemake)
+    from slabrel.pipeline.launch import launch
+
+    studies = arguments.studies or sorted(path for path in Path().glob("[!.]*") if path.suffix in (".yaml", ".yml"))
+    if not studies:
+        raise StudyError("there is no study in this folder; name one, or write one with: slabrel init")
+    extra = list(arguments.snakemake)
+    if arguments.profile:
+        shipped = ROOT / "profiles" / arguments.profile
+        extra += ["--profile", str(shipped if shipped.is_dir() else Path(arguments.profile).absolute())]
+    return launch(studies, arguments.out, arguments.cores, extra)
+
+
+def _archive(arguments: argparse.Namespace) -> None:
+    from slabrel.pipeline.archive import archive
+
+    count = archive(arguments.studies, arguments.out, arguments.file)
+    print(printable(f"Wrote {arguments.file}, with {count} study(ies). Check it with: slabrel verify"))
+
+
+def _verify(arguments: argparse.Namespace) -> None:
+    from slabrel.pipeline.verify import verify
+
+    for line in verify(arguments.archive, arguments.cores, not arguments.checksums_only):
+        print(printable(line), flush=True)
+
+
+def _schema(arguments: argparse.Namespace) -> None:
+    from slabrel.study.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=1))

@@ -211,10 +211,16 @@ class Bridge:
 
     def rating(self, start: float | None = None) -> xr.Dataset:
         """Every limit state under the loads as given, and the permitted load."""
-        if not needs_sampling(self.study):
-            return along("limit_state", [COLLAPSE], lambda _: self.rate_by_sorm())
-        rated = along("limit_state", self.study.checks.names, lambda name: self.rate(name, verify=name != ULTIMATE))
-        return merged(rated, self.permitted_load(start))
+        sample = needs_sampling(self.study)
+
+        def rate(name: str) -> xr.Dataset:
+            try:
+                return self.rate(name, verify=name != ULTIMATE) if sample else self.rate_by_sorm()
+            except NoBoundary as error:
+                return dataset({"beta": np.inf}, [f"There is no index, since {error}."])
+
+        rated = along("limit_state", self.study.checks.names, rate)
+        return merged(rated, self.permitted_load(start)) if sample else rated
 
 
 def needs_sampling(study: Study) -> bool:

@@ -7,12 +7,13 @@ from typing import Any
 import xarray as xr
 
 from slabrel.assessment.datasets import warnings_of
+from slabrel.assessment.loading import reading_warnings
+from slabrel.output.values import Results, number, permitted_load, rows, values, word
+from slabrel.output.verdict import verdict
 from slabrel.study.schema import Study
 
 FORMAT = 1
 ZERO_ORDER_LIMIT = 0.2  # in beta
-
-Results = Mapping[str, xr.Dataset]  # by stage
 
 # Key of a point on the curve -> stage and variable.
 CURVE = {
@@ -27,14 +28,14 @@ CURVE = {
     "beta_direct_system": ("direct", "beta_system"),
     "beta_upper": ("upper", "beta_system"),
 }
-PREFIXES = {"upper": "Upper bound: ", "patterns": "Yield-line patterns: "}
-COUNTS = ("solves", "calls", "modes")
+PREFIXES = {"upper": "Upper bound: ", "patterns": "Yield-line patterns: ", "evidence": "Before and after: "}
 
 
 def summarise(study: Study, results: Results) -> dict[str, Any]:
     """A part that does not apply is left out; a value that could not be computed is None."""
     summary: dict[str, Any] = {"format": FORMAT, "title": study.title or study.source.files[0].stem}
-    warnings = list(study.source.warnings)
+    summary["verdict"] = verdict(study, results)
+    warnings = reading_warnings(study)
     for stage, result in results.items():
         warnings += [PREFIXES.get(stage, "") + warning for warning in warnings_of(result)]
     if "capacity" in results:
@@ -54,31 +55,17 @@ def summarise(study: Study, results: Results) -> dict[str, Any]:
             | values(results["inverse"].isel(problem=index), "value", "beta")
             for index, item in enumerate(study.analysis.solve_for)
         ]
+    for stage, part in PARTS.items():
+        if stage in results:
+            summary[stage] = part(study, results[stage])
+    warnings += _sampling_warnings(study, summary, results)
     if study.target() is not None:
         summary["target_beta"] = study.target()
         if "direct" in results:
-            summary |= values(results["direct"], "permitted_load_factor")
+            summary["permitted_load_factor"] = permitted_load(results)
         if "upper" in results:
             summary["permitted_load_factor_upper"] = number(results["upper"], "permitted_load_factor")
     return summary | {"warnings": list(dict.fromkeys(warnings))}
-
-
-def permitted_load(results: Results) -> float | None:
-    """The rating's, where it has one: that also knows the other limit states and the evidence."""
-    return number(
-        results["rating" if "permitted_load_factor" in results["rating"] else "direct"], "permitted_load_factor"
-    )
-
-
-def number(result: xr.Dataset, name: str) -> float | None:
-    value = float(result[name]) if name in result else math.nan
-    if not math.isfinite(value):
-        return None
-    return round(value) if name in COUNTS else value
-
-
-def values(result: xr.Dataset, *names: str) -> dict[str, float | None]:
-    return {name: number(result, name) for name in names}
 
 
 def _limit_state(study: Study, results: xr.Dataset, name: str) -> dict[str, Any]:
@@ -116,3 +103,85 @@ def _zero_order_warnings(curve: list[dict[str, Any]]) -> list[str]:
             "beta. The direct analysis has missed a mode, and its results are too high."
         )
     return warnings
+
+
+def _sampling_warnings(study: Study, summary: Mapping[str, Any], results: Results) -> list[str]:
+    sampled, target = summary.get("sampling"), study.target()
+    if not sampled or target is None or study.evidence.survived or sampled["load_factor"] != permitted_load(results):
+        return []
+    if (sampled["beta_high"] or math.inf) > target - 0.05:
+        return []
+    return [
+        f"Sampling gives beta = {sampled['beta']:.2f} at the permitted load, below the target. That load is too high."
+    ]
+
+
+def _rating(study: Study, result: xr.Dataset) -> dict[str, Any]:
+    return {
+        name: values(row, "beta", "beta_low", "beta_high", "beta_form", "pf")
+        | {"target_beta": study.target(name), "method": word(row, "method"), "place": word(row, "place")}
+        for name, row in rows(result, "limit_state")
+    }
+
+
+def _profile(study: Study, result: xr.Dataset) -> dict[str, Any]:
+    assert study.life
+    series = "beta", "pf", "beta_normalised", "cumulative_pf_low", "cumulative_pf_high"
+    entry: dict[str, Any] = {"time": result["time"].values.tolist(), "indicative_after": study.life.indicative_after}
+    entry["reference_period"] = study.analysis.reference_period
+    entry["limit_states"] = {
+        name: {key: [number(row, key) for _, row in rows(own, "time")] for key in series}
+        | {"target_beta": study.target(name), "crossing_time": number(own, "crossing_time")}
+        for name, own in rows(result, "limit_state")
+    }
+    if "permitted_load_factor" in result:
+        entry["permitted_load_factor"] = [number(row, "permitted_load_factor") for _, row in rows(result, "time")]
+    return entry
+
+
+def _evidence(study: Study, result: xr.Dataset) -> dict[str, Any]:
+    return {
+        label: {name: number(row, "beta") for name, row in rows(own, "limit_state")}
+        for label, own in rows(result, "evidence")
+    }
+
+
+def _proof(study: Study, result: xr.Dataset) -> dict[str, Any]:
+    curve = [
+        values(row, "test_load", "beta", "test_risk", "permitted_load_factor") for _, row in rows(result, "test_load")
+    ]
+    return values(result, "beta_untested", "needed_test_load", "needed_test_risk") | {"curve": curve}
+
+
+def _decision(study: Study, result: xr.Dataset) -> list[dict[str, Any]]:
+    keys = "amount", "action_beta", "expected_cost", "safe_amount", "safe_expected_cost"
+    return [
+        {
+            "load_factor": level,
+            "best": word(row, "best_action") or None,
+            "best_safe": word(row, "best_safe_action") or None,
+        }
+        | {
+            "actions": {
+                name: values(own, *keys) | {"meets_target": bool(own["meets_target"] == 1)}
+                for name, own in rows(row, "action")
+            }
+            if "action" in row.dims
+            else {}
+        }
+        for level, row in rows(result, "load_factor")
+    ]
+
+
+def _sampling(study: Study, result: xr.Dataset) -> dict[str, Any]:
+    return values(result, "load_factor", "beta", "beta_low", "beta_high", "cov") | {"method": word(result, "method")}
+
+
+PARTS = {
+    "rating": _rating,
+    "profile": _profile,
+    "evidence": _evidence,
+    "proof": _proof,
+    "decision": _decision,
+    "sampling": _sampling,
+}

@@ -33,8 +33,16 @@ def aligned(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[st
         yield "  " + "  ".join([row[0].ljust(widths[0]), *cells[1:]])
 
 
+def sentence(verdict: Mapping[str, Any]) -> str:
+    target = "" if verdict["target_beta"] is None else f" against {verdict['target_beta']:.3g}"
+    index = "no index" if verdict["beta"] is None else f"beta = {verdict['beta']:.2f}"
+    return f"{verdict['status'].capitalize()}: {verdict['limit_state']} has {index}{target}, under the loads as given"
+
+
 def describe(summary: Mapping[str, Any]) -> str:
     lines = [summary["title"]]
+    if "limit_state" in (verdict := summary["verdict"]):
+        lines.append(f"  {sentence(verdict)}")
     if collapse := summary.get("collapse"):
         bounds = ", ".join(
             f"{name.replace('_', ' ')} {shown(collapse[name], '.4g')}" for name in ("lower", "upper", "yield_line")
@@ -51,12 +59,22 @@ def describe(summary: Mapping[str, Any]) -> str:
     if "permitted_load_factor" in summary:
         permitted = shown(summary["permitted_load_factor"], ".4g")
         lines.append(f"  Permitted load factor for beta = {summary['target_beta']:g}: {permitted}")
-    if limit_states := summary.get("limit_states"):
+    built_in = summary.get("rating", {})
+    if limit_states := (built_in if len(built_in) > 1 else {}) | summary.get("limit_states", {}):
         keys = "beta_form", "beta_sorm", "beta", "target_beta"
         rows = [[name, *(shown(result.get(key)) for key in keys)] for name, result in limit_states.items()]
         lines += aligned(["limit state", "FORM", "SORM", "beta", "target"], rows)
     for item in summary.get("solve_for", []):
         lines.append(f"  {item['limit_state']} meets its target at {item['parameter']} = {shown(item['value'], '.4g')}")
+    for name, own in summary.get("profile", {}).get("limit_states", {}).items():
+        if own["crossing_time"] is not None:
+            lines.append(f"  {name} is below its target from t = {own['crossing_time']:.0f} years")
+    if sampled := summary.get("sampling"):
+        lines.append(f"  Sampling at load factor {sampled['load_factor']:.4g}: beta = {shown(sampled['beta'])}")
+    if decision := summary.get("decision"):
+        lines.append(
+            "  Cheapest safe action: " + ", ".join(f"{shown(d['best_safe'])} at {d['load_factor']:g}" for d in decision)
+        )
     for warning in summary["warnings"]:
         lines += textwrap.wrap(f"Warning: {warning}", 116, initial_indent="  ", subsequent_indent="    ")
     return printable("\n".join(lines))

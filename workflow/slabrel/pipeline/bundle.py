@@ -8,6 +8,7 @@ ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle" / "Snakefile").exists() else PA
 
 MISTAKE = 2  # exit status
 MISTAKE_FILE = "error.txt"
+SOURCE_FILE = ".study"  # in a study's results: where the study was
 
 
 def example_studies() -> list[Path]:

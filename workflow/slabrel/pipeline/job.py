@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import xarray as xr
 
@@ -91,10 +91,16 @@ class Job:
     def load_factors(self) -> list[float]:
         return [float(level) for level in self.results["levels"]["levels"].values]
 
-    def save(self, result: xr.Dataset) -> None:
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
         read = [*self.study.source.files, *self.study.source.data.values()]
         files = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in read}
-        provenance = {"stage": self.stage, "code": code_hash(), "fingerprint": self.fingerprint, "files": files}
-        inputs = {"study": self.study.model_dump(mode="json", exclude_defaults=True), "seed": self.study.analysis.seed}
+        record = {"stage": self.stage, "code": code_hash(), "fingerprint": self.fingerprint, "files": files}
+        return record | {
+            "study": self.study.model_dump(mode="json", exclude_defaults=True),
+            "seed": self.study.analysis.seed,
+        }
+
+    def save(self, result: xr.Dataset) -> None:
         name = self.stage if self.batch is None else f"{self.stage}/{self.batch}"
-        store.write(result, self.folder / f"{name}.nc", provenance | inputs)
+        store.write(result, self.folder / f"{name}.nc", self.provenance)

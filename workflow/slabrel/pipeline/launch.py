@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from slabrel.errors import ConvergenceError, StudyError
-from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, ROOT
+from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, ROOT, SOURCE_FILE
 
 
 def launch(studies: Sequence[str | Path], out: str | Path, cores: int | None, arguments: Sequence[str] = ()) -> int:
@@ -24,7 +24,19 @@ def launch(studies: Sequence[str | Path], out: str | Path, cores: int | None, ar
         command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
         command += ["--configfile", config.name, "--quiet", "rules", "host", "--directory", str(folder)]
         command += ["--cores", str(cores or os.cpu_count() or 1), *arguments]
-        return subprocess.run(command, check=False).returncode
+        started = _last_start(folder)
+        status = subprocess.run(command, check=False).returncode
+    if not (status or arguments) and _last_start(folder) == started:  # nothing was to be done, so nothing was shown
+        from slabrel.pipeline.run import Run, by_name
+
+        done = Run(by_name(studies), folder)
+        done.targets(done.studies)
+        done.finish()
+    return status
+
+
+def _last_start(folder: Path) -> int:
+    return max((path.stat().st_mtime_ns for path in folder.glob(f"*/{SOURCE_FILE}")), default=0)
 
 
 def run(study_path: str | Path, out: str | Path, cores: int | None = None) -> Path:

@@ -22,7 +22,7 @@ from slabrel.study.schema import Study, read_study
 BATCHED = {"scan": 12, "years": 4, "trials": 3, "options": 2, "draws": 1}
 MAX_BATCHES = 32
 # Stages whose result is not <stage>.nc.
-OUTPUTS = {"check": ".checked", "figures": "figures", "summary": "summary.json"}
+OUTPUTS = {"check": ".checked", "figures": "figures", "summary": "summary.json", "report": "report.html"}
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ def fingerprints(study: Study, slab: SlabModel | None) -> dict[str, str]:
     computing = code_hash(without=PRESENTATION)
     prints = {stage: _digest(computing, part) for stage, part in reads.items()}
     whole = _digest(code_hash(), study.model_dump(), study.source.warnings, prints)
-    return prints | {"figures": whole, "summary": whole}
+    return prints | {"figures": whole, "summary": whole, "report": whole}
 
 
 def _with_variables(study: Study, part: Any) -> Any:

@@ -6,15 +6,17 @@ import math
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
 from slabrel.errors import StudyError
+from slabrel.output.files import write_text
 from slabrel.output.provenance import PACKAGE
-from slabrel.output.terminal import describe, printable
-from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, example_studies
+from slabrel.output.terminal import aligned, describe, printable, shown
+from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, SOURCE_FILE, example_studies
 from slabrel.pipeline.plan import Plan, output_of, plan_study
 
 # One thread each: jobs run side by side, and the results then do not depend on the machine's cores.
@@ -60,10 +62,10 @@ class Run:
     def pattern(self) -> str:
         return str(self.results / "{study}")
 
-    def command(self) -> list[str]:
+    def command(self, module: str = "slabrel.pipeline") -> list[str]:
         """Starts a stage with this interpreter and this copy of the package."""
         search = [] if PACKAGE.parent.name.endswith("-packages") else [f"PYTHONPATH={PACKAGE.parent}"]
-        return ["env", *search, *ONE_THREAD, sys.executable, "-P", "-m", "slabrel.pipeline"]
+        return ["env", *search, *ONE_THREAD, sys.executable, "-P", "-m", module]
 
     def plan(self, study: str) -> Plan:
         if study not in self.plans:
@@ -75,6 +77,13 @@ class Run:
         """Every result and stamp, since Snakemake does not make a missing file on the way to one that exists."""
         stages = [(study, stage) for study in studies for stage in self.plan(study).fingerprints]
         return [file for study, stage in stages for file in self.inputs(study, stage, [stage])]
+
+    @property
+    def ranking(self) -> list[str]:
+        return [str(self.results / "ranking.csv")] * (len(self.studies) > 1)
+
+    def summaries(self) -> list[str]:
+        return [file for study in self.studies for file in self._files(study, ["summary", "check"])]
 
     def inputs(self, study: str, stage: str, earlier: Sequence[str]) -> list[str]:
         fingerprint = self.plan(study).fingerprints.get(stage)
@@ -97,7 +106,7 @@ class Run:
         """For a job of so many solves, at ten times what a desktop needs."""
         return 5 + math.ceil(solves * 0.25 * (self.plan(study).triangles / 400) ** 1.5)
 
-    def start(self) -> None:
+    def lock(self) -> None:
         """Take the results' folder for this run alone. The lock ends with the process, however that ends."""
         self.results.mkdir(parents=True, exist_ok=True)
         self._lock = (self.results / ".lock").open("a")
@@ -107,8 +116,14 @@ class Run:
             raise SystemExit(f"{self.results.resolve()}: another run is writing here; wait for it to end") from None
         except OSError:
             print(f"{self.results}: this file system has no locks; start one run at a time", file=sys.stderr)
+
+    def start(self) -> None:
+        self.lock()
         for study in self.plans:
             (self.results / study / MISTAKE_FILE).unlink(missing_ok=True)
+            if self.plan(study).path.is_file():
+                with suppress(OSError):  # it only spares `slabrel archive` its arguments
+                    write_text(self.results / study / SOURCE_FILE, str(self.plan(study).path.absolute()))
 
     def finish(self) -> None:
         """Print each finished study and each mistake. A mistake ends the run with status 2."""
@@ -119,9 +134,23 @@ class Run:
                 mistakes.append((folder / MISTAKE_FILE).read_text(encoding="utf-8"))
             elif summary := self.summary(study):
                 print(f"\n{describe(summary)}\n  Results: {folder.resolve()}", flush=True)
+        if len(self.plans) > 1:
+            self._rank()
         if mistakes:
             print("\n" + printable("".join(mistakes)), end="", file=sys.stderr)
             raise SystemExit(MISTAKE)
+
+    def _rank(self) -> None:
+        """The rule cannot run while any study has failed, but the others are still to be ranked."""
+        from slabrel.output.report.ranking import ranking, write_ranking
+
+        table = ranking({study: self.summary(study) for study in self.plans})
+        try:
+            write_ranking(table, self.results)
+        except OSError as error:
+            print(f"{self.results}: the ranking could not be written ({error.strerror})", file=sys.stderr)
+        rows = [[row[0], row[2], *(shown(value) for value in row[4:7])] for row in table.rows]
+        print("\nRanking", *map(printable, aligned(["study", "verdict", "beta", "target", "margin"], rows)), sep="\n")
 
     def summary(self, study: str) -> dict[str, Any] | None:
         """Only if it belongs to the study as it is now."""

@@ -25,7 +25,8 @@ from slabrel.assessment.structure import Structure
 from slabrel.mechanics.plate import discretise
 from slabrel.output.files import write_text
 from slabrel.output.grids import to_ugrid, write_moments, write_vtu
-from slabrel.output.summary import permitted_load, summarise
+from slabrel.output.summary import summarise
+from slabrel.output.values import permitted_load
 from slabrel.pipeline.job import Job
 from slabrel.probability.control import Control
 from slabrel.study.analysis import Sampling, Variation
@@ -212,7 +213,7 @@ def inverse(job: Job) -> None:
 
 @stage
 def figures(job: Job) -> None:
-    from slabrel.output.figures import draw_all
+    from slabrel.output.figures.gallery import draw_all
 
     draw_all(job.study, job.results, job.folder / "figures")
 
@@ -221,3 +222,10 @@ def figures(job: Job) -> None:
 def summary(job: Job) -> None:
     content = summarise(job.study, job.results) | {"fingerprint": job.fingerprint}
     write_text(job.folder / "summary.json", json.dumps(content, indent=1, allow_nan=False) + "\n")
+
+
+@stage
+def report(job: Job) -> None:
+    from slabrel.output.report.page import write_report
+
+    write_report(job.study, job.results, job.folder, job.provenance)

@@ -214,3 +214,14 @@ def _messages(error: ValidationError, source: Source) -> Iterator[str]:
         elif item["type"] in ("model_type", "dict_type"):
             message = "this should be a mapping of keys to values; check the indentation"
         yield source.describe(key, message)
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors. It requires no key, since any may come from a study that this one extends."""
+    schema = Study.model_json_schema()
+    for part in (schema, *schema["$defs"].values()):
+        part.pop("required", None)
+    schema["properties"]["extends"] = {"type": "string", "description": "Another study, relative to this file."}
+    variable = schema["properties"]["variables"]["additionalProperties"]
+    variable["anyOf"] = variable.pop("oneOf")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

@@ -11,6 +11,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from slabrel.arrays import Array
 from slabrel.output.files import replacing
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -66,6 +67,12 @@ def chart(x: str, y: str, height: float = 4.0) -> tuple[Figure, Axes]:
 def mark_target(axes: Axes, target: float | None) -> None:
     if target is not None:
         axes.axhline(target, color="black", linestyle=":", linewidth=1.2, label=f"Target, {target:.3g}")
+
+
+def band(axes: Axes, x: Array, quantiles: Array, colour: str, label: str) -> None:
+    """From [point, (low, middle, high)]."""
+    axes.fill_between(x, quantiles[:, 0], quantiles[:, 2], color=colour, alpha=0.2, linewidth=0)
+    axes.plot(x, quantiles[:, 1], color=colour, label=label)
 
 
 def save(drawing: Drawing, path: Path) -> None:

@@ -20,7 +20,7 @@ from slabrel.output.figures.canvas import (
     chart,
     mark_target,
 )
-from slabrel.output.summary import Results, number
+from slabrel.output.values import Results, by_variable, number, rows
 from slabrel.study.schema import Study
 
 LINES: list[tuple[str, str, dict[str, Any]]] = [
@@ -41,8 +41,15 @@ def curves(study: Study, results: Results) -> Drawings:
         yield compared(results["models"], study.target())
     if "nu_history" in results["effectivity"]:
         yield convergence(results["effectivity"])
+    rating = results["rating"]
+    if rating.sizes["limit_state"] > 1 and "alpha" in rating:
+        for name, row in rows(rating, "limit_state"):
+            if name != "ultimate" and row["alpha"].notnull().any():
+                yield sensitivities(
+                    f"sensitivities_{name}", row["alpha"], f"{name.replace('_', ' ')}, under the loads as given"
+                )
     if "permitted_alpha" in direct:
-        yield sensitivities("sensitivities", direct["permitted_alpha"], "collapse, at the permitted load")
+        yield sensitivities("sensitivities", direct["permitted_alpha"], "collapse, at the load that meets its target")
     elif "alpha" in direct:
         level = direct.isel(load_factor=int(np.nanargmin(np.abs(direct["beta"].values - 4.5))))
         yield sensitivities(
@@ -66,13 +73,15 @@ def beta_curve(results: Results) -> Drawing:
             axes.plot(levels, direct["beta_system"], "x-.", color="black", linewidth=1, label="Direct, all modes")
         mark_target(axes, number(direct, "target_beta"))
         if permitted is not None:
-            axes.axvline(permitted, color=RED, linewidth=1, label=f"Permitted load factor, {permitted:.4g}")
+            axes.axvline(permitted, color=RED, linewidth=1, label=f"Meets the target, {permitted:.4g}")
         axes.set(xlabel="Load factor")
         axes.grid(True)
     every.set(ylabel=BETA, title="All models")
     close.set(title="Calibrated and direct")
     figure.legend(*every.get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return Drawing("beta", "Reliability against collapse, as the variable load grows.", figure)
+    return Drawing(
+        "beta", "Reliability against collapse, as the variable load grows. Survived loads are not counted here.", figure
+    )
 
 
 def compared(models: xr.Dataset, target: float | None) -> Drawing:
@@ -104,17 +113,15 @@ def convergence(effectivity: xr.Dataset) -> Drawing:
 
 
 def sensitivities(name: str, alpha: xr.DataArray, subject: str) -> Drawing:
-    alpha = alpha.dropna("variable")
-    largest = alpha[np.argsort(np.abs(alpha.values), kind="stable")[-MAX_BARS:]]
-    figure, axes = chart(
-        "Sensitivity alpha: positive for a resistance, negative for a load", "", 1 + 0.25 * len(largest)
-    )
-    bars = axes.barh(largest["variable"].values, largest.values, color=[BLUE if a > 0 else RED for a in largest.values])
-    axes.bar_label(bars, [f"{round(a, 2) + 0:.2f}" for a in largest.values], padding=3)
+    every = by_variable(alpha)
+    names, sizes = list(every)[:MAX_BARS][::-1], list(every.values())[:MAX_BARS][::-1]
+    figure, axes = chart("Sensitivity alpha: positive for a resistance, negative for a load", "", 1 + 0.25 * len(names))
+    bars = axes.barh(names, sizes, color=[BLUE if size > 0 else RED for size in sizes])
+    axes.bar_label(bars, [f"{round(size, 2) + 0:.2f}" for size in sizes], padding=3)
     axes.axvline(0, color="black", linewidth=0.8)
     axes.set_xlim(-1.12, 1.12)
     axes.grid(False, axis="y")
-    rest = f" The {MAX_BARS} largest of {len(alpha)} are shown." if len(alpha) > MAX_BARS else ""
+    rest = f" The {MAX_BARS} largest of {len(every)} are shown." if len(every) > MAX_BARS else ""
     return Drawing(
         name, f"What drives {subject}. The square of alpha is a variable's share of the uncertainty.{rest}", figure
     )

@@ -16,7 +16,7 @@ from slabrel.mechanics.yield_line import WorkEquations
 from slabrel.output.figures.canvas import BLUE, RED, Drawing, Drawings, chart
 from slabrel.output.figures.deck import add_legend, deck_drawing, draw_area, draw_lines, draw_loads, plan_view
 from slabrel.output.grids import at_six_nodes, from_ugrid, six_nodes
-from slabrel.output.summary import Results
+from slabrel.output.values import Results
 from slabrel.study.schema import Study
 
 QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]  # of a six-node triangle

@@ -5,7 +5,7 @@ import xarray as xr
 from slabrel.assessment.datasets import part_of
 from slabrel.output.figures.canvas import BETA, BLUE, ORANGE, Drawing, Drawings, chart, mark_target
 from slabrel.output.figures.curves import sensitivities
-from slabrel.output.summary import Results
+from slabrel.output.values import Results
 from slabrel.study.analysis import Sweep
 from slabrel.study.schema import Study
 

@@ -1,0 +1,273 @@
+"""The sections of a report that hold results. Each analysis has one, which is left out if it did not run."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from slabrel.assessment.variables import build_variables
+from slabrel.output.report.parts import Section, Table
+from slabrel.output.values import Results, number, rows, word
+from slabrel.output.verdict import rated
+from slabrel.probability.distributions import Marginal
+from slabrel.study.reading import dotted
+from slabrel.study.schema import Study
+
+Summary = Mapping[str, Any]
+Sections = Iterator[Section]
+B = ".2f"  # the format of an index
+
+
+def findings(study: Study, results: Results, summary: Summary) -> Sections:
+    for part in (_bracket, _curve, _checks, _limit_states, _profile, _evidence, _proof, _decision):
+        yield from part(study, results, summary)
+
+
+def _bracket(study: Study, results: Results, summary: Summary) -> Sections:
+    if "capacity" not in results:
+        return
+    result, criterion = results["capacity"], study.analysis.criterion
+    text = [
+        f"At the means, the load factor at collapse lies between {float(result['lower_exact']):.4g} and "
+        f"{float(result['upper']):.4g}: a gap of {float(result['gap']):.1%}, on {result.sizes['triangle']} "
+        "triangles. The "
+        f"lower bound's residuals are {float(result['equilibrium_residual']):.0e} in equilibrium and "
+        f"{float(result['yield_residual']):.0e} in yield, relative to the typical capacity."
+    ]
+    if criterion != "exact":
+        text.append(
+            f"The reliability analysis uses a polygon of {criterion} facets, whose lower bound is "
+            f"{float(result['lower']):.4g}. That gives away {float(result['polygon_cost']):.1%} against the "
+            "exact criterion."
+        )
+    if "critical_position" in summary:
+        text.append(f"Critical at the means: {summary['critical_position']}.")
+    bounds = [
+        ["Lower bound, as analysed", number(result, "lower")],
+        ["Lower bound, exact criterion", number(result, "lower_exact")],
+    ]
+    bounds += [["Upper bound, finite elements", number(result, "upper")]]
+    bounds += [
+        [f"Upper bound, {name.replace('_', ' ')}", number(row, "pattern_factor")]
+        for name, row in rows(result, "pattern")
+    ]
+    table = Table("bounds", "Load factor at collapse, at the means", {"Bound": "", "Load factor": ".4g"}, bounds)
+    yield Section("Collapse load", text, [table], ["positions", "moments", "mechanism", "yield_lines"])
+
+
+def _curve(study: Study, results: Results, summary: Summary) -> Sections:
+    if "curve" not in summary:
+        return
+    names = {"beta_simple": "Simple model", "beta_zero_order": "Zero order", "beta_first_order": "First order"}
+    names |= {"beta_direct_form": "Direct FORM", "beta_direct_sorm": "Direct SORM", "beta_direct_system": "All modes"}
+    names |= {"beta_upper": "Upper bound"}
+    points = [[point["load_factor"], *map(point.get, names)] for point in summary["curve"]]
+    tables = [Table("curve", "Beta against load", {"Load factor": "g"} | dict.fromkeys(names.values(), B), points)]
+    text = ["The direct analysis works on the lower bound, and gives the permitted load. The other columns check it."]
+    if summary.get("permitted_load_factor_upper"):
+        text.append(
+            f"On the upper bound, the target would be met at {summary['permitted_load_factor_upper']:.4g}. "
+            "That errs on the unsafe side."
+        )
+    if sampled := summary.get("sampling"):
+        header = {"Load factor": ".4g", "Beta": B, "95 %: from": B, "to": B, "cov of pf": ".1%", "Method": ""}
+        tables.append(Table("sampling", "Sampling on the finite-element model", header, [list(sampled.values())]))
+    level, patterns = rows(results["patterns"], "load_factor")[0]
+    if "mode_beta" in patterns:
+        modes = [
+            [name.replace("_", " "), float(row["mode_beta"]), *row["mode_correlation"].values.tolist()]
+            for name, row in rows(patterns, "mode")
+        ]
+        header = {"Pattern": "", "Beta": B} | {f"r with {count}": B for count in range(1, len(modes) + 1)}
+        caption = (
+            f"Each yield-line pattern alone at load factor {level:g}, uncalibrated. In series: beta = "
+            f"{float(patterns['beta']):.2f}"
+        )
+        tables.append(
+            Table("patterns", caption, header, [[f"{i}. {mode[0]}", *mode[1:]] for i, mode in enumerate(modes, 1)])
+        )
+    yield Section("Reliability against load", text, tables, ["beta", "sensitivities", "models", "field_*"])
+
+
+def _checks(study: Study, results: Results, summary: Summary) -> Sections:
+    if "effectivity" not in results:
+        return
+    table = []
+    for level, zero in rows(results["effectivity"], "load_factor"):
+        first = results["taylor"].sel(load_factor=level)
+        state = (
+            {0: "converged", 1: "interpolated"}.get(int(number(zero, "interpolated") or 0))
+            if number(zero, "nu")
+            else "failed"
+        )
+        pattern = word(zero, "calibrated_pattern").replace("_", " ")
+        table.append(
+            [
+                level,
+                pattern,
+                number(zero, "nu"),
+                number(zero, "solves"),
+                state,
+                number(first, "k_r"),
+                number(first, "shift"),
+            ]
+        )
+    header = {
+        "Load factor": "g",
+        "Pattern": "",
+        "nu": ".4f",
+        "Solves": "d",
+        "Iteration": "",
+        "k_r": ".4f",
+        "Shift, sd": B,
+    }
+    text = [
+        "The effectivity factor nu scales a yield-line pattern to the finite-element model. The Taylor check "
+        "lets nu vary "
+        "linearly: the nearer k_r is to 1, and the less the design point shifts, the better a constant nu holds."
+    ]
+    yield Section(
+        "Convergence and Taylor check",
+        text,
+        [Table("effectivity", "Effectivity factor", header, table)],
+        ["convergence"],
+    )
+
+
+def _limit_states(study: Study, results: Results, summary: Summary) -> Sections:
+    states, table, tables = rated(results), [], []
+    for count, (name, row) in enumerate(states.items(), 1):
+        numbers = (number(row, key) for key in ("beta", "beta_low", "beta_high", "beta_form", "pf"))
+        table.append([name, study.target(name), *numbers, word(row, "method"), word(row, "place").partition(": ")[2]])
+        if "alpha" in row and name != "ultimate":
+            keys = "alpha", "design_point", "elasticity_mean", "elasticity_sd"
+            own = [
+                [v, *(number(one, key) for key in keys)] for v, one in rows(row[list(keys)], "variable") if "[" not in v
+            ]
+            own = sorted((line for line in own if abs(line[1] or 0) > 0.005), key=lambda line: -abs(line[1] or 0))
+            header = {
+                "Variable": "",
+                "alpha": ".3f",
+                "Design value": ".5g",
+                "Elasticity to mean": ".3f",
+                "to sd": ".3f",
+            }
+            tables.append(Table(f"design_point_{count}", f"Design point of {name}", header, own))
+    header = {
+        "Limit state": "",
+        "Target": ".3g",
+        "Beta": B,
+        "95 %: from": B,
+        "to": B,
+        "FORM": B,
+        "pf": ".1e",
+        "Method": "",
+        "Where": "",
+    }
+    solved = [list(item.values()) for item in summary.get("solve_for", [])]
+    tables.append(
+        Table(
+            "solve_for",
+            "Values that meet the target",
+            {"Parameter": "", "Limit state": "", "Value": ".5g", "Beta": B},
+            solved,
+        )
+    )
+    if states:
+        tables.insert(0, Table("limit_states", "Under the loads as given", header, table))
+        yield Section("Limit states", tables=tables, figures=["sensitivities_*", "sweep_*"])
+
+
+def _profile(study: Study, results: Results, summary: Summary) -> Sections:
+    if not (profile := summary.get("profile")):
+        return
+    states, late, text = profile["limit_states"], profile["indicative_after"], []
+    for name, own in states.items():
+        if own["target_beta"] is not None:
+            when = own["crossing_time"]
+            if when is None:
+                text.append(
+                    f"{name} does not fall below its target of {own['target_beta']:.3g} at any time with a result."
+                )
+            else:
+                how = "is already below" if when == profile["time"][0] else "falls below"
+                text.append(
+                    f"{name} {how} its target of {own['target_beta']:.3g} at t = "
+                    f"{when:.0f}{', which is indicative' * (when > late)}."
+                )
+    loads = profile.get("permitted_load_factor", [None] * len(profile["time"]))
+    table = [
+        [t, *(own["beta"][i] for own in states.values()), loads[i], "indicative" * (t > late)]
+        for i, t in enumerate(profile["time"])
+    ]
+    header = {"Time t": "g"} | dict.fromkeys(states, B) | {"Permitted load factor": ".3f", "Forecast type": ""}
+    caption = f"Beta for a reference period of {profile['reference_period']:g} year(s)"
+    figures = ["corrosion_*", "profile", "profile_*"]
+    yield Section("Reliability against time", text, [Table("profile", caption, header, table)], figures)
+
+
+def _evidence(study: Study, results: Results, summary: Summary) -> Sections:
+    if "evidence" not in summary:
+        return
+
+    def described(value: Marginal | float | None) -> list[float | None]:
+        if isinstance(value, Marginal):
+            return [*value.moments(), float(value.from_normal(np.array([-1.6448536]))[0])]
+        return [value, None, None]
+
+    updates = [
+        [dotted(u.key[1:]), u.variable, *described(u.prior)[:2], *described(u.posterior), "; ".join(u.facts)]
+        for u in build_variables(study).updates
+    ]
+    header = {"Evidence": "", "Variable": "", "Prior mean": ".4g", "Prior sd": ".3g", "Mean": ".4g", "sd": ".3g"}
+    header |= {"5 % value": ".4g", "Data": ""}
+    names = list(summary["evidence"]["all"])
+    labels = {"none": "none", "all": "all together"}
+    indices = [
+        [labels.get(label, f"{label} alone"), *map(own.get, names)] for label, own in summary["evidence"].items()
+    ]
+    tables = [Table("updates", "Updated variables", header, updates)]
+    tables.append(Table("evidence", "Beta before and after", {"Evidence used": ""} | dict.fromkeys(names, B), indices))
+    text = ["Evidence for a variable that has no prior is part of every row."]
+    yield Section("Evidence", text, tables, ["distributions", "trend_*"])
+
+
+def _proof(study: Study, results: Results, summary: Summary) -> Sections:
+    if not (proof := summary.get("proof")):
+        return
+    text = ["A test load is a factor on the variable loads at their means, applied in every position that governs."]
+    if proof["needed_test_load"]:
+        text.append(
+            f"The target needs a test at {proof['needed_test_load']:.3g}, which fails with probability "
+            f"{proof['needed_test_risk']:.1e}."
+        )
+    elif proof["needed_test_load"] == 0:
+        text.append("The target is met without a test.")
+    header = {
+        "Test load": "g",
+        "Beta afterwards": B,
+        "Risk in the test": ".1e",
+        "Permitted load factor afterwards": ".3f",
+    }
+    yield Section(
+        "Proof loading",
+        text,
+        [Table("proof", "One test today", header, [list(p.values()) for p in proof["curve"]])],
+        ["proof"],
+    )
+
+
+def _decision(study: Study, results: Results, summary: Summary) -> Sections:
+    if not (study.decision and "decision" in summary):
+        return
+    table = []
+    for level in summary["decision"]:
+        for name, own in level["actions"].items():
+            notes = ["cheapest"] * (name == level["best"]) + ["misses the target"] * (not own["meets_target"])
+            notes += ["cheapest safe action"] * (name == level["best_safe"] and study.target() is not None)
+            keys = "amount", "action_beta", "expected_cost", "safe_amount", "safe_expected_cost"
+            table.append([level["load_factor"], name, *map(own.get, keys), ", ".join(notes)])
+    header = {"Load factor": "g", "Action": "", "Amount": ".4g", "Beta": B, "Expected cost": ".1f"}
+    header |= {"Amount for the target": ".4g", "Its cost": ".1f", "Note": ""}
+    text = [f"The amount is the value of {study.decision.strengthening.variable}, or the beta of the new structure."]
+    yield Section("Decision", text, [Table("decision", "Works plus risk", header, table)], ["costs"])

@@ -1,0 +1,146 @@
+"""The inputs of a study, as they were understood."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slabrel.assessment.positions import governing_in
+from slabrel.assessment.reinforcement import FACES
+from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.variables import build_variables
+from slabrel.output.report.parts import Section, Table
+from slabrel.output.values import Results
+from slabrel.study.schema import Distribution, Study
+
+FRACTILE = 1.6448536
+
+
+def inputs(study: Study, results: Results) -> Iterator[Section]:
+    tables = list(_variables(study))
+    if study.limit_states:
+        rows = [
+            [
+                name,
+                item.expression or f"{'series' if item.series else 'parallel'}: {', '.join(item.members)}",
+                study.target(name),
+            ]
+            for name, item in study.limit_states.items()
+        ]
+        tables.append(
+            Table("definitions", "Limit states; failure is <= 0", {"Name": "", "Definition": "", "Target": ".3g"}, rows)
+        )
+    if study.slab:
+        slab = governing_in(study, results)[0]
+        tables += [_plan(study), _layers(slab), _loads(slab), *_checks(study)]
+    if study.evidence.survived:
+        rows = [
+            [item if isinstance(item, str | float) else _settings(item.model_dump())]
+            for item in study.evidence.survived
+        ]
+        tables.append(Table("survived", "Known to have been survived", {"Evidence": ""}, rows))
+    yield Section("Inputs as understood", tables=tables, figures=["mesh"])
+
+
+def _variables(study: Study) -> Iterator[Table]:
+    variables = build_variables(study)
+    updated, means, random, others = (
+        [update.variable for update in variables.updates],
+        variables.at(variables.means),
+        [],
+        [],
+    )
+    for name, item in study.variables.items():
+        if name not in variables.random:
+            source = "from evidence" if name in updated else item if isinstance(item, str) else ""
+            others.append([name, source, float(means[name])])
+            continue
+        kind, marginal = [str(item.distribution)] if isinstance(item, Distribution) else [], variables.random[name]
+        kind += [f"{key} {getattr(item, key)}" for key in ("lower", "upper") if getattr(item, key, None) is not None]
+        kind += ["updated by evidence"] * (name in updated)
+        kind += [f"field of length {study.fields[name].length:g} m"] if name in study.fields else []
+        low, high = marginal.from_normal(np.array([-FRACTILE, FRACTILE])).tolist()
+        random.append([name, ", ".join(kind), *marginal.moments(), low, high, getattr(item, "description", None)])
+    header = {
+        "Name": "",
+        "Distribution": "",
+        "Mean": ".5g",
+        "sd": ".4g",
+        "5 %": ".4g",
+        "95 %": ".4g",
+        "Description": "",
+    }
+    yield Table("variables", "Random variables", header, random)
+    yield Table("constants", "Constants and formulas", {"Name": "", "Definition": "", "At the means": ".5g"}, others)
+    yield Table("correlation", "Correlation", {"Variable": "", "With": "", "Pearson": "g"}, study.correlation)
+
+
+def _settings(given: dict[str, object]) -> str:
+    return ", ".join(f"{key}: {value}" for key, value in given.items() if value is not None)
+
+
+def _plan(study: Study) -> Table:
+    given = study.model_dump(mode="json", exclude_none=True)
+    slab = given["slab"]
+    rows = [[key, str(slab[key])] for key in ("outline", "edges", "holes", "mesh", "supports") if slab.get(key)]
+    rows += [[f"zone {name}", str(zone.get("polygon") or zone["group"])] for name, zone in slab["zones"].items()]
+    rows += [[f"vehicle {name}", _settings(vehicle)] for name, vehicle in given["vehicles"].items()]
+    traffic = {"traffic": given["loads"].get("traffic")} | {f"case {k}": v for k, v in given["loads"]["cases"].items()}
+    rows += [[name, _settings(item)] for name, item in traffic.items() if item]
+    return Table(
+        "plan", "Plan and traffic, m", {"Item": "", "As given": ""}, [[a, b.replace("'", "")] for a, b in rows]
+    )
+
+
+def _layers(slab: SlabModel) -> Table:
+    means, rows = slab.variables.at(slab.variables.means), []
+    for bars in slab.bars:
+        state = bars.state(means)
+        numbers = [float(np.mean(state.get(key, np.nan))) for key in ("fc", "fy", "area", "depth", "force", "moment")]
+        rows.append([slab.sections[bars.zone].name, bars.name, FACES[bars.face], bars.angle, *numbers])
+    header = {
+        "Zone": "",
+        "Layer": "",
+        "Face": "",
+        "Angle": "g",
+        "fc, MPa": ".3g",
+        "fy, MPa": ".0f",
+        "Area, mm2/m": ".0f",
+    }
+    return Table(
+        "layers",
+        "Reinforcement at the means",
+        header | {"Depth, mm": ".0f", "Force, kN/m": ".0f", "Moment, kNm/m": ".1f"},
+        rows,
+    )
+
+
+def _loads(slab: SlabModel) -> Table:
+    rows = []
+    for action, mean in zip(slab.actions, slab.mean_loads.tolist(), strict=True):
+        if not action.footprint.shape.is_empty:
+            x, y = (slab.deck.origin + action.footprint.shape.centroid.coords[0]).tolist()
+            kind = "variable" if action.variable else "permanent"
+            rows.append([action.name, kind, mean, action.unit, mean * action.footprint.resultant, x, y])
+    header = {
+        "Load": "",
+        "Kind": "",
+        "Mean": ".4g",
+        "Unit": "",
+        "Total, kN": ".1f",
+        "Centre x": ".2f",
+        "Centre y": ".2f",
+    }
+    return Table("loads", "Loads at the means, in the critical position", header, rows)
+
+
+def _checks(study: Study) -> Iterator[Table]:
+    given = study.checks.model_dump(exclude_none=True) | {
+        "analysis": study.analysis.model_dump(exclude={"sweeps", "solve_for"})
+    }
+    given |= study.model_dump(include={"life", "decision"}, exclude_none=True)
+    yield Table(
+        "settings",
+        "Checks and settings",
+        {"Item": "", "Settings": ""},
+        [[k, _settings(v).replace("'", "")] for k, v in given.items()],
+    )

@@ -1,0 +1,81 @@
+"""report.html: one file that needs nothing else, with each of its tables as CSV beside it."""
+
+import base64
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from slabrel.output.files import write_text
+from slabrel.output.provenance import versions
+from slabrel.output.report.findings import findings
+from slabrel.output.report.inputs import inputs
+from slabrel.output.report.parts import Section, Table
+from slabrel.output.report.template import render
+from slabrel.output.summary import summarise
+from slabrel.output.terminal import sentence
+from slabrel.output.values import Results
+from slabrel.study.schema import Study
+
+
+def write_report(study: Study, results: Results, folder: Path, provenance: Mapping[str, Any]) -> None:
+    summary = summarise(study, results)
+    sections = [*inputs(study, results), *findings(study, results, summary), _provenance(provenance)]
+    verdict = summary["verdict"]
+    facts = [
+        ["Title", summary["title"]],
+        ["Verdict", sentence(verdict) if "limit_state" in verdict else verdict["status"]],
+    ]
+    facts += _facts(study, summary)
+    (folder / "tables").mkdir(exist_ok=True)
+    tables = [
+        Table("verdict", "", {"Item": "", "Value": ""}, facts),
+        *(t for section in sections for t in section.tables),
+    ]
+    for table in tables:
+        if table.rows:
+            table.write_csv(folder / "tables" / f"{table.name}.csv")
+
+    def figures(section: Section) -> list[tuple[str, str]]:
+        return [_embedded(path) for name in section.figures for path in sorted(folder.glob(f"figures/{name}.png"))]
+
+    page = render(
+        "report.html", title=summary["title"], summary=summary, facts=facts[1:], sections=sections, figures=figures
+    )
+    write_text(folder / "report.html", page)
+
+
+def _facts(study: Study, summary: Mapping[str, Any]) -> list[list[str]]:
+    verdict, facts = summary["verdict"], []
+    if "permitted_load_factor" in summary:
+        factor, basis = summary["permitted_load_factor"], "collapse and shear" if study.checks.shear else "collapse"
+        text = "none; see the warnings" if factor is None else f"{factor:.4g} times the variable loads, against {basis}"
+        facts.append(["Permitted load", text])
+    if "limit_state" in verdict:
+        variables = ", ".join(f"{name} ({alpha:+.2f})" for name, alpha in verdict["variables"].items())
+        age = f", at an age of {study.life.age:g} years" if study.life else ""
+        facts += [["Governing mode", verdict["mode"]], ["Variables that matter (alpha)", variables or "unknown"]]
+        facts.append(["Reference period", f"{study.analysis.reference_period:g} year(s){age}"])
+    elif "collapse" in summary:
+        facts.append(["Load factor at collapse", "{lower:.4g} to {upper:.4g}".format(**summary["collapse"])])
+    return [*facts, ["Not checked", ", ".join(verdict["not_checked"])]]
+
+
+def _embedded(path: Path) -> tuple[str, str]:
+    content = path.read_bytes()
+    return base64.b64encode(content).decode(), str(Image.open(io.BytesIO(content)).info.get("Description", ""))
+
+
+def _provenance(record: Mapping[str, Any]) -> Section:
+    rows = [[f"SHA-256 of {name}", digest] for name, digest in record["files"].items()]
+    rows += [["Software", ", ".join(f"{name} {version}" for name, version in versions().items())]]
+    rows += [
+        ["Hash of the code", record["code"]],
+        ["Fingerprint", record["fingerprint"]],
+        ["Seed", str(record["seed"])],
+    ]
+    return Section(
+        "Provenance", tables=[Table("provenance", "What this was computed from", {"Item": "", "Value": ""}, rows)]
+    )

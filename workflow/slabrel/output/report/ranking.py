@@ -1,0 +1,33 @@
+"""A stock of bridges, ranked by their margin to the target."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from slabrel.output.files import write_text
+from slabrel.output.report.parts import Table
+from slabrel.output.report.template import render
+
+HEADER = {"Study": "", "Title": "", "Verdict": "", "Limit state": "", "Beta": ".2f", "Target": ".2f", "Margin": "+.2f"}
+HEADER |= {"Permitted load factor": ".4g", "Warnings": "d"}
+
+
+def ranking(summaries: Mapping[str, Mapping[str, Any] | None]) -> Table:
+    """The least margin first. Studies without one come last; None stands for a study without a result."""
+    rows: list[list[Any]] = []
+    for name, summary in summaries.items():
+        if summary is None:
+            rows.append([name, "", "no result", *[None] * 6])
+            continue
+        verdict = map(summary["verdict"].get, ("status", "limit_state", "beta", "target_beta", "margin"))
+        rows.append([name, summary["title"], *verdict, summary.get("permitted_load_factor"), len(summary["warnings"])])
+    rows.sort(key=lambda row: math.inf if row[6] is None else float(row[6]))
+    return Table("ranking", "The least margin to the target first", HEADER, rows)
+
+
+def write_ranking(table: Table, folder: Path) -> None:
+    table.write_csv(folder / "ranking.csv")
+    links = [None if row[2] == "no result" else f"./{quote(row[0])}/report.html" for row in table.rows]
+    write_text(folder / "ranking.html", render("ranking.html", title="Ranking", ranking=table, links=links))

@@ -1,0 +1,56 @@
+"""The first steps with a study: one to start from, and a look at it before a long run."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from slabrel.assessment.loading import check, load_study, reading_warnings
+from slabrel.errors import StudyError
+from slabrel.output.files import write_bytes
+from slabrel.pipeline.bundle import example_studies
+from slabrel.study.expressions import suggestion
+from slabrel.study.schema import json_schema, read_study
+
+SCHEMA = "study.schema.json"
+
+
+def init(example: str | None, folder: Path) -> Path:
+    """Copy an example with all that it reads. No file is overwritten."""
+    examples, name = {path.stem: path for path in example_studies()}, (example or "simple_span").removesuffix(".yaml")
+    if name not in examples:
+        raise StudyError(f"there is no example '{name}'; {suggestion(name, examples)}")
+    source, hint = load_study(examples[name]).source, f"# yaml-language-server: $schema={SCHEMA}\n".encode()
+    study = folder / (f"{name}.yaml" if example else "study.yaml")
+    targets = [study, *(folder / path.name for path in source.files[1:])]
+    files = {
+        new: hint + old.read_bytes().replace(b"../data/", b"data/")
+        for new, old in zip(targets, source.files, strict=True)
+    }
+    files |= {folder / "data" / path.name: path.read_bytes() for path in source.data.values()}
+    for path, content in files.items():
+        if path.exists() and path.read_bytes() != content:
+            raise StudyError(f"{path}: this file exists already; move it, or start in another folder")
+    for path, content in (files | {folder / SCHEMA: json.dumps(json_schema(), indent=1).encode()}).items():
+        write_bytes(path, content)
+    return study
+
+
+def preview(path: Path, out: Path) -> Iterator[str]:
+    """Raises StudyError for any mistake that shows without a solve."""
+    study = read_study(path)
+    slab = check(study)
+    yield f"{path}: valid, with {len(study.variables)} variables and {len(study.limit_states)} named limit states"
+    if slab:
+        from slabrel.output.figures.canvas import save, style
+        from slabrel.output.figures.deck import deck_drawing
+
+        totals = slab.mean_loads * [footprint.resultant for footprint in slab.deck.footprints]
+        permanent, variable = totals @ ~slab.is_variable, totals @ slab.is_variable
+        yield (
+            f"  Deck of {slab.deck.shape.area:.4g} m2. Mean loads: {permanent:.5g} kN permanent, {variable:.5g} "
+            "kN variable"
+        )
+        with style():
+            save(deck_drawing(slab), out / path.stem / "deck.png")
+        yield f"  Drawing: {out / path.stem / 'deck.png'}"
+    yield from (f"  Warning: {warning}" for warning in (*reading_warnings(study), *(slab.warnings if slab else ())))
