@@ -1,5 +1,6 @@
 """The workflow, run as users run it, in a copy of the checkout."""
 
+import fcntl
 import json
 import os
 import re
@@ -12,7 +13,7 @@ import time
 import meshio
 import pytest
 import xarray as xr
-from studies import ROOT, random, saved, strip, strip_beta
+from studies import ROOT, limit_state, random, saved, strip, strip_beta
 
 STUDY = strip(title="Strip", analysis={"target_beta": 4.0, "load_factors": [1.0, 1.5]})
 
@@ -78,14 +79,14 @@ def test_results(finished):
 
 
 def test_only_what_depends_on_a_change_reruns(folder):
-    shown = {"figures", "summary"}
+    shown = {"figures", "summary", "report"}
     assert pending(folder) == set()
     saved(STUDY | {"title": "Another"}, folder / "s.yaml")
     assert pending(folder) == shown
     saved(strip(title="Strip", analysis=STUDY["analysis"] | {"target_beta": 3}), folder / "s.yaml")
-    assert pending(folder) == shown | {"direct"}
+    assert pending(folder) == shown | {"direct", "rating"}
     saved(strip(analysis=STUDY["analysis"], variables={"m": random("normal", 400, 31)}), folder / "s.yaml")
-    analyses = {"capacity", "levels", "direct", "effectivity", "taylor", "patterns"}
+    analyses = {"capacity", "levels", "direct", "effectivity", "taylor", "patterns", "rating"}
     assert pending(folder) == shown | analyses
     shutil.rmtree(folder / ".snakemake")
     assert pending(folder) == shown | analyses
@@ -117,3 +118,53 @@ def test_bad_studies_do_not_stop_the_others(folder):
     assert "did you mean 'edges'" in output
     assert "cannot carry its permanent load" in output
     assert summary(folder)["title"] == "Strip"
+    ranked = (folder / "results/ranking.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
+    assert [line.split(",")[:3] for line in ranked] == [
+        ["s", "Strip", "meets the target"],
+        ["typo", "", "no result"],
+        ["heavy", "", "no result"],
+    ]
+
+
+def test_a_second_run_on_one_folder_is_refused(folder):
+    before = summary(folder)
+    with (folder / "results/.lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        assert "another run is writing here" in snakemake(folder, "--forceall", status=1)
+    assert summary(folder) == before
+
+
+def test_a_write_that_fails_leaves_the_old_file(folder):
+    path = folder / "results/s/direct.nc"
+    script = "import sys, pathlib; from slabrel.output import store; p = pathlib.Path(sys.argv[1]); "
+    script += (
+        "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)); store.write(store.read(p), p, {})"
+    )
+    before = path.read_bytes()
+    assert "too large" in subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True).stderr
+    assert path.read_bytes() == before
+    assert not list(path.parent.glob(".*.tmp"))
+
+
+def test_snakemakes_own_report_has_the_figures(folder):
+    snakemake(folder, "--report", "own.html")
+    assert "Reliability against load" in (folder / "own.html").read_text()
+
+
+def test_a_cluster_gives_the_local_results(finished, tmp_path):
+    folder = copy_checkout(tmp_path)
+    saved(STUDY, folder / "s.yaml")
+    submit = folder / "submit"
+    submit.write_text('#!/bin/sh\nsh "$1" >>jobs.log 2>&1\necho $$\n')
+    submit.chmod(0o755)
+    cluster = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", str(submit), "--jobs", "20"
+    snakemake(folder, "--profile", "profiles/slurm", *cluster, "--seconds-between-status-checks", "1")
+    assert summary(folder) == summary(finished)
+
+
+def test_the_workflow_as_a_module(tmp_path):
+    saved(limit_state("R - 1", R=random("normal", 4, 1)), tmp_path / "s.yaml")
+    module = f'module slabrel:\n    snakefile: "{ROOT}/Snakefile"\n    config: config\n'
+    (tmp_path / "Snakefile").write_text(module + "use rule * from slabrel as slabrel_*\n")
+    snakemake(tmp_path, "--", "slabrel_all")
+    assert summary(tmp_path)["limit_states"]["g"]["beta_form"] == pytest.approx(3)

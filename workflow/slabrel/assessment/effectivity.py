@@ -142,7 +142,9 @@ def first_order(
     nu, gradient = expansion(Collapse(slab, load_factor), simple.model, elaborate, centre)
 
     def nearest(k: float) -> Mode:
-        return simple.modes(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), False)[0]
+        """The zero order's own mode, since the expansion does not hold as far as any other."""
+        modes = simple.modes(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), probe=False)
+        return max(modes, key=lambda mode: round(mode.point.alpha @ zero["alpha"].values, 2))
 
     first = nearest(1.0)
     k_r, mode = _secant(nearest, first, target)

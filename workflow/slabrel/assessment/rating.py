@@ -172,9 +172,9 @@ class Bridge:
         values |= sensitivities(variables, variables, point) | {"place": place, "beta_form": point.beta}
         values |= {"pf": special.ndtr(-values["beta"]), "target_beta": self.study.target(name) or np.nan}
         warnings = []
-        if name == COLLAPSE:
+        if name == COLLAPSE and point.beta < REMOTE:
             mode = min(self._modes(load_factor), key=lambda mode: mode.beta)
-            warnings = _weak_concrete(mode) + ductility_warnings(mode, figures=False) * bool(mode.beta < REMOTE)
+            warnings = _weak_concrete(mode) + ductility_warnings(mode, figures=False)
         return dataset(values, warnings)
 
     def permitted(self, name: str, target: float, start: float) -> float:
@@ -220,6 +220,11 @@ class Bridge:
                 return dataset({"beta": np.inf}, [f"There is no index, since {error}."])
 
         rated = along("limit_state", self.study.checks.names, rate)
+        if self.study.checks.shear:  # the error of sampling must not lift a system above one of its modes
+            betas = rated["beta"]
+            betas.loc[ULTIMATE] = np.minimum(betas.loc[ULTIMATE], betas.loc[[COLLAPSE, SHEAR]].min())
+            if "pf" in rated:
+                rated["pf"].loc[ULTIMATE] = special.ndtr(-betas.loc[ULTIMATE])
         return merged(rated, self.permitted_load(start)) if sample else rated
 
 

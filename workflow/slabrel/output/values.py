@@ -44,6 +44,8 @@ def by_variable(alpha: xr.DataArray) -> dict[str, float]:
         if "[" in name:
             name = f"{name.partition('[')[0]} (field)"
             value = np.hypot(joined.get(name, 0), value)
-        if np.isfinite(value) and value:
+        if np.isfinite(value):
             joined[name] = float(value)
-    return dict(sorted(joined.items(), key=lambda item: -abs(item[1])))
+    return {
+        name: joined[name] for name in sorted(joined, key=lambda name: -abs(joined[name])) if abs(joined[name]) > 0.005
+    }

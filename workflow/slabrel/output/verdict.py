@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from slabrel.output.values import Results, by_variable, number, rows, word
-from slabrel.study.checks import COLLAPSE
+from slabrel.study.checks import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study
 
 NEVER_CHECKED = ["punching", "anchorage", "fatigue", "bearings and foundations"]
@@ -28,7 +28,7 @@ def verdict(study: Study, results: Results) -> dict[str, Any]:
     betas = {name: float(result["beta"]) for name, result in states.items()}
     targets = {name: target for name in states if (target := study.target(name)) is not None}
     margins = {name: betas[name] - target for name, target in targets.items()} or betas
-    name = min(margins, key=lambda name: (math.isnan(margins[name]), margins[name]))
+    name = min(margins, key=lambda name: (math.isnan(margins[name]), margins[name], name != ULTIMATE))
     if not targets:
         status = "no target"
     elif margins[name] < 0:

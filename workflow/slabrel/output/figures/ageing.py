@@ -9,7 +9,7 @@ from slabrel.arrays import Array
 from slabrel.assessment.building import build_slab
 from slabrel.assessment.reinforcement import Bars
 from slabrel.assessment.variables import build_variables
-from slabrel.output.figures.canvas import BETA, BLUE, COLOURS, RED, WIDTH, Drawing, Drawings, band, chart
+from slabrel.output.figures.canvas import BETA, BLUE, COLOURS, RED, WIDTH, Drawing, Drawings, band, chart, logarithmic
 from slabrel.output.values import Results, by_variable, rows
 from slabrel.study.schema import Study
 
@@ -72,9 +72,10 @@ def _indices(study: Study, profile: xr.Dataset) -> Drawing:
 
 def _probabilities(study: Study, profile: xr.Dataset) -> Drawing:
     figure, (left, right) = _pair(3.6)
+    logarithmic(left)
     right.sharey(left)
     for name, row in rows(profile, "limit_state"):
-        (line,) = left.semilogy(row["time"], row["pf"].clip(1e-30), label=name.replace("_", " "))
+        (line,) = left.plot(row["time"], row["pf"].clip(1e-30), label=name.replace("_", " "))
         bounds = (row[f"cumulative_pf_{end}"].clip(1e-30) for end in ("low", "high"))
         right.fill_between(row["time"], *bounds, color=line.get_color(), alpha=0.4)
     left.set(title="In one reference period", ylabel="Probability of failure")

@@ -69,6 +69,13 @@ def mark_target(axes: Axes, target: float | None) -> None:
         axes.axhline(target, color="black", linestyle=":", linewidth=1.2, label=f"Target, {target:.3g}")
 
 
+def logarithmic(axes: Axes) -> None:
+    """The usual labels of a logarithmic axis need the mathematical text that is turned off."""
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter("{x:.0e}")
+    axes.yaxis.set_minor_formatter("")
+
+
 def band(axes: Axes, x: Array, quantiles: Array, colour: str, label: str) -> None:
     """From [point, (low, middle, high)]."""
     axes.fill_between(x, quantiles[:, 0], quantiles[:, 2], color=colour, alpha=0.2, linewidth=0)

@@ -17,6 +17,7 @@ from slabrel.output.figures.canvas import (
     Drawings,
     band,
     chart,
+    logarithmic,
     mark_target,
 )
 from slabrel.output.values import Results, number, rows
@@ -81,7 +82,8 @@ def _proof(result: xr.Dataset) -> Drawing:
     if (prior := number(result, "beta_untested")) is not None:
         left.axhline(prior, color=ORANGE, linestyle="--", label=f"Untested, {prior:.2f}")
     mark_target(left, number(result, "target_beta"))
-    right.semilogy(result["test_load"], result["test_risk"].clip(1e-30), "o-")
+    logarithmic(right)
+    right.plot(result["test_load"], result["test_risk"].clip(1e-30), "o-")
     for axes, label in ((left, BETA), (right, "Probability of failure in the test")):
         if needed := number(result, "needed_test_load"):
             axes.axvline(needed, color=RED, linewidth=1, label=f"Test needed, {needed:.3g}")

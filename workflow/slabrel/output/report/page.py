@@ -58,6 +58,11 @@ def _facts(study: Study, summary: Mapping[str, Any]) -> list[list[str]]:
         age = f", at an age of {study.life.age:g} years" if study.life else ""
         facts += [["Governing mode", verdict["mode"]], ["Variables that matter (alpha)", variables or "unknown"]]
         facts.append(["Reference period", f"{study.analysis.reference_period:g} year(s){age}"])
+        crossings = summary.get("profile", {}).get("limit_states", {}).items()
+        if times := [
+            f"{name} at t = {own['crossing_time']:.0f}" for name, own in crossings if own["crossing_time"] is not None
+        ]:
+            facts.append(["Below its target", ", ".join(times)])
     elif "collapse" in summary:
         facts.append(["Load factor at collapse", "{lower:.4g} to {upper:.4g}".format(**summary["collapse"])])
     return [*facts, ["Not checked", ", ".join(verdict["not_checked"])]]

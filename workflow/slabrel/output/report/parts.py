@@ -53,7 +53,9 @@ def _known(value: Any) -> bool:
 def _text(value: Any, style: str) -> str:
     if not _known(value):
         return "\N{EN DASH}" * bool(style)
-    return value if isinstance(value, str) else format(value, style or "g")
+    if isinstance(value, str):
+        return value
+    return format(value, ".0f" if style[-1:] in ("g", "") and 1e3 <= abs(value) < 1e9 else style or "g")
 
 
 def _inert(value: Any) -> Any:
