@@ -18,17 +18,8 @@ from slabrel.study.schema import json_schema
 from studies import ROOT, SHIPPED
 
 TITLE = "=1+1 <script>alert(1)</script>"
-BROWSER = [
-    "--headless",
-    "--no-sandbox",
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--enable-logging=stderr",
-]
+BROWSER = ["--headless", "--no-sandbox", "--no-first-run", "--enable-logging=stderr"]
+BROWSER += [f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")]
 
 
 @pytest.fixture(scope="module")

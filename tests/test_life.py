@@ -65,20 +65,20 @@ def test_steel_left_after_75_years(model, left):
 
 def test_a_pit_removes_the_area_that_a_grid_counts():
     x, y = np.meshgrid(*[np.linspace(-10, 10, 2001)] * 2)
-    pit = 6 * 0.0203 * 2 * 50 / 2
+    pit = 10 * 0.0203 * 2 * 50 / 2
     left = ((np.hypot(x, y) < 10) & (np.hypot(x, y - 10) > pit)).sum() * 1e-4
-    assert np.pi / 4 * corrosion.pitted_diameter(20.0, 2.0, 60.0, 10.0, 6.0) ** 2 == pytest.approx(left, rel=1e-3)
+    assert np.pi / 4 * corrosion.pitted_diameter(20.0, 2.0, 60.0, 10.0, 10.0) ** 2 == pytest.approx(left, rel=1e-3)
 
 
 def test_the_profile_agrees_with_crude_monte_carlo():
     """Early initiation is a second design point, which the median does not see."""
     times, model = [0, 15, 25, 35, 60], {"diffusion": 40, "surface": "C0", "critical": 0.4, "current": "i"}
-    variables = {"C0": random("normal", 0.8, 0.1), "i": random("lognormal", 6, 3), "q": random("normal", 22, 2)}
+    variables = {"C0": random("normal", 0.8, 0.1), "i": random("lognormal", 6, 3), "q": random("normal", 24, 2)}
     study = slabrel.load_study(ageing(model, variables=variables, life={"years": times}, analysis={"target_beta": 2.5}))
     profile = lifetime.profile(study, [lifetime.at_times(study, Bridge.of(Structure.lower(study, None)), times)])
 
     fy, cover, c0, g, q, z = np.random.default_rng(1).standard_normal((6, 1_500_000))
-    fy, cover, c0, load = 400 + 20 * fy, 40 + 8 * cover, 0.8 + 0.1 * c0, 8 * (42 + g + 2 * q)
+    fy, cover, c0, load = 400 + 20 * fy, 40 + 8 * cover, 0.8 + 0.1 * c0, 8 * (44 + g + 2 * q)
     current = 6 / np.sqrt(1.25) * np.exp(np.sqrt(np.log(1.25)) * z)
     start = np.where(c0 > 0.4, cover**2 / (160 * special.erfinv(np.clip(1 - 0.4 / c0, 1e-9, 1)) ** 2), np.inf)
     expected = []
@@ -88,7 +88,8 @@ def test_the_profile_agrees_with_crude_monte_carlo():
     betas = profile["beta"].sel(limit_state="collapse").values
     assert betas == pytest.approx(expected, abs=0.05)
     assert (np.diff(betas) <= 0).all()
-    assert (np.diff(profile["permitted_load_factor"]) <= 0).all()
+    assert (np.diff(profile["permitted_load_factor"][:4]) <= 0).all()
+    assert np.isnan(profile["permitted_load_factor"][4])  # the permanent load alone misses the target
     assert profile["crossing_time"].item() == pytest.approx(np.interp(-2.5, -np.array(expected), times), abs=2)
     assert (profile["pf"] <= profile["cumulative_pf_low"]).all()
     assert profile["cumulative_pf_high"][1] == pytest.approx(16 * profile["pf"][0], rel=0.25)
@@ -141,7 +142,7 @@ def test_crack_width_by_hand():
 
 def test_shear_lowers_the_permitted_load():
     study = slabrel.load_study(
-        ageing({"model": "none"}, checks={"shear": {"uncertainty": 0.55}}, analysis={"target_beta": 3})
+        ageing({"model": "none"}, checks={"shear": {"uncertainty": 0.45}}, analysis={"target_beta": 3})
     )
     rating = Bridge.of(Structure.lower(study, None)).rating()
     betas = rating["beta"].to_series()

@@ -26,7 +26,7 @@ from slabrel.study.checks import COLLAPSE
 log = logging.getLogger(__name__)
 
 COV = 0.045  # of pf, aimed at
-LEAST_SOLVES, MOST_SOLVES = 16, 150
+LEAST_SOLVES, FIELD_SOLVES, MOST_SOLVES = 16, 100, 150
 ROUND = 6  # solves between two updates of the surrogate
 
 
@@ -47,7 +47,7 @@ def enrich(structure: Structure, load_factor: float, seed: int, rounds: int) -> 
     """
     generator, gap = np.random.default_rng([seed, 1]), np.inf
     points = [mode.point for mode in structure.modes(load_factor)]
-    for _ in range(rounds):
+    for count in range(rounds):
         g, mixture = Counted(structure.surrogate(load_factor)), Mixture.around(points)
         u = mixture.draw(600, generator)
         margins = g(u)
@@ -58,7 +58,8 @@ def enrich(structure: Structure, load_factor: float, seed: int, rounds: int) -> 
         towards = np.zeros_like(safe[:1]) if points[0].beta > 0.5 else safe[generator.choice(len(safe), ROUND)]
         gap = float(np.mean([-structure.solve(load_factor, point) for point in crossing(g, towards, chosen, 1e-5)]))
         points = design_points_known(structure, load_factor, points)
-        if gap < 0.01 * np.std(margins):  # that is, 0.01 in beta
+        # That is 0.01 in beta. A field has so many local modes that one good round proves little.
+        if gap < 0.01 * np.std(margins) and count >= 3 * bool(structure.variables.fields):
             break
     return points, float(np.clip(gap, 2e-5, 1))
 
@@ -73,8 +74,9 @@ def prepare(structure: Structure, load_factor: float, method: str, seed: int) ->
     return Control(g, estimate, Mixture.around(points), gap), warnings
 
 
-def solves_needed(control: Control, seed: int) -> int:
-    return int(np.clip(control.calls_for(COV, np.random.default_rng([seed, 2])), LEAST_SOLVES, MOST_SOLVES))
+def solves_needed(structure: Structure, control: Control, seed: int) -> int:
+    least = FIELD_SOLVES if structure.variables.fields else LEAST_SOLVES
+    return int(np.clip(control.calls_for(COV, np.random.default_rng([seed, 2])), least, MOST_SOLVES))
 
 
 def batch(

@@ -76,7 +76,7 @@ def collapse_reliability(
         values: dict[str, Any] = {"beta": beta, "pf": special.ndtr(-beta), "method": method.upper()}
     else:
         control, more = confirmation.prepare(structure, load_factor, method, seed)
-        count = solves or confirmation.solves_needed(control, seed)
+        count = solves or confirmation.solves_needed(structure, control, seed)
         values, rough = confirmation.confirmed(
             control.estimate, *confirmation.batch(structure, load_factor, control, count, seed)
         )

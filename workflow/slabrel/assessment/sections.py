@@ -91,7 +91,9 @@ class SectionChecks:
             shares = [(bars, float(np.cos(np.radians(bars.angle - angle)) ** 4)) for bars in own.bars]
             crossing = [(bars, share) for bars, share in shares if share > 0.01]
             steel = [pair for pair in crossing if pair[0].face == face] or crossing
-            what = f"{own.name}, {FACES[steel[0][0].face] if steel else 'no'} steel, towards {angle:g} degrees"
+            if not steel:  # the slab cannot span this way, which the collapse model allows for
+                continue
+            what = f"{own.name}, {FACES[steel[0][0].face]} steel, towards {angle:g} degrees"
             yield self._place(what, centres[chosen], effects[:, chosen], partial(self._shear_margin, steel))
 
     def _shear_cuts(self, depths: Array) -> tuple[Array, Array, Array]:
@@ -125,8 +127,6 @@ class SectionChecks:
 
     def _shear_margin(self, steel: list[tuple[Bars, float]], values: Values, force: Array) -> Array:
         assert self.checks.shear
-        if not steel:
-            return -np.ones_like(force)
         states = [(bars.state(values), share) for bars, share in steel]
         area: Any = sum(share * state["area"] + 1e-9 for state, share in states)
         depth: Any = sum((share * state["area"] + 1e-9) * state["depth"] for state, share in states) / area

@@ -25,7 +25,7 @@ from slabrel.pipeline.run import Run, by_name
 FORMAT = 1
 MANIFEST, CHECKSUMS = "archive.json", "checksums.sha256"
 SEAL = b"slabrel-sha256:"  # begins the zip's comment, which ends with the hash of every byte before it
-README = """An archive of slabrel studies with their results. Start with results/*/report.html.
+README = """Studies and their results. Start with results/*/report.html.
 
 To check it with any slabrel:  slabrel verify .
 To recompute it with the code that it holds, under Python {python}:

@@ -161,7 +161,7 @@ def control(job: Job) -> None:
     given = job.study.analysis.sampling or Sampling()
     load_factor = given.load_factor or permitted_load(job.results) or 1.0
     variate, warnings = _control(job, load_factor)
-    count = given.solves or confirmation.solves_needed(variate, job.study.analysis.seed)
+    count = given.solves or confirmation.solves_needed(job.structure, variate, job.study.analysis.seed)
     values = {"load_factor": load_factor, "planned_solves": count, "method": variate.estimate.method}
     job.save(dataset(values | interval_values(variate.estimate), warnings))
 

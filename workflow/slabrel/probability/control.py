@@ -6,6 +6,7 @@ that the cheap one finds barely safe, but any point may be chosen, so the estima
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from slabrel.probability.importance import Mixture
 from slabrel.probability.multinormal import index
 
 CANDIDATES = 8000
-WIDE = 0.12  # share of the calls that go to points however safe they look
+# How far from the cheap surface calls go, in gaps -> their share. The last go to points however safe they look.
+BANDS = {2.0: 0.65, 10.0: 0.25, np.inf: 0.1}
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class Control:
         weights = np.exp(self.mixture.log_weights(u))
         # Towards the origin the weights grow without bound, and a failure becomes ever less likely.
         capped = np.minimum(weights, 20 * np.exp(self.estimate.log_p))
-        near = capped * np.exp(-(margins - margins.min()) / (2 * self.gap))
-        chance = (1 - WIDE) * near / near.sum() + WIDE * capped / capped.sum()
+        bands = [capped * np.exp(-(margins - margins.min()) / (width * self.gap)) for width in BANDS]
+        chance: Any = sum(share * band / band.sum() for share, band in zip(BANDS.values(), bands, strict=True))
         chosen = generator.choice(len(u), count, p=chance)
         return u[chosen], weights[chosen] / (CANDIDATES * chance[chosen])
 

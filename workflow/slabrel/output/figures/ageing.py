@@ -79,7 +79,7 @@ def _probabilities(study: Study, profile: xr.Dataset) -> Drawing:
         bounds = (row[f"cumulative_pf_{end}"].clip(1e-30) for end in ("low", "high"))
         right.fill_between(row["time"], *bounds, color=line.get_color(), alpha=0.4)
     left.set(title="In one reference period", ylabel="Probability of failure")
-    right.set(title="Cumulative: between these bounds")
+    right.set(title="Cumulative, as bounds")
     for axes in (left, right):
         _mark_forecast(study, axes)
     figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=6)
