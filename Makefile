@@ -2,13 +2,16 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint benchmarks
 
 run: .venv/.run
 	$(BIN)/snakemake --cores $(CORES) --quiet rules host
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2
+
+benchmarks: .venv/.dev
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -u benchmarks/run.py $(ONLY)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -49,6 +49,12 @@ MinJobAge=3600
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(free -m | awk '/^Mem:/ {print int(0.8 * $2)}')
 PartitionName=main Nodes=localhost Default=YES MaxTime=INFINITE State=UP
 CONF
+# The plugin clears SLURM_CONF before it calls srun.
+mkdir "$state/bin"
+printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$state/bin/srun"
+chmod +x "$state/bin/srun"
+PATH=$state/bin:$PATH
+
 slurmctld
 slurmd -N localhost
 for _ in $(seq 30); do

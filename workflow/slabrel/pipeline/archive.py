@@ -35,7 +35,7 @@ To recompute it with the code that it holds, under Python {python}:
 
 
 def archive(studies: Sequence[Path], out: Path, file: Path) -> int:
-    """Returns the number of studies. Only results that belong to the studies and the code as they are now are packed."""
+    """Returns the number of studies. Their results must belong to the studies and the code as they are now."""
     known = [Path(path.read_text(encoding="utf-8")) for path in sorted(out.glob(f"*/{SOURCE_FILE}"))]
     if not (studies or known):
         raise StudyError(f"{out}: there are no results here; run the studies first, or name their folder with --out")
