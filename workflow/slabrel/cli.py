@@ -83,7 +83,8 @@ def _check(arguments: argparse.Namespace) -> int:
     status = 0
     for path in arguments.studies:
         try:
-            print(printable("\n".join(preview(path, arguments.out))))
+            for line in preview(path, arguments.out):
+                print(printable(line), flush=True)
         except StudyError as error:
             print(printable(str(error)), file=sys.stderr)
             status = MISTAKE

@@ -21,6 +21,8 @@ from slabrel.probability.sorm import second_order
 
 TOLERANCE = 3e-4  # of kappa_r; about 0.01 in beta for a slab whose strength varies by 3 %
 MAX_ITERATIONS = 8
+AS_GOOD = 0.015  # in the cosine between gradients. Among such patterns the sharpest holds best away from the point.
+FAR = 2.5  # standard deviations
 
 
 def collapse_factor(model: Model, problem: Collapse, u: Array) -> float:
@@ -43,10 +45,12 @@ def closest_pattern(problem: Collapse, library: Model, elaborate: Model) -> tupl
     def agreement(mechanism: Mechanism) -> float:
         calibrated = replace(problem, strength=_constant(float(1 / mechanism.ratio(*state))))
         gradient = linearise(calibrated.margin(mechanism), point.u)[1]
-        return round(float(gradient @ point.alpha / (np.linalg.norm(gradient) or 1)), 3)
+        return float(gradient @ point.alpha / (np.linalg.norm(gradient) or 1))
 
     best_of_kind = {mechanism.name: mechanism for mechanism in reversed(library(*state))}
-    best = max(best_of_kind.values(), key=lambda kind: (agreement(kind), -kind.ratio(*state)))
+    agreements = [(agreement(kind), kind) for kind in best_of_kind.values()]
+    good = max(value for value, _ in agreements) - AS_GOOD
+    best = min((kind for value, kind in agreements if value >= good), key=lambda kind: float(kind.ratio(*state)))
     return best.name, float(1 / best.ratio(*state))
 
 
@@ -143,14 +147,14 @@ def first_order(
 
     def nearest(k: float) -> Mode:
         """The zero order's own mode, since the expansion does not hold as far as any other."""
-        modes = simple.modes(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), probe=False)
-        return max(modes, key=lambda mode: round(mode.point.alpha @ zero["alpha"].values, 2))
+        return simple.near(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), zero["u"].values)
 
     first = nearest(1.0)
     k_r, mode = _secant(nearest, first, target)
     values = {"variable": slab.variables.names, "nu_at_design_point": nu, "nu_gradient": gradient, "k_r": k_r}
     values |= {"beta_first_order": first.beta, "shift": np.linalg.norm(mode.point.u - zero["u"].values)}
-    return dataset(values)
+    far = "The Taylor check moves the design point so far that neither order can be trusted. Use the direct analysis."
+    return dataset(values, [far] * bool(values["shift"] > FAR))
 
 
 def _secant(nearest: Callable[[float], Mode], mode: Mode, target: float) -> tuple[float, Mode]:

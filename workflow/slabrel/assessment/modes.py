@@ -1,6 +1,7 @@
 """FORM on a model that returns mechanisms: solve, run FORM on the cheap plane, solve at its design point, repeat."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -58,6 +59,15 @@ class ModeSearch:
         found = self._search(problem, probe)
         self.latest = list({id(mode.mechanism): mode.mechanism for mode in found}.values())
         return found
+
+    def near(self, problem: Collapse, u: Array) -> Mode:
+        """The mode that a search from this point leads to, which need not be the nearest."""
+        with suppress(ConvergenceError):
+            mechanism = self.solve(problem, u)[0]
+            mode = self._descend(problem, Mode(problem, mechanism, find_design_point(problem.margin(mechanism), u)), [])
+            if mode and mode.beta > 0:
+                return mode
+        return self.modes(problem, probe=False)[0]
 
     def _search(self, problem: Collapse, probe: bool) -> list[Mode]:
         origin = problem.origin

@@ -1,8 +1,10 @@
 """The one reader of measured tables. What is ambiguous is settled by the file's own evidence, or refused."""
 
 import datetime
+import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -75,12 +77,14 @@ def read_table(study: Study, key: Key, source: TableFile, wanted: Mapping[str, s
             continue
         if _text(cells[0]).startswith("#") and not _text(cells[0])[1:2].isalnum():
             skipped.append(f"{number} (a comment)")
-        elif label := next((_text(cell) for cell in cells[:3] if SUMMARY.fullmatch(_text(cell).lower())), None):
+        elif SUMMARY.fullmatch((label := next(filter(None, map(_text, cells)))).lower()):
             skipped.append(f"{number} ({label}, a summary)")
         elif any(_text(cells[places[name]]).lower() in MISSING for name in numeric):
             skipped.append(f"{number} (no value)")
         elif _selected(table, number, cells, places, source.where):
             kept.append((number, cells))
+        elif _selected(table, number, cells, places, source.where, likeness=0.9):
+            skipped.append(f"{number} (it nearly meets `where`; is it misspelt?)")
     if not kept:
         raise StudyError(
             f"{table.path}: no row has a value{' and meets `where`' * bool(source.where)}; check the table"
@@ -103,7 +107,7 @@ def read_table(study: Study, key: Key, source: TableFile, wanted: Mapping[str, s
 
 
 def _text(cell: Any) -> str:
-    return f"{cell:g}" if isinstance(cell, float) else " ".join(str(cell).split())
+    return f"{cell:g}" if isinstance(cell, float) else " ".join(unicodedata.normalize("NFKC", str(cell)).split())
 
 
 def _plain(cell: Any) -> str:
@@ -111,7 +115,7 @@ def _plain(cell: Any) -> str:
 
 
 def _unit(text: str) -> str:
-    return re.sub(r"[\s^()\[\]]", "", text.lower().replace("²", "2"))
+    return re.sub(r"[\s^()\[\]]", "", text.lower())
 
 
 def _split(cell: Any) -> tuple[str, str]:
@@ -170,10 +174,11 @@ def _label(table: Table, row: int, name: str, cell: Any) -> str:
     return _text(cell).casefold()
 
 
-def _selected(table: Table, row: int, cells: list[Any], places: Mapping[str, int], where: Mapping[str, str]) -> bool:
-    return all(
-        _label(table, row, name, cells[places[name]]) == _text(value).casefold() for name, value in where.items()
-    )
+def _selected(
+    table: Table, row: int, cells: list[Any], places: Mapping[str, int], where: Mapping[str, str], likeness: float = 1
+) -> bool:
+    pairs = ((_label(table, row, name, cells[places[name]]), _text(value).casefold()) for name, value in where.items())
+    return all(difflib.SequenceMatcher(None, *pair).ratio() >= likeness for pair in pairs)
 
 
 def _decimal_mark(body: Rows, delimiter: str) -> str | None:
