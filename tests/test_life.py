@@ -9,6 +9,8 @@ from slabrel.assessment.building import build_slab
 from slabrel.assessment.rating import Bridge
 from slabrel.assessment.structure import Structure
 from slabrel.mechanics import corrosion
+from slabrel.output.verdict import verdict
+from slabrel.pipeline.plan import fingerprints
 from slabrel.study.reading import merge
 from studies import SHIPPED, random, strip
 
@@ -149,3 +151,20 @@ def test_shear_lowers_the_permitted_load():
     assert betas["ultimate"] <= betas["shear"] < betas["collapse"]
     permitted = float(rating["permitted_load_factor"])
     assert slabrel.reliability(study, "ultimate", load_factor=permitted)["beta"] == pytest.approx(3, abs=0.04)
+
+
+def test_certain_failure_is_not_taken_for_certain_safety():
+    """No random variable can save the slab from shear, or from the loss of all its steel."""
+    weak = ageing({"model": "none"}, variables={"cover": 40, "g": 20, "q": 40}, checks={"shear": {"uncertainty": 0.4}})
+    gone = ageing({"model": "linear", "area_loss": 400, "at": 10}, life={"age": 20}, variables={"g": 20, "q": 10})
+    for study, name in ((weak, "ultimate"), (gone, "collapse")):
+        loaded = slabrel.load_study(merge(study, {"analysis": {"target_beta": 3}}))
+        results = {"rating": Bridge.of(Structure.lower(loaded, None)).rating()}
+        assert results["rating"]["beta"].sel(limit_state=name) == -np.inf
+        assert verdict(loaded, results)["status"] == "misses the target"
+
+
+def test_a_presets_variable_reruns_the_analyses():
+    plain = slabrel.load_study(ageing({"preset": "low"}))
+    changed = slabrel.load_study(ageing({"preset": "low"}, variables={"current_low": 3}))
+    assert len({fingerprints(study, build_slab(study))["rating"] for study in (plain, changed)}) == 2

@@ -68,3 +68,10 @@ def test_the_best_action_agrees_with_a_scan():
     assert chosen["expected_cost"] == pytest.approx(costs.min(), rel=0.01)
     assert not chosen["meets_target"]
     assert chosen["safe_amount"] == pytest.approx(extra[betas >= 4.2][0], abs=2)
+
+
+def test_a_load_that_cannot_have_been_survived_gives_no_index():
+    bounded = {"m": {"distribution": "uniform", "lower": 350, "upper": 450}, "g": 20}
+    rating = bridge(strip(variables=bounded, evidence={"survived": [{"load_factor": 9}]})).rating()
+    assert np.isnan(rating["beta"]).all()
+    assert "could have survived" in rating.attrs["warnings"]

@@ -10,4 +10,8 @@ class ConvergenceError(RuntimeError):
 
 
 class NoBoundary(ConvergenceError):
-    """The limit state was nowhere found to change sign, so it has no index."""
+    """No failing state was found, so the limit state has no index."""
+
+
+class AlwaysFails(ConvergenceError):
+    """No safe state was found, so the limit state has no index."""

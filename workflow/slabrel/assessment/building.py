@@ -10,7 +10,7 @@ from slabrel.assessment.slab import SlabModel, mesh_size, slab_variables
 from slabrel.assessment.traffic import Situation, build_road
 from slabrel.assessment.units import checked
 from slabrel.assessment.variables import Values, Variables, build_variables
-from slabrel.mechanics.deck import Deck
+from slabrel.mechanics.deck import Deck, Edge
 from slabrel.mechanics.meshing import MAX_TRIANGLES, estimated_triangles, triangulate
 from slabrel.mechanics.snapping import snap
 from slabrel.study.checks import COLLAPSE, SERVICE, SHEAR
@@ -68,6 +68,10 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
         *_parallel_layers(sections),
         *(w for f in own_variables.fields.values() for w in f.warnings),
     ]
+    if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
+        warnings.append(
+            "A symmetry edge mirrors the traffic, so lopsided positions are not seen. Model the whole deck."
+        )
     parts = tuple(sections), tuple(actions), tuple(dict.fromkeys(warnings))
     return SlabModel(study, own_variables, deck, *parts, situation, roads, fixed, used, cells)
 

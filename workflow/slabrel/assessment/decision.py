@@ -13,6 +13,7 @@ from slabrel.assessment.rating import TOLERANCE, Bridge
 from slabrel.assessment.variables import build_variables
 from slabrel.assessment.varying import with_value
 from slabrel.errors import ConvergenceError
+from slabrel.probability.form import MAX_BETA
 from slabrel.study.expressions import parse
 
 ACTIONS = ("leave", "strengthen", "replace")
@@ -34,7 +35,7 @@ def weigh(bridge: Bridge, load_factor: float) -> xr.Dataset:
 
     def index(state: Bridge) -> float:
         state.verify(name, load_factor)
-        return min(state.index(name, load_factor), 30.0)
+        return float(np.clip(state.index(name, load_factor), -MAX_BETA, MAX_BETA))
 
     betas = np.linspace(1, HIGHEST, GRID)
     new = parse(decision.replacement_cost)(constants | {"beta": betas, "load_factor": load_factor}) + 0 * betas

@@ -14,7 +14,7 @@ from slabrel.assessment.datasets import along, dataset, merged
 from slabrel.assessment.planes import Mode, plane_modes, system_index
 from slabrel.assessment.sensitivity import sensitivities
 from slabrel.assessment.structure import Structure
-from slabrel.errors import ConvergenceError
+from slabrel.errors import AlwaysFails, ConvergenceError
 from slabrel.probability.form import MAX_BETA
 
 log = logging.getLogger(__name__)
@@ -96,11 +96,11 @@ def _invert(structure: Structure, target: float) -> float:
         pairs = [
             (problem, own) for (problem, _), own in zip(structure.problems(np.exp(log_factor)), mechanisms, strict=True)
         ]
-        if modes := [mode for pair in pairs for mode in plane_modes(*pair)]:
-            return system_index(modes) - target
-        return float(
-            np.copysign(MAX_BETA, min(problem.margin(*own)(problem.origin[None])[0] for problem, own in pairs))
-        )
+        try:
+            modes = [mode for pair in pairs for mode in plane_modes(*pair)]
+        except AlwaysFails:
+            return -MAX_BETA
+        return system_index(modes) - target if modes else MAX_BETA
 
     slab = structure.slab
     capacities, loads = slab.state(slab.variables.means)

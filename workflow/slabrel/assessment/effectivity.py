@@ -151,10 +151,11 @@ def first_order(
 
     first = nearest(1.0)
     k_r, mode = _secant(nearest, first, target)
+    shift = np.linalg.norm(mode.point.u - zero["u"].values)
     values = {"variable": slab.variables.names, "nu_at_design_point": nu, "nu_gradient": gradient, "k_r": k_r}
-    values |= {"beta_first_order": first.beta, "shift": np.linalg.norm(mode.point.u - zero["u"].values)}
+    values |= {"beta_first_order": first.beta, "shift": shift}
     far = "The Taylor check moves the design point so far that neither order can be trusted. Use the direct analysis."
-    return dataset(values, [far] * bool(values["shift"] > FAR))
+    return dataset(values, [far] * bool(shift > FAR))
 
 
 def _secant(nearest: Callable[[float], Mode], mode: Mode, target: float) -> tuple[float, Mode]:

@@ -11,6 +11,7 @@ from slabrel.arrays import Array
 from slabrel.assessment.datasets import along, dataset, gathered, merged, warnings_of, with_warnings
 from slabrel.assessment.dispatch import reliability
 from slabrel.assessment.rating import Bridge
+from slabrel.probability.form import MAX_BETA
 from slabrel.study.schema import Study
 
 NOISE = 0.1  # in beta
@@ -48,7 +49,11 @@ def profile(study: Study, batches: Sequence[xr.Dataset]) -> xr.Dataset:
         loads = result["permitted_load_factor"]
         result["permitted_load_factor"] = loads.copy(data=np.exp(_levelled(np.log(loads.values), 0.01)))
     pf, targets = special.ndtr(-beta), [study.target(name) or np.nan for name in names]
-    values = {"profile_pf": pf, "beta_normalised": beta / np.where(beta[0] > 0, beta[0], np.nan), "targets": targets}
+    values = {
+        "profile_pf": pf,
+        "beta_normalised": beta / np.where((beta[0] > 0) & np.isfinite(beta[0]), beta[0], np.nan),
+        "targets": targets,
+    }
     values |= {
         "crossing_time": [_crossing(times, column, target) for column, target in zip(beta.T, targets, strict=True)]
     }
@@ -61,7 +66,7 @@ def _levelled(values: Array, noise: float) -> Array:
     """A rise that is no more than the error of sampling is none."""
     values = values.copy()
     for index in range(1, len(values)):
-        if 0 < values[index] - values[index - 1] < noise:
+        if values[index - 1] < values[index] < values[index - 1] + noise:
             values[index] = values[index - 1]
     return values
 
@@ -69,7 +74,7 @@ def _levelled(values: Array, noise: float) -> Array:
 def _crossing(times: Array, beta: Array, target: float) -> float:
     """When beta first lies below the target, by linear interpolation; NaN if it never does."""
     known = ~np.isnan(beta)
-    times, beta = times[known], beta[known]
+    times, beta = times[known], beta[known].clip(-MAX_BETA, MAX_BETA)
     if not (beta < target).any():
         return np.nan
     first = int(np.argmax(beta < target))
@@ -79,7 +84,9 @@ def _crossing(times: Array, beta: Array, target: float) -> float:
 def _summed(times: Array, beta: Array, period: float) -> Array:
     """Failure since the first time, if every period were independent. They share a resistance, so this is a bound."""
     fine = np.unique(np.concatenate([times, np.linspace(times[0], times[-1], 2000)]))
-    rate = -special.log_ndtr(np.column_stack([np.interp(fine, times, column) for column in beta.T]))
+    rate = -special.log_ndtr(
+        np.column_stack([np.interp(fine, times, column) for column in beta.clip(-MAX_BETA, MAX_BETA).T])
+    )
     steps = np.diff(fine)[:, None] * (rate[1:] + rate[:-1]) / (2 * period)
     total = rate[0] + np.vstack([0 * rate[:1], steps.cumsum(axis=0)])
     return -np.expm1(-np.maximum(total, rate)[np.searchsorted(fine, times)])

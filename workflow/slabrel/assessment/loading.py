@@ -39,6 +39,10 @@ def check(study: Study) -> SlabModel | None:
                 raise study.error((key,), "this needs a slab; add one, or remove it")
         return None
     slab = build_slab(study)
+    if not slab.variables.names and (len(study.checks.names) > 1 or study.decision or study.analysis.sampling):
+        raise study.error(
+            ("variables",), "checks, decisions and sampling need a random variable; give one a distribution"
+        )
     _check_sections(slab)
     _check_decision(slab)
     return slab

@@ -52,7 +52,8 @@ def _present(study: Study, parameter: str) -> float:
     name, _, part = parameter.partition(".")
     if not part:
         return variables.constants[name]
-    given = variables.parameters[name][1]
+    mean, sd = variables.random[name].moments()  # for a variable that evidence has updated
+    given = variables.parameters.get(name, ("", {"mean": mean, "sd": sd}))[1]
     return given["sd"] / abs(given["mean"] or 1) if part == "cov" else given.get(part, given["mean"])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.assessment.approximation import best_index
 from slabrel.assessment.slab import Mechanism, SlabModel
-from slabrel.errors import ConvergenceError, NoBoundary
+from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.probability.form import DesignPoint, LimitState
 from slabrel.probability.multinormal import series_index
 from slabrel.probability.search import QUICK, SMOOTH, design_points
@@ -108,8 +108,8 @@ def plane_points(g: LimitState, slab: SlabModel) -> list[DesignPoint]:
             return points[: 1 if points[0].beta < 0 else None]
         except NoBoundary:
             break
-        except ConvergenceError:
-            if effort is QUICK:
+        except ConvergenceError as error:
+            if effort is QUICK or isinstance(error, AlwaysFails):
                 raise
     return []
 

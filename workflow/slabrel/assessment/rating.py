@@ -19,7 +19,7 @@ from slabrel.assessment.reliability import interval_values, sampled
 from slabrel.assessment.sensitivity import sensitivities
 from slabrel.assessment.structure import Structure
 from slabrel.assessment.variables import build_variables
-from slabrel.errors import ConvergenceError, NoBoundary
+from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import DesignPoint, LimitState
 from slabrel.probability.guard import Counted
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 REMOTE = 12.0  # an index beyond which FORM will do, and what was survived no longer matters
+SURPRISE = -2.33  # the index of a test that fails 99 times in 100
 TOLERANCE = 0.015  # in beta
 
 
@@ -108,10 +109,13 @@ class Bridge:
         return [pair for pair in found if pair[0].beta < found[0][0].beta + 2 * RIVAL]
 
     def _modes(self, load_factor: float) -> list[Mode]:
-        pairs = self.structure.problems(load_factor)
-        return [
-            mode for problem, search in pairs for mode in plane_modes(problem, search.latest or search.begin(problem))
-        ]
+        """Of the last search, and of any stored mechanism that has failed at the median."""
+        modes = []
+        for problem, search in self.structure.problems(load_factor):
+            mechanisms = search.latest or search.begin(problem)
+            margins = problem.margins(search.known, relative=True)(problem.origin[None])[0]
+            modes += plane_modes(problem, mechanisms if margins.min() > 0 else [search.known[margins.argmin()]])
+        return modes
 
     def verify(self, name: str, load_factor: float) -> None:
         """Solve where collapse is likeliest at this load, and where the survived loads decide."""
@@ -119,7 +123,7 @@ class Bridge:
             _ = then._verified
         if name not in (COLLAPSE, ULTIMATE):
             return
-        with suppress(NoBoundary):
+        with suppress(NoBoundary, AlwaysFails):
             if name == ULTIMATE and self.structure.searches[0].probed and not self.past:
                 shear, collapse = (self.points(mode, load_factor)[0][0].beta for mode in (SHEAR, COLLAPSE))
                 if collapse > shear + 2 * RIVAL:
@@ -155,11 +159,15 @@ class Bridge:
             return self.estimate(name, load_factor, "importance")[0].beta
         except NoBoundary:
             return np.inf
+        except AlwaysFails:
+            return -np.inf
 
     def rate(self, name: str, load_factor: float = 1.0, verify: bool = True) -> xr.Dataset:
         if verify:
             self.verify(name, load_factor)
         estimate, warnings = self.estimate(name, load_factor)
+        if name == self.ultimate and any(then.index(name, 1.0) < SURPRISE for then in self.past):
+            warnings.append("The model gave a survived load less than a 1 % chance. Check both before relying on it.")
         result = self._described(name, load_factor, interval_values(estimate) | {"method": estimate.method})
         return with_warnings(result, warnings)
 
@@ -216,8 +224,11 @@ class Bridge:
         def rate(name: str) -> xr.Dataset:
             try:
                 return self.rate(name, verify=name != ULTIMATE) if sample else self.rate_by_sorm()
-            except NoBoundary as error:
-                return dataset({"beta": np.inf}, [f"There is no index, since {error}."])
+            except (NoBoundary, AlwaysFails) as error:
+                return dataset(
+                    {"beta": np.inf if isinstance(error, NoBoundary) else -np.inf},
+                    [f"There is no index, since {error}."],
+                )
 
         rated = along("limit_state", self.study.checks.names, rate)
         if self.study.checks.shear:  # the error of sampling must not lift a system above one of its modes

@@ -82,11 +82,9 @@ def fingerprints(study: Study, slab: SlabModel | None) -> dict[str, str]:
     if slab:
         deck = slab.deck
         reads["mesh"] = [shapely.to_wkb(deck.shapes(), hex=True).tolist(), deck.origin.tolist(), slab.mesh_size]
-        inputs = (
-            _with_variables(study, study.model_dump(include={"slab", "loads", "vehicles", "checks"})),
-            reads["mesh"],
-            evidence,
-        )
+        given = study.model_dump(include={"slab", "loads", "vehicles", "checks"})
+        names = sorted({name for expression in slab.used for name in expression.names})  # a preset's are not in `given`
+        inputs = _with_variables(study, [given, names]), reads["mesh"], evidence
         if slab.has_situations:
             reads["scan"] = reads["positions"] = inputs
         if slab.has_situations or analysis.gap:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.errors import ConvergenceError, NoBoundary
+from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.probability.estimates import Estimate, Tally, affordable
 from slabrel.probability.form import DesignPoint, LimitState
 from slabrel.probability.importance import Mixture, Unsettled, importance
@@ -38,7 +38,10 @@ def sample(
     if method == "subset":
         estimate = subset(rare, dimension, generator, (samples or 2 * budget) // 10)
     elif method == "auto":
-        estimate, warnings = _auto(rare, dimension, points, generator, budget)
+        try:
+            estimate, warnings = _auto(rare, dimension, points, generator, budget)
+        except NoBoundary as error:
+            raise (AlwaysFails if flipped else NoBoundary)(str(error)) from None
     elif points:
         estimate = importance(rare, Mixture.around(points), generator, budget)
     else:

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.errors import ConvergenceError, NoBoundary
+from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.probability.boundary import crossing, nearest_corner
 from slabrel.probability.form import MAX_BETA, DesignPoint, LimitState, find_design_point
 
@@ -51,7 +51,11 @@ def design_points(
             return [find_design_point(g, origin)]
     if at_origin > 0:
         return _Search(g, origin, effort).run(starts)
-    return [replace(p, beta=-p.beta, alpha=-p.alpha) for p in _Search(complement(g), origin, effort).run()]
+    try:
+        safe = _Search(complement(g), origin, effort).run()
+    except NoBoundary:
+        raise AlwaysFails(f"the limit state never changed sign: it fails down to beta = -{MAX_BETA:g}") from None
+    return [replace(point, beta=-point.beta, alpha=-point.alpha) for point in safe]
 
 
 @lru_cache(maxsize=8)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from slabrel.arrays import Array
-from slabrel.errors import ConvergenceError
+from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.estimates import Z95, Estimate
 from slabrel.probability.form import DesignPoint, LimitState, linearise
 from slabrel.probability.multinormal import index, log_parallel
@@ -77,9 +77,11 @@ def given_survival(
         spread = float(np.linalg.norm([prior.spread, doubt, scatter]))
         log_p = prior.log_p + np.log(min(share, 1)) - log_survival
         return Estimate.of(log_p, spread, prior.method, prior.points[passed], prior.weights[passed])
-    failed, safe = (
-        estimate(joined([event, complement(test)], dimension, parallel=True)) for event in (g, complement(g))
-    )
+    try:
+        safe = estimate(joined([complement(g), complement(test)], dimension, parallel=True))
+    except NoBoundary:
+        raise ConvergenceError("no safe state could have survived the evidence; check it against the model") from None
+    failed = estimate(joined([g, complement(test)], dimension, parallel=True))
     odds, spread = failed.log_p - safe.log_p, np.hypot(failed.spread, safe.spread)
     beta, low, high = (index(special.log_expit(odds + shift)) for shift in (0, spread, -spread))
     return replace(failed, beta=beta, low=low, high=high)

@@ -15,7 +15,7 @@ HEADER |= {"Permitted load factor": ".4g", "Warnings": "d"}
 
 
 def ranking(summaries: Mapping[str, Mapping[str, Any] | None]) -> Table:
-    """The least margin first. Studies without one come last; None stands for a study without a result."""
+    """The least margin first. Studies without a verdict come last; None stands for a study without a result."""
     rows: list[list[Any]] = []
     for name, summary in summaries.items():
         if summary is None:
@@ -23,7 +23,9 @@ def ranking(summaries: Mapping[str, Mapping[str, Any] | None]) -> Table:
             continue
         verdict = map(summary["verdict"].get, ("status", "limit_state", "beta", "target_beta", "margin"))
         rows.append([name, summary["title"], *verdict, summary.get("permitted_load_factor"), len(summary["warnings"])])
-    rows.sort(key=lambda row: math.inf if row[6] is None else float(row[6]))
+    rows.sort(
+        key=lambda row: (-math.inf if row[2].startswith("misses") else math.inf) if row[6] is None else float(row[6])
+    )
     return Table("ranking", "The least margin to the target first", HEADER, rows)
 
 
