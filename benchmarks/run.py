@@ -8,7 +8,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from unittest.mock import patch
 
-import highspy
+import cvxpy as cp
 import numpy as np
 import openturns as ot
 import slabrel
@@ -38,19 +38,25 @@ def example(triangles: int | None = None) -> dict:
 def one_solve() -> None:
     slab = build_slab(slabrel.load_study(example(250)))
     capacities, loads = slab.state(slab.variables.means)
-    inside, run = [], highspy.Highs.run
-
-    def watched(solver: highspy.Highs) -> object:
-        seconds, status = timed(lambda: run(solver))
-        inside.append(seconds)
-        return status
-
-    with patch.object(highspy.Highs, "run", watched):
-        ours, field = timed(lambda: ElaborateModel(slab).solve(capacities, loads, 0 * loads), 5)
-    theirs, factor = timed(lambda: textbook(ElaborateModel(slab), capacities, loads))
+    ours, field = timed(lambda: ElaborateModel(slab).solve(capacities, loads, 0 * loads), 5)
+    theirs, factor = timed(lambda: textbook(ElaborateModel(slab), capacities, loads, 600))
     print(f"One solve, {len(field.moments)} triangles: {ours:.2f} s ({field.factor:.4f})", end="; ")
     print(f"textbook {theirs:.1f} s ({factor:.4f}); ratio {theirs / ours:.0f}")
-    print(f"  Outside HiGHS (meshing, assembly, cvxpy and the checks): {1 - min(inside) / ours:.0%}")
+
+
+def overhead() -> None:
+    slab = build_slab(slabrel.load_study(example(250)))
+    capacities, loads = slab.state(slab.variables.means)
+    compiling, solve = [], cp.Problem.solve
+
+    def watched(problem: cp.Problem, **options: object) -> None:
+        solve(problem, **options)
+        compiling.append(problem.compilation_time)
+
+    with patch.object(cp.Problem, "solve", watched):
+        whole = timed(lambda: ElaborateModel(slab).solve(capacities, loads, 0 * loads), 5)[0]
+    preparing = timed(lambda: ElaborateModel(slab).bound.equilibrium, 5)[0]
+    print(f"Meshing, assembly and cvxpy's compilation: {(preparing + min(compiling)) / whole:.0%} of {whole:.2f} s")
 
 
 def direct() -> None:
@@ -73,11 +79,9 @@ def direct() -> None:
     print(
         f"  OpenTURNS on our solve: beta {beta:.3f}, {model.solves} solves, {theirs:.0f} s; ratio {theirs / ours:.1f}"
     )
-    each = timed(lambda: textbook(model, *slab.state(slab.variables.means, LOAD_FACTOR)))[0]
-    print(
-        f"  OpenTURNS on the textbook form: {model.solves} times one solve of {each:.0f} s; ratio "
-        f"{model.solves * each / ours:.0f}"
-    )
+    each, factor = timed(lambda: textbook(model, *slab.state(slab.variables.means, LOAD_FACTOR), 60))
+    solves = f"{model.solves} times one solve of {'over ' * bool(np.isnan(factor))}{each:.0f} s"
+    print(f"  OpenTURNS on the textbook form: {solves}; ratio {model.solves * each / ours:.0f}")
 
 
 def _peak() -> float:
@@ -118,6 +122,6 @@ def closed_forms() -> None:
 
 
 if __name__ == "__main__":
-    every = {function.__name__: function for function in (closed_forms, one_solve, direct, scaling)}
+    every = {function.__name__: function for function in (closed_forms, one_solve, overhead, direct, scaling)}
     for name in sys.argv[1:] or every:
         every[name]()

@@ -2,7 +2,9 @@
 
 import ast
 import time
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import cvxpy as cp
@@ -26,8 +28,11 @@ def timed(function: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return min(seconds), result
 
 
-def textbook(model: ElaborateModel, capacities: np.ndarray, loads: np.ndarray) -> float:
-    """The eight planes as inequalities, with HiGHS's defaults. It has our mesh, equations and scaling."""
+def textbook(model: ElaborateModel, capacities: np.ndarray, loads: np.ndarray, seconds: float) -> float:
+    """The eight planes as inequalities, with HiGHS's defaults. It has our mesh, equations and scaling.
+
+    NaN if it is stopped at the time limit.
+    """
     program, _, unit = nondimensional(
         model.plate, model.bound.equilibrium, model.tensors(capacities), loads, 0 * loads, 6
     )
@@ -37,7 +42,10 @@ def textbook(model: ElaborateModel, capacities: np.ndarray, loads: np.ndarray) -
         for twist in (moments[:, 2], -moments[:, 2]):
             constraints.append(twist <= program.sagging[:, axis] - moments[:, axis])
             constraints.append(twist <= program.hogging[:, axis] + moments[:, axis])
-    return unit * cp.Problem(cp.Maximize(factor), constraints).solve(solver=cp.HIGHS)
+    problem = cp.Problem(cp.Maximize(factor), constraints)
+    with warnings.catch_warnings(action="ignore"), suppress(cp.SolverError):
+        problem.solve(solver=cp.HIGHS, time_limit=seconds)
+    return unit * problem.value if problem.status == cp.OPTIMAL else np.nan
 
 
 def distribution(study: Study) -> ot.JointDistribution:

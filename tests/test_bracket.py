@@ -7,6 +7,9 @@ import pytest
 import slabrel
 from random_decks import random_deck
 from slabrel.assessment import bracket
+from slabrel.assessment.building import build_slab
+from slabrel.assessment.capacity import collapse_at_means
+from slabrel.assessment.elaborate import ElaborateModel, Memory
 from studies import EXAMPLE_1, ONE_WAY, ROOT, box, deck
 
 SLABS = ROOT / "tests" / "slabs"
@@ -93,7 +96,10 @@ def test_the_size_limit_is_stated(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_random_decks_anywhere(seed):
-    here = slabrel.collapse(random_deck(seed), gap=0.5)
-    there = slabrel.collapse(random_deck(seed, 37.0 * seed, seed % 2, (5.3e5, 6.1e6)), gap=0.5)
+    studies = random_deck(seed), random_deck(seed, 37.0 * seed, seed % 2, (5.3e5, 6.1e6))
+    models = (
+        ElaborateModel(build_slab(slabrel.load_study(study)), facets="exact", cache=Memory()) for study in studies
+    )
+    here, there = (collapse_at_means(model, both_sides=True) for model in models)
     uppers = [float(result[name]) for result in (here, there) for name in ("upper", "yield_line")]
     assert 0 < max(here["lower"], there["lower"]) <= min(uppers) * (1 + 1e-4)

@@ -25,7 +25,7 @@ def test_envelope_matches_karlssons_formula(ridge, panel):
     curvature, work, admissible = WorkEquations(slab.deck)(np.array([planes]))
     alpha, beta, gamma = 8 * (my + my_top) / span, 4 * ridge * (my + my_top) / span, 2 * span * (mx + mx_top)
     assert admissible[0]
-    dissipation = (curvature[0] * slab.tensors(mean_state(slab)[0])).sum()
+    dissipation = (curvature[0] * slab.cells.tensors(mean_state(slab)[0])).sum()
     assert dissipation == pytest.approx((alpha * panel**2 + beta * panel + gamma) / panel, rel=1e-5)
     assert work[0, 0] == pytest.approx(span * (ridge / 2 + 2 * panel / 3), rel=1e-5)
 

@@ -61,7 +61,8 @@ def _overhangs(deck: Deck, axes: list[Axis]) -> Iterator[Pattern]:
     for axis in axes[: 2 * MAX_AXES]:
         if axis.supported and axis.ahead(shapely.get_coordinates(held)).max() < 1e-6:
             reach = axis.ahead(shapely.get_coordinates(deck.shape)).max()
-            yield Pattern("cantilever", 1, partial(_cantilever, axis, reach))
+            if reach > 0.01:
+                yield Pattern("cantilever", 1, partial(_cantilever, axis, reach))
     hull = segments(deck.shape.convex_hull.simplify(0.01 * deck.span))
     for (before, corner), (_, after) in zip(hull, np.roll(hull, -1, axis=0), strict=True):
         if held.distance(shapely.Point(corner)) > 0.01 * deck.span:
