@@ -53,3 +53,17 @@ def test_structural_models_of_a_simply_supported_square():
     result = compare_models([ElaborateModel(build_slab(slabrel.load_study(study)))])
     assert result["model_beta"].values == pytest.approx(np.tile(BETAS, (4, 1)), abs=0.02)
     assert result["model_load_factor"][:, 0].values / 0.9 == pytest.approx([24, 16, 1 / 0.0442, 1 / 0.0772], rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("edges", "supports", "at", "moment"),
+    [
+        (None, [{"at": [x, y], "size": [1, 1]} for x in (0.5, 9.5) for y in (0.5, 1.5)], 5, 10),
+        (None, [{"at": [x, y]} for x in (0, 10) for y in (0, 2)], 5, 12.5),
+        (ONE_WAY, [{"line": [[5, 0], [5, 2]]}], 5, -25 / 8),
+        (["free", "symmetry", "free", "clamped"], [], 0, -400 / 12),
+    ],
+)
+def test_every_kind_of_support_gives_a_beams_moment(edges, supports, at, moment):
+    _, plate, solution = solved(deck(box(0, 0, 10, 2), edges, [{"pressure": 1}], supports=supports), twisting=False)
+    assert mean_moments(plate, np.array([[at + 1e-4, 1]]), X, 2.0) @ solution == pytest.approx(moment, rel=0.01)

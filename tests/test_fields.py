@@ -38,10 +38,11 @@ def test_two_hundred_variables_take_at_most_thirty_solves():
 def test_sampling_agrees_with_brute_force():
     study = varying(length=2)
     slab = build_slab(slabrel.load_study(study))
-    model, points = ElaborateModel(slab), np.random.default_rng(0).standard_normal((700, len(slab.variables.names)))
-    failed = np.mean([model(*(state := slab.state(x, 1.2)))[0].ratio(*state) < 1 for x in points])
-    result = slabrel.reliability(study, load_factor=1.2)
-    assert result["pf"] == pytest.approx(failed, abs=1.96 * np.sqrt(failed * (1 - failed) / 700))
+    model, points = ElaborateModel(slab), np.random.default_rng(0).standard_normal((5000, len(slab.variables.names)))
+    failed = np.mean([model(*(state := slab.state(x, 0.9)))[0].ratio(*state) < 1 for x in points])
+    result = slabrel.reliability(study, load_factor=0.9)
+    assert result["beta"] == pytest.approx(2.5, abs=0.2)
+    assert result["pf"] == pytest.approx(failed, abs=1.96 * np.sqrt(failed * (1 - failed) / 5000))
 
 
 def test_a_field_passes_through_its_measurements_and_has_its_correlation(tmp_path):

@@ -47,7 +47,7 @@ class ElasticPlate:
         free[self.split + deflections.nodal_dofs[:, plate.held]] = False
         self.free = free
         middles = self.deflections_at((self.mesh.corners + self.mesh.corners[:, [1, 2, 0]]).reshape(-1, 2) / 2)
-        weights = sparse.diags_array(self.mesh.areas / 3) @ plate.pads
+        weights = sparse.diags_array(plate.mesh.areas / 3) @ plate.pads
         pads = (self.stiffness * middles.T @ weights[np.repeat(np.arange(len(rigidity)), 3)]).tocsr()[free]
         matrix = sparse.block_array([[-flexibility, coupling.T], [coupling, None]], format="csr")[free][:, free]
         self.factors = splu(sparse.block_array([[matrix, pads], [pads.T, None]], format="csc"))
