@@ -12,8 +12,8 @@ import cvxpy as cp
 import numpy as np
 import openturns as ot
 import slabrel
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.model.building import build_slab
 from usual import distribution, form, symbolic, textbook, timed
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 import openturns as ot
 from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.variables import build_variables
+from slabrel.assessment.model.variables import build_variables
 from slabrel.mechanics.lower_bound import nondimensional
 from slabrel.study.schema import Distribution, Study
 

@@ -7,9 +7,9 @@ import pytest
 import slabrel
 from random_decks import random_deck
 from slabrel.assessment import bracket
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.elaborate import ElaborateModel, Memory
+from slabrel.assessment.model.building import build_slab
 from studies import EXAMPLE_1, ONE_WAY, ROOT, box, deck
 
 SLABS = ROOT / "tests" / "slabs"

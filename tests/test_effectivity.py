@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import slabrel
 from slabrel.assessment import effectivity
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.comparison import pattern_system
 from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.model.building import build_slab
 from slabrel.assessment.planes import Collapse
 from slabrel.assessment.simple import SimpleModel
 from studies import EXAMPLE_1, EXAMPLE_2, box, deck, random, strip, strip_beta

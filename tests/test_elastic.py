@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import slabrel
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.comparison import BETAS, compare_models
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.first_yield import elastic_plate
+from slabrel.assessment.model.building import build_slab
 from slabrel.mechanics.cuts import mean_moments, mean_shears
 from studies import ONE_WAY, box, deck, random
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import slabrel
 from scipy import special
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.model.building import build_slab
 from slabrel.output import store
 from slabrel.pipeline.launch import launch
 from studies import EXAMPLE_1, ONE_WAY, box, deck, random, saved, strip, strip_beta

@@ -5,7 +5,7 @@ import pytest
 import slabrel
 from scipy import special
 from slabrel.assessment import lifetime
-from slabrel.assessment.building import build_slab
+from slabrel.assessment.model.building import build_slab
 from slabrel.assessment.rating import Bridge
 from slabrel.assessment.structure import Structure
 from slabrel.mechanics import corrosion

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import slabrel
 from numpy.polynomial import polynomial as poly
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.means import lower_at_means, mean_state
+from slabrel.assessment.model.building import build_slab
 from slabrel.mechanics import lower_bound
 from studies import EXAMPLE_1, ROOT, box, layers, strip
 

@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 import slabrel
-from slabrel.assessment.building import build_slab
+from slabrel.assessment.model.building import build_slab
+from slabrel.assessment.model.traffic import Situation
 from slabrel.assessment.positions import governing_slabs
-from slabrel.assessment.traffic import Situation
 from slabrel.study.reading import merge
 from studies import ONE_WAY, box, deck, layers, random, saved
 

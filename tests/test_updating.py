@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import slabrel
 from scipy import stats
-from slabrel.assessment.variables import build_variables
+from slabrel.assessment.model.variables import build_variables
 from slabrel.mechanics.corrosion import fit_profile, flat_loss
 from slabrel.probability import updating
 from slabrel.probability.distributions import Normal

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 import slabrel
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.means import mean_state
+from slabrel.assessment.model.building import build_slab
 from slabrel.mechanics.yield_line import WorkEquations
 from studies import EXAMPLE_1, box, layers
 

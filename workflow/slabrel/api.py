@@ -10,16 +10,16 @@ import xarray as xr
 
 from slabrel.assessment import dispatch, parameters
 from slabrel.assessment.bracket import refined_mesh
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.datasets import merged, with_warnings
 from slabrel.assessment.effectivity import first_order, zero_order
 from slabrel.assessment.elaborate import ElaborateModel, Memory
-from slabrel.assessment.loading import StudyLike, load_study, random_slab, reading_warnings
+from slabrel.assessment.model.building import build_slab
+from slabrel.assessment.model.loading import StudyLike, load_study, random_slab, reading_warnings
+from slabrel.assessment.model.varying import check_parameter
 from slabrel.assessment.own_model import OwnModel, own_effectivity
 from slabrel.assessment.positions import governing_slabs
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.varying import check_parameter
 from slabrel.errors import StudyError
 from slabrel.output.store import SolveCache
 from slabrel.study.analysis import Method, checked_gap

@@ -9,7 +9,7 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.assessment.elaborate import Cache, ElaborateModel, UpperModel
 from slabrel.assessment.means import lower_at_means, mean_state
-from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.model.slab import SlabModel
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.refinement import bisect

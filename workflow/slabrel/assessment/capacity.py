@@ -8,9 +8,9 @@ from slabrel.assessment.bracket import bracket, gap_warnings
 from slabrel.assessment.datasets import dataset
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.means import lower_at_means, mean_state
+from slabrel.assessment.model.slab import FINITE_ELEMENTS
 from slabrel.assessment.positions import describe
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.slab import FINITE_ELEMENTS
 from slabrel.errors import ConvergenceError
 
 

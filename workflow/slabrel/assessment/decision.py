@@ -9,9 +9,9 @@ from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset
+from slabrel.assessment.model.variables import build_variables
+from slabrel.assessment.model.varying import with_value
 from slabrel.assessment.rating import TOLERANCE, Bridge
-from slabrel.assessment.variables import build_variables
-from slabrel.assessment.varying import with_value
 from slabrel.errors import ConvergenceError
 from slabrel.probability.form import MAX_BETA
 from slabrel.study.expressions import parse

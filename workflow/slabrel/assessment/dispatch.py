@@ -12,11 +12,11 @@ from slabrel.assessment.datasets import dataset, warnings_of, with_warnings
 from slabrel.assessment.direct import direct
 from slabrel.assessment.elaborate import Cache, ElaborateModel
 from slabrel.assessment.limit_states import build_event
-from slabrel.assessment.loading import random_slab
+from slabrel.assessment.model.loading import random_slab
+from slabrel.assessment.model.variables import build_variables
 from slabrel.assessment.rating import Bridge
 from slabrel.assessment.reliability import DISAGREEMENT, analyse
 from slabrel.assessment.structure import Structure
-from slabrel.assessment.variables import build_variables
 from slabrel.errors import ConvergenceError
 from slabrel.study.checks import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study

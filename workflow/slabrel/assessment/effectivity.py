@@ -11,10 +11,10 @@ from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset
+from slabrel.assessment.model.slab import Mechanism
 from slabrel.assessment.modes import Model, ModeSearch
 from slabrel.assessment.planes import Collapse, Mode
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.slab import Mechanism
 from slabrel.errors import ConvergenceError
 from slabrel.probability.form import find_design_point, linearise
 from slabrel.probability.sorm import second_order

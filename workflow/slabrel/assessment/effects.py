@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from slabrel.arrays import Array
-from slabrel.assessment.actions import Action
 from slabrel.assessment.first_yield import elastic_plate
-from slabrel.assessment.slab import SlabModel
-from slabrel.assessment.variables import Table, Values
+from slabrel.assessment.model.actions import Action
+from slabrel.assessment.model.slab import SlabModel
+from slabrel.assessment.model.variables import Table, Values
 from slabrel.probability.search import scouting_sample
 from slabrel.study.expressions import parse
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset
-from slabrel.assessment.slab import FINITE_ELEMENTS, Mechanism, SlabModel
+from slabrel.assessment.model.slab import FINITE_ELEMENTS, Mechanism, SlabModel
 from slabrel.mechanics.deck import segments
 from slabrel.mechanics.lower_bound import Facets, Field, LowerBound, least_eigenvalue
 from slabrel.mechanics.mesh import Mesh

@@ -9,9 +9,9 @@ from scipy import special
 
 from slabrel.assessment.datasets import along, dataset, gathered, merged
 from slabrel.assessment.dispatch import reliability
-from slabrel.assessment.measurements import MEASURED, named_by
+from slabrel.assessment.model.measurements import MEASURED, named_by
+from slabrel.assessment.model.variables import has_prior
 from slabrel.assessment.rating import TOLERANCE, Bridge
-from slabrel.assessment.variables import has_prior
 from slabrel.errors import ConvergenceError, NoBoundary, StudyError
 from slabrel.probability.roots import falling_root
 from slabrel.study.evidence import SurvivedLoad

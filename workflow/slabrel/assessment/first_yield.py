@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from slabrel.arrays import Array
+from slabrel.assessment.model.reinforcement import FACES
+from slabrel.assessment.model.slab import Mechanism, SlabModel
 from slabrel.assessment.modes import Model
-from slabrel.assessment.reinforcement import FACES
-from slabrel.assessment.slab import Mechanism, SlabModel
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.cuts import mean_moments, stations
 from slabrel.mechanics.elastic import ElasticPlate

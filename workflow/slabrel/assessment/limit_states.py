@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from slabrel.arrays import Array
-from slabrel.assessment.variables import Variables, build_variables, expression_at
+from slabrel.assessment.model.variables import Variables, build_variables, expression_at
 from slabrel.probability.form import LimitState
 from slabrel.probability.systems import joined
 from slabrel.study.expressions import Expression, suggestion

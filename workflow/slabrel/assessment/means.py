@@ -4,7 +4,7 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.model.slab import SlabModel
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.lower_bound import Field
 from slabrel.mechanics.programs import Infeasible, Unbounded

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.assessment.cells import Cells
+from slabrel.assessment.model.cells import Cells
+from slabrel.assessment.model.slab import Mechanism
 from slabrel.assessment.planes import RIVAL, Collapse, Mode, plane_modes
-from slabrel.assessment.slab import Mechanism
 from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.form import find_design_point
 from slabrel.probability.search import design_points

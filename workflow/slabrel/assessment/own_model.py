@@ -13,11 +13,11 @@ from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset, merged
 from slabrel.assessment.effectivity import deviations, first_order, iterate, simple_factors
 from slabrel.assessment.elaborate import Cache
+from slabrel.assessment.model.slab import SlabModel
+from slabrel.assessment.model.variables import build_variables
 from slabrel.assessment.modes import Model
 from slabrel.assessment.planes import Collapse
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.slab import SlabModel
-from slabrel.assessment.variables import build_variables
 from slabrel.errors import ConvergenceError
 
 OwnModel = Callable[[dict[str, float], float], float]

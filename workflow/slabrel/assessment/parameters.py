@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from slabrel.assessment.datasets import along, dataset
-from slabrel.assessment.variables import build_variables
-from slabrel.assessment.varying import with_value
+from slabrel.assessment.model.variables import build_variables
+from slabrel.assessment.model.varying import with_value
 from slabrel.errors import ConvergenceError
 from slabrel.study.schema import Study
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.assessment.approximation import best_index
-from slabrel.assessment.slab import Mechanism, SlabModel
+from slabrel.assessment.model.slab import Mechanism, SlabModel
 from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.probability.form import DesignPoint, LimitState
 from slabrel.probability.multinormal import series_index

@@ -10,12 +10,12 @@ import numpy as np
 import xarray as xr
 
 from slabrel.arrays import Array
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.datasets import dataset
 from slabrel.assessment.elaborate import Cache, ElaborateModel
 from slabrel.assessment.means import lower_at_means, mean_state
-from slabrel.assessment.slab import Mechanism, SlabModel
-from slabrel.assessment.traffic import Road, Situation
+from slabrel.assessment.model.building import build_slab
+from slabrel.assessment.model.slab import Mechanism, SlabModel
+from slabrel.assessment.model.traffic import Road, Situation
 from slabrel.mechanics.programs import Infeasible, Unbounded
 from slabrel.probability.form import linearise
 from slabrel.study.schema import Study

@@ -14,11 +14,11 @@ from slabrel.assessment.confirmation import ROUND, enrich
 from slabrel.assessment.datasets import along, dataset, merged, with_warnings
 from slabrel.assessment.direct import Unreachable, ductility_warnings, load_factor_for
 from slabrel.assessment.limit_states import Event, survived_functions
+from slabrel.assessment.model.variables import build_variables
 from slabrel.assessment.planes import RIVAL, Mode, plane_modes, plane_points, system_index
 from slabrel.assessment.reliability import interval_values, sampled
 from slabrel.assessment.sensitivity import sensitivities
 from slabrel.assessment.structure import Structure
-from slabrel.assessment.variables import build_variables
 from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import DesignPoint, LimitState
@@ -31,7 +31,7 @@ from slabrel.study.expressions import parse
 from slabrel.study.schema import Study
 
 if TYPE_CHECKING:
-    from slabrel.assessment.sections import SectionChecks
+    from slabrel.assessment.section_checks import SectionChecks
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +53,7 @@ class Bridge:
     def of(cls, structure: Structure) -> "Bridge":
         study, checks = structure.slab.study, None
         if len(study.checks.names) > 1:
-            from slabrel.assessment.sections import SectionChecks
+            from slabrel.assessment.section_checks import SectionChecks
 
             checks = SectionChecks(structure.slab)
         return cls(structure, checks).changed(study)

@@ -10,8 +10,8 @@ from scipy import special
 from slabrel.assessment.approximation import Approximation, approximate
 from slabrel.assessment.datasets import dataset
 from slabrel.assessment.limit_states import Event
+from slabrel.assessment.model.variables import Variables
 from slabrel.assessment.sensitivity import sensitivities
-from slabrel.assessment.variables import Variables
 from slabrel.errors import ConvergenceError
 from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import DesignPoint, LimitState

@@ -7,7 +7,7 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.assessment.elaborate import Cache, UpperModel
 from slabrel.assessment.means import mean_state
-from slabrel.assessment.slab import Mechanism, SlabModel
+from slabrel.assessment.model.slab import Mechanism, SlabModel
 from slabrel.errors import NoBoundary
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.pattern_search import PatternSearch

@@ -9,12 +9,12 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.elaborate import Cache, ElaborateModel
-from slabrel.assessment.loading import random_slab
+from slabrel.assessment.model.loading import random_slab
+from slabrel.assessment.model.slab import Mechanism, SlabModel
+from slabrel.assessment.model.variables import Variables
 from slabrel.assessment.modes import Model, ModeSearch
 from slabrel.assessment.planes import Collapse, Mode
 from slabrel.assessment.positions import governing_slabs
-from slabrel.assessment.slab import Mechanism, SlabModel
-from slabrel.assessment.variables import Variables
 from slabrel.errors import NoBoundary
 from slabrel.probability.form import LimitState
 from slabrel.study.expressions import Expression

@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from slabrel.assessment.datasets import warnings_of
-from slabrel.assessment.loading import reading_warnings
+from slabrel.assessment.model.loading import reading_warnings
 from slabrel.output.values import Results, number, permitted_load, rows, values, word
 from slabrel.output.verdict import verdict
 from slabrel.study.schema import Study

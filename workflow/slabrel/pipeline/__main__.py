@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from slabrel.assessment.loading import check
+from slabrel.assessment.model.loading import check
 from slabrel.errors import ConvergenceError, StudyError
 from slabrel.output.files import write_text
 from slabrel.output.terminal import printable

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from slabrel.assessment.loading import load_study
+from slabrel.assessment.model.loading import load_study
 from slabrel.errors import StudyError
 from slabrel.output import store
 from slabrel.output.files import replacing

@@ -11,10 +11,10 @@ import xarray as xr
 
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.model.slab import SlabModel
 from slabrel.assessment.positions import governing_in
 from slabrel.assessment.rating import Bridge
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.slab import SlabModel
 from slabrel.assessment.structure import Structure
 from slabrel.output import store
 from slabrel.output.grids import from_ugrid

@@ -9,8 +9,8 @@ from typing import Any
 
 import shapely
 
-from slabrel.assessment.loading import check
-from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.model.loading import check
+from slabrel.assessment.model.slab import SlabModel
 from slabrel.errors import StudyError
 from slabrel.mechanics.meshing import estimated_triangles
 from slabrel.output.provenance import PRESENTATION, code_hash

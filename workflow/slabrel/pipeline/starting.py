@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from slabrel.assessment.loading import check, load_study, reading_warnings
+from slabrel.assessment.model.loading import check, load_study, reading_warnings
 from slabrel.errors import StudyError
 from slabrel.output.files import write_bytes
 from slabrel.pipeline.bundle import example_studies

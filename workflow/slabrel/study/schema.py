@@ -164,7 +164,7 @@ class Study(Model):
 
 
 def read_study(study: str | Path | Mapping[str, Any]) -> Study:
-    """Read a study and validate its form. Its meaning is checked by `assessment.loading`."""
+    """Read a study and validate its form. Its meaning is checked by `assessment.model.loading`."""
     return validate(*read(study))
 
 

@@ -14,11 +14,11 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.errors import StudyError
-from slabrel.study.cells import Rows, readings
 from slabrel.study.evidence import TableFile
 from slabrel.study.expressions import suggestion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study
+from slabrel.study.spreadsheets import Rows, readings
 
 TEXT, YEAR = "<text>", "<year>"  # kinds of column, beside a number's unit
 # Unit -> its kind, and its size in the first of that kind.

@@ -10,7 +10,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from shapely import Geometry, Point
 
-from slabrel.assessment.slab import SlabModel
+from slabrel.assessment.model.slab import SlabModel
 from slabrel.mechanics.deck import Deck, Edge, paths, segments
 from slabrel.mechanics.mesh import Mesh
 from slabrel.output.figures.canvas import PURPLE, RED, WIDTH, Drawing

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from slabrel.assessment.measurements import Update
-from slabrel.assessment.variables import build_variables
+from slabrel.assessment.model.measurements import Update
+from slabrel.assessment.model.variables import build_variables
 from slabrel.output.figures.canvas import (
     BETA,
     BLUE,

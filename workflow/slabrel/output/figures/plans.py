@@ -7,9 +7,9 @@ import shapely
 import xarray as xr
 from matplotlib.tri import Triangulation
 
+from slabrel.assessment.model.slab import SlabModel
+from slabrel.assessment.model.traffic import Situation
 from slabrel.assessment.positions import governing_in, situations_of
-from slabrel.assessment.slab import SlabModel
-from slabrel.assessment.traffic import Situation
 from slabrel.mechanics.deck import parts, segments
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.yield_line import WorkEquations

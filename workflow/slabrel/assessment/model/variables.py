@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.assessment.measurements import Update, measured, update
+from slabrel.assessment.model.measurements import Update, measured, update
 from slabrel.probability.distributions import Marginal, Student, Truncated, marginal
 from slabrel.probability.form import LimitState
 from slabrel.probability.joint import Joint, copula_correlation, nataf
@@ -19,7 +19,7 @@ from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
 
 if TYPE_CHECKING:
-    from slabrel.assessment.fields import FieldOnDeck
+    from slabrel.assessment.model.fields import FieldOnDeck
 
 Parameters = tuple[str, dict[str, float]]  # a family, with its mean, sd and bounds
 Values = Mapping[str, Any]  # name -> a number, or an array with one entry for each point

@@ -8,7 +8,7 @@ import shapely
 from scipy import special
 
 from slabrel.arrays import Array
-from slabrel.assessment.variables import Variables
+from slabrel.assessment.model.variables import Variables
 from slabrel.mechanics.deck import Deck, Edge
 from slabrel.probability.distributions import Marginal, Normal
 from slabrel.probability.fields import Expansion, Kriging

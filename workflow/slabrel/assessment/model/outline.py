@@ -5,8 +5,8 @@ import shapely
 from shapely import LineString, Point, Polygon
 
 from slabrel.arrays import Array
-from slabrel.assessment.mesh_file import read_mesh
-from slabrel.assessment.plan import SMALLEST, Plan, Points
+from slabrel.assessment.model.mesh_file import read_mesh
+from slabrel.assessment.model.plan import SMALLEST, Plan, Points
 from slabrel.mechanics.deck import Edge
 from slabrel.mechanics.snapping import TOLERANCE
 from slabrel.study.expressions import suggestion

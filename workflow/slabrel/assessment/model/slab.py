@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.assessment.actions import Action
-from slabrel.assessment.cells import Cells
-from slabrel.assessment.fields import with_fields
-from slabrel.assessment.reinforcement import Bars, ZoneSection
-from slabrel.assessment.traffic import Road, Situation
-from slabrel.assessment.variables import Table, Values, Variables, build_variables
+from slabrel.assessment.model.actions import Action
+from slabrel.assessment.model.cells import Cells
+from slabrel.assessment.model.fields import with_fields
+from slabrel.assessment.model.reinforcement import Bars, ZoneSection
+from slabrel.assessment.model.traffic import Road, Situation
+from slabrel.assessment.model.variables import Table, Values, Variables, build_variables
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.mesh import Mesh

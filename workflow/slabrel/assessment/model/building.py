@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from slabrel.assessment.actions import build_actions
-from slabrel.assessment.cells import Cells
-from slabrel.assessment.outline import build_plan
-from slabrel.assessment.reinforcement import ZoneSection, build_sections
-from slabrel.assessment.slab import SlabModel, mesh_size, slab_variables
-from slabrel.assessment.traffic import Situation, build_road
-from slabrel.assessment.units import checked
-from slabrel.assessment.variables import Values, Variables, build_variables
+from slabrel.assessment.model.actions import build_actions
+from slabrel.assessment.model.cells import Cells
+from slabrel.assessment.model.outline import build_plan
+from slabrel.assessment.model.reinforcement import ZoneSection, build_sections
+from slabrel.assessment.model.slab import SlabModel, mesh_size, slab_variables
+from slabrel.assessment.model.traffic import Situation, build_road
+from slabrel.assessment.model.units import checked
+from slabrel.assessment.model.variables import Values, Variables, build_variables
 from slabrel.mechanics.deck import Deck, Edge
 from slabrel.mechanics.meshing import MAX_TRIANGLES, estimated_triangles, triangulate
 from slabrel.mechanics.snapping import snap

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from slabrel.assessment.deterioration import deterioration
-from slabrel.assessment.units import checked
-from slabrel.assessment.variables import Values
+from slabrel.assessment.model.deterioration import deterioration
+from slabrel.assessment.model.units import checked
+from slabrel.assessment.model.variables import Values
 from slabrel.mechanics import section
 from slabrel.study.expressions import Expression, suggestion
 from slabrel.study.reading import Key

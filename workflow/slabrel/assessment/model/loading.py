@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from slabrel.assessment.building import build_slab
 from slabrel.assessment.limit_states import build_event, survived
-from slabrel.assessment.measurements import MEASURED
-from slabrel.assessment.slab import SlabModel
-from slabrel.assessment.variables import build_variables
-from slabrel.assessment.varying import check_parameter, with_value
+from slabrel.assessment.model.building import build_slab
+from slabrel.assessment.model.measurements import MEASURED
+from slabrel.assessment.model.slab import SlabModel
+from slabrel.assessment.model.variables import build_variables
+from slabrel.assessment.model.varying import check_parameter, with_value
 from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.expressions import parse, suggestion
 from slabrel.study.schema import Study, read_study

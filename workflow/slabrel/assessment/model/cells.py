@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from slabrel.arrays import Array
-from slabrel.assessment.reinforcement import Bars, completed
-from slabrel.assessment.variables import Table, Values
+from slabrel.assessment.model.reinforcement import Bars, completed
+from slabrel.assessment.model.variables import Table, Values
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.plate import discretise

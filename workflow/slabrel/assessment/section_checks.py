@@ -11,9 +11,9 @@ from scipy import sparse
 
 from slabrel.arrays import Array
 from slabrel.assessment.effects import Effects
-from slabrel.assessment.reinforcement import FACES, Bars
-from slabrel.assessment.slab import SlabModel
-from slabrel.assessment.variables import Values, Variables
+from slabrel.assessment.model.reinforcement import FACES, Bars
+from slabrel.assessment.model.slab import SlabModel
+from slabrel.assessment.model.variables import Values, Variables
 from slabrel.mechanics import section
 from slabrel.mechanics.cuts import inward, mean_moments, mean_shears, stations
 from slabrel.mechanics.deck import SUPPORTED, Footprint, left_normal, segments

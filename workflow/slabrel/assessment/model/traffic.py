@@ -9,10 +9,10 @@ import shapely
 from shapely import Geometry, LineString
 
 from slabrel.arrays import Array
-from slabrel.assessment.actions import Action, spread
-from slabrel.assessment.plan import SMALLEST, Plan
-from slabrel.assessment.units import checked
-from slabrel.assessment.variables import Values
+from slabrel.assessment.model.actions import Action, spread
+from slabrel.assessment.model.plan import SMALLEST, Plan
+from slabrel.assessment.model.units import checked
+from slabrel.assessment.model.variables import Values
 from slabrel.mechanics.deck import Edge, Footprint, cross, left_normal, parts, rectangle, segments
 from slabrel.study.expressions import Expression, parse, suggestion
 from slabrel.study.loads import Lane, LoadModel1, Traffic

@@ -1,6 +1,6 @@
 """A study with one of its parameters changed."""
 
-from slabrel.assessment.variables import build_variables
+from slabrel.assessment.model.variables import build_variables
 from slabrel.study.expressions import suggestion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slabrel.assessment.variables import Values, expression_at
+from slabrel.assessment.model.variables import Values, expression_at
 from slabrel.study.expressions import Expression
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study

@@ -1,7 +1,7 @@
 """A layer's deterioration, as expressions of the variables and the time."""
 
-from slabrel.assessment.units import checked
-from slabrel.assessment.variables import Values
+from slabrel.assessment.model.units import checked
+from slabrel.assessment.model.variables import Values
 from slabrel.study.expressions import Expression, parse
 from slabrel.study.life import MODELS
 from slabrel.study.reading import Key

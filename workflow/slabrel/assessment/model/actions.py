@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from shapely import Geometry, LineString
 
-from slabrel.assessment.plan import Plan
-from slabrel.assessment.reinforcement import ZoneSection
-from slabrel.assessment.units import checked
-from slabrel.assessment.variables import Values
+from slabrel.assessment.model.plan import Plan
+from slabrel.assessment.model.reinforcement import ZoneSection
+from slabrel.assessment.model.units import checked
+from slabrel.assessment.model.variables import Values
 from slabrel.mechanics.deck import Footprint, parts
 from slabrel.study.expressions import Expression
 from slabrel.study.loads import Load

@@ -1,0 +1,35 @@
+"""What programs and stored files rely on. Later releases may add to these, and never take away."""
+
+import inspect
+
+import pytest
+import slabrel
+from slabrel.output import store
+from studies import ROOT, SHIPPED
+
+SIGNATURES = {
+    "load_study": "study",
+    "collapse": "study facets gap",
+    "reliability": "study limit_state method load_factor seed samples time",
+    "effectivity": "study load_factor model cache",
+    "sweep": "study parameter values",
+    "solve_for": "study parameter target between",
+    "target_beta": "target years from_years",
+    "run": "study_path out cores",
+}
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_public_functions_keep_their_arguments(name):
+    expected = SIGNATURES[name].split()
+    assert list(inspect.signature(getattr(slabrel, name)).parameters)[: len(expected)] == expected
+
+
+def test_a_result_of_format_1_opens():
+    result = store.read(ROOT / "tests/stored/format_1.nc")
+    assert result["beta_form"].sel(limit_state="sliding") == pytest.approx(3.646, abs=1e-3)
+
+
+@pytest.mark.parametrize("path", sorted(SHIPPED.glob("*.yaml")), ids=lambda path: path.stem)
+def test_every_shipped_study_loads(path):
+    assert slabrel.load_study(path).title
