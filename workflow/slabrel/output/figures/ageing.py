@@ -72,8 +72,9 @@ def _indices(study: Study, profile: xr.Dataset) -> Drawing:
 
 def _probabilities(study: Study, profile: xr.Dataset) -> Drawing:
     figure, (left, right) = _pair(3.6)
-    logarithmic(left)
     right.sharey(left)
+    logarithmic(left)
+    logarithmic(right)
     for name, row in rows(profile, "limit_state"):
         (line,) = left.plot(row["time"], row["pf"].clip(1e-30), label=name.replace("_", " "))
         bounds = (row[f"cumulative_pf_{end}"].clip(1e-30) for end in ("low", "high"))

@@ -34,6 +34,8 @@ def _bracket(study: Study, results: Results, summary: Summary) -> Sections:
         f"lower bound's residuals are {float(result['equilibrium_residual']):.0e} in equilibrium and "
         f"{float(result['yield_residual']):.0e} in yield, relative to the typical capacity."
     ]
+    if result["yield_line"] < result["upper"]:
+        text.append(f"A yield-line pattern narrows the upper bound to {float(result['yield_line']):.4g}.")
     if criterion != "exact":
         text.append(
             f"The reliability analysis uses a polygon of {criterion} facets, whose lower bound is "
@@ -175,7 +177,10 @@ def _limit_states(study: Study, results: Results, summary: Summary) -> Sections:
     )
     if states:
         tables.insert(0, Table("limit_states", "Under the loads as given", header, table))
-        yield Section("Limit states", tables=tables, figures=["sensitivities_*", "sweep_*"])
+        text = ["Beta allows for what was survived. A slab's FORM index and design point do not."] * bool(
+            study.evidence.survived
+        )
+        yield Section("Limit states", text, tables, figures=["sensitivities_*", "sweep_*"])
 
 
 def _profile(study: Study, results: Results, summary: Summary) -> Sections:
@@ -264,7 +269,9 @@ def _decision(study: Study, results: Results, summary: Summary) -> Sections:
     for level in summary["decision"]:
         for name, own in level["actions"].items():
             notes = ["cheapest"] * (name == level["best"]) + ["misses the target"] * (not own["meets_target"])
-            notes += ["cheapest safe action"] * (name == level["best_safe"] and study.target() is not None)
+            notes += ["cheapest safe action, at the amount for the target"] * (
+                name == level["best_safe"] and study.target() is not None
+            )
             keys = "amount", "action_beta", "expected_cost", "safe_amount", "safe_expected_cost"
             table.append([level["load_factor"], name, *map(own.get, keys), ", ".join(notes)])
     header = {"Load factor": "g", "Action": "", "Amount": ".4g", "Beta": B, "Expected cost": ".1f"}
