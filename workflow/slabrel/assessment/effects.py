@@ -9,9 +9,8 @@ from slabrel.arrays import Array
 from slabrel.assessment.first_yield import elastic_plate
 from slabrel.assessment.model.actions import Action
 from slabrel.assessment.model.slab import SlabModel
-from slabrel.assessment.model.variables import Table, Values
+from slabrel.assessment.model.variables import Products, Values
 from slabrel.probability.search import scouting_sample
-from slabrel.study.expressions import parse
 
 STEP = 0.2  # m between the positions of a vehicle
 MAX_RIVALS = 6  # places kept in each class
@@ -28,15 +27,14 @@ class Effects:
                 self.layouts.append([[slab.fixed[case]], *(road.choices(index, STEP) if road else [])])
         every = (action for layout in self.layouts for choice in layout for option in choice for action in option)
         self.groups = list(dict.fromkeys(map(_group, every)))
-        longest = max(len(factors) for _, factors in self.groups)
-        self.factors = Table([[*own, *[parse(1.0)] * (longest - len(own))] for _, own in self.groups], longest)
+        self.factors = Products([own for _, own in self.groups])
         self.is_variable = np.array([variable for variable, _ in self.groups])
         self.means = self.intensities(slab.variables.at(slab.variables.means[None]), 1)[0]
         self.solved = [[self._solve(choice) for choice in layout] for layout in self.layouts]
 
     def intensities(self, values: Values, count: int) -> Array:
         """[point, group], at a load factor of one."""
-        return self.factors(values, count).prod(axis=1).T
+        return self.factors(values, count)
 
     def _solve(self, options: Sequence[Sequence[Action]]) -> tuple[list[int], Array]:
         """The groups that these alternatives have, and the solutions [unknown, option, group]."""

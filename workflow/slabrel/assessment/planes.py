@@ -61,7 +61,7 @@ class Collapse:
                 np.reshape(self.strength(x), (-1, 1)) * (capacities @ dissipation),
                 self._tested(x, loads) @ work,
             )
-            return (resisted - acting) / (np.abs(resisted) + np.abs(acting) + 1e-300 if relative else 1)
+            return relative_margin(resisted, acting) if relative else resisted - acting
 
         return g
 
@@ -116,3 +116,7 @@ def plane_points(g: LimitState, slab: SlabModel) -> list[DesignPoint]:
 
 def plane_modes(problem: Collapse, mechanisms: Sequence[Mechanism]) -> list[Mode]:
     return [Mode(problem, m, point) for m in mechanisms for point in plane_points(problem.margin(m), problem.slab)]
+
+
+def relative_margin(resistance: Array, effect: Array) -> Array:
+    return (resistance - effect) / (np.abs(resistance) + np.abs(effect) + 1e-300)

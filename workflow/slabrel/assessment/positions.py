@@ -1,5 +1,6 @@
 """The search for the load cases and traffic positions that govern."""
 
+import functools
 import json
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -92,11 +93,11 @@ class Search:
     def _with_rivals(self, worst: Situation, found: list[Situation]) -> list[Situation]:
         """Others count if they are nearly as bad at design values, unless they fail with one that is kept."""
         ranked = sorted(found, key=lambda situation: self.factors(situation)[DESIGN])
-        kept = [worst]
+        kept, slope = [worst], functools.cache(self._slope)
         for other in ranked:
             design = self.factors(other)[DESIGN]
             twin = any(
-                self._slope(old) @ self._slope(other) > SAME_MODE and self.factors(old)[DESIGN] < 1.002 * design
+                slope(old) @ slope(other) > SAME_MODE and self.factors(old)[DESIGN] < 1.002 * design
                 for old in kept
                 if np.isfinite(design)
             )

@@ -14,9 +14,10 @@ from slabrel.assessment.effects import Effects
 from slabrel.assessment.model.reinforcement import FACES, Bars
 from slabrel.assessment.model.slab import SlabModel
 from slabrel.assessment.model.variables import Values, Variables
+from slabrel.assessment.planes import relative_margin
 from slabrel.mechanics import section
 from slabrel.mechanics.cuts import inward, mean_moments, mean_shears, stations
-from slabrel.mechanics.deck import SUPPORTED, Footprint, left_normal, segments
+from slabrel.mechanics.deck import Footprint, left_normal, segments
 from slabrel.probability.form import LimitState
 from slabrel.study.checks import SHEAR
 from slabrel.study.expressions import Expression, parse
@@ -99,7 +100,7 @@ class SectionChecks:
     def _shear_cuts(self, depths: Array) -> tuple[Array, Array, Array]:
         """Cuts at one effective depth from every support, and on a grid beyond: centres, normals and zones."""
         deck, elastic = self.slab.deck, self.effects.elastic
-        supports = [*(line for line, kind in deck.lines if kind in SUPPORTED), *deck.bearings]
+        supports = deck.supports
         angle = np.radians(self.slab.main_angle)
         axes = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
         feet = [(np.array(b.coords[0]), n) for b in deck.bearings if b.area == 0 for n in (*axes, *-axes)]
@@ -119,7 +120,7 @@ class SectionChecks:
         centres = inward(deck, centres, normals, self.width)
         triangles = elastic.locate(centres)[0]
         distance = shapely.distance(shapely.GeometryCollection(supports), shapely.points(centres))
-        clear = (triangles >= 0) & (distance > 0.95 * np.minimum(depths[zones[triangles]], depths.max()))
+        clear = (triangles >= 0) & (distance > 0.95 * depths[zones[triangles]])
         clear[: len(feet)] |= (triangles[: len(feet)] >= 0) & (distance[: len(feet)] > 0.95 * depths.min())
         if not clear.any():
             raise self.slab.study.error(("checks", SHEAR), "the slab is too deep for its span to have a shear section")
@@ -134,7 +135,7 @@ class SectionChecks:
             resistance = section.shear_en_1992(area, depth, states[0][0]["fc"])
         else:
             resistance = section.shear_thoft_christensen(area, depth, states[0][0]["fcu"])
-        return _relative(parse(self.checks.shear.uncertainty)(values) * resistance, force)
+        return relative_margin(parse(self.checks.shear.uncertainty)(values) * resistance, force)
 
     def _crack_width(self) -> Iterator[Place]:
         points, zones = stations(self.effects.elastic.plate)
@@ -150,8 +151,8 @@ class SectionChecks:
         check, state = self.checks.crack_width, bars.state(values)
         assert check
         width = section.crack_width(moment, state, check.bars == "plain", check.load == "sustained")
-        narrow = _relative(parse(check.limit)(values), parse(check.uncertainty)(values) * width)
-        whole = _relative(section.cracking_moment(state["thickness"], state["fct"]), moment)
+        narrow = relative_margin(parse(check.limit)(values), parse(check.uncertainty)(values) * width)
+        whole = relative_margin(section.cracking_moment(state["thickness"], state["fct"]), moment)
         return (
             np.where(whole > 0, 1 + whole, narrow)
             if check.bars == "ribbed" and check.load == "short-term"
@@ -170,10 +171,6 @@ class SectionChecks:
 
         def margin(values: Values, deflection: Array) -> Array:
             actual = parse(check.uncertainty)(values) * deflection * rigidity(self.means) / rigidity(values)
-            return _relative(parse(check.limit)(values), actual)
+            return relative_margin(parse(check.limit)(values), actual)
 
         yield self._place("the deck", points, effects * (self.effects.is_variable | (check.loads == "all")), margin)
-
-
-def _relative(resistance: Array, effect: Array) -> Array:
-    return (resistance - effect) / (np.abs(resistance) + np.abs(effect) + 1e-300)

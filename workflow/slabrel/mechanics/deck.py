@@ -58,6 +58,11 @@ class Deck:
         """A typical length."""
         return float(np.sqrt(self.shape.area))
 
+    @property
+    def supports(self) -> list[Geometry]:
+        """The lines and bearings that carry the deck."""
+        return [*(line for line, kind in self.lines if kind in SUPPORTED), *self.bearings]
+
     def shapes(self) -> list[Geometry]:
         """All that a mesh must follow, the most authoritative first."""
         lines, loads = [line for line, _ in self.lines], [footprint.shape for footprint in self.footprints]

@@ -9,7 +9,7 @@ import shapely
 
 from slabrel.arrays import Array
 from slabrel.mechanics.bays import MAX_AXES, Axis, Bay, find_axes, find_bays
-from slabrel.mechanics.deck import SUPPORTED, Deck, left_normal, segments
+from slabrel.mechanics.deck import Deck, left_normal, segments
 
 LEVEL = np.array([1.0, 0, 0])
 
@@ -57,7 +57,7 @@ def library(deck: Deck) -> Iterator[Pattern]:
 
 def _overhangs(deck: Deck, axes: list[Axis]) -> Iterator[Pattern]:
     """One plane: beyond a support that has no other in front of it, and across each corner that nothing holds."""
-    held = shapely.GeometryCollection([*(line for line, kind in deck.lines if kind in SUPPORTED), *deck.bearings])
+    held = shapely.GeometryCollection(deck.supports)
     for axis in axes[: 2 * MAX_AXES]:
         if axis.supported and axis.ahead(shapely.get_coordinates(held)).max() < 1e-6:
             reach = axis.ahead(shapely.get_coordinates(deck.shape)).max()

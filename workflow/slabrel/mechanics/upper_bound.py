@@ -51,7 +51,7 @@ class UpperBound:
 
     @cached_property
     def _scaled(self) -> tuple[Equilibrium, Array, Array]:
-        """The equations of virtual work, with the scales of their rows and of the pads' columns."""
+        """The equations of virtual work, with the scales of their rows, and the pads' columns unscaled."""
         k = self.kinematics
         rows = 1 / np.sqrt((k.curvatures**2).sum(axis=1) + (k.rotations**2).sum(axis=1))
         scale = sparse.diags_array(rows)

@@ -13,7 +13,7 @@ from scipy import sparse
 from shapely import Geometry
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import SUPPORTED, Deck, Edge, cross, left_normal, parts, segments
+from slabrel.mechanics.deck import Deck, Edge, cross, left_normal, parts, segments
 from slabrel.mechanics.section import dyad
 
 # Hinges on the boundary are counted there, and all others in a deck that is smaller by this share of its span.
@@ -57,9 +57,8 @@ class WorkEquations:
         shapes = [load.shape for load in deck.footprints]
         self.loads = Outlines.of(shapes, [load.density for load in deck.footprints])
         self.is_line = np.array([load.is_line for load in deck.footprints])
-        held = [line for line, kind in deck.lines if kind in SUPPORTED] + list(deck.bearings)
-        self.supports = segments(*held)
-        self.points = shapely.get_coordinates(held)
+        self.supports = segments(*deck.supports)
+        self.points = shapely.get_coordinates(deck.supports)
 
         # The pieces of the boundary that resist rotation, each with the deck on its left.
         fixed = [line for line, kind in deck.lines if kind in (Edge.CLAMPED, Edge.SYMMETRY)]

@@ -9,6 +9,7 @@ import xarray as xr
 
 Results = Mapping[str, xr.Dataset]  # by stage
 COUNTS = ("solves", "calls", "modes", "misses")
+FRACTILE = 1.6448536  # the 95 % point of the standard normal distribution
 
 
 def number(result: xr.Dataset, name: str) -> float | None:
@@ -49,3 +50,8 @@ def by_variable(alpha: xr.DataArray) -> dict[str, float]:
     return {
         name: joined[name] for name in sorted(joined, key=lambda name: -abs(joined[name])) if abs(joined[name]) > 0.005
     }
+
+
+def typical_level(direct: xr.Dataset) -> xr.Dataset:
+    """The load level whose beta is nearest a usual target."""
+    return direct.isel(load_factor=int(np.nanargmin(np.abs(direct["beta"].values - 4.5))))

@@ -50,7 +50,7 @@ class Marginal(ABC):
         return mean, float(np.sqrt(weights @ (x - mean) ** 2))
 
 
-def _normal_quantile(log_below: Array, log_above: Array) -> Array:
+def normal_quantile(log_below: Array, log_above: Array) -> Array:
     return np.where(log_below < log_above, 1, -1) * special.ndtri_exp(np.minimum(log_below, log_above))
 
 
@@ -69,7 +69,7 @@ class Normal(Marginal):
         return special.log_ndtr(z), special.log_ndtr(-z)
 
     def quantile(self, log_below: Array, log_above: Array) -> Array:
-        return self.from_normal(_normal_quantile(log_below, log_above))
+        return self.from_normal(normal_quantile(log_below, log_above))
 
     def from_normal(self, z: Array) -> Array:
         return self.mean + self.sd * z

@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.assessment.model.variables import Variables
 from slabrel.mechanics.deck import Deck, Edge
-from slabrel.probability.distributions import Marginal, Normal
+from slabrel.probability.distributions import Marginal, Normal, normal_quantile
 from slabrel.probability.fields import Expansion, Kriging
 from slabrel.probability.joint import Joint
 from slabrel.study.schema import MAX_TERMS, RandomField, Study
@@ -62,7 +61,7 @@ class FieldOnDeck:
 def standardised(marginal: Marginal, values: Array) -> Array:
     with np.errstate(all="ignore"):
         below, above = np.array([marginal.log_tails(value) for value in values], dtype=float).reshape(-1, 2).T
-        return np.where(below < above, 1, -1) * special.ndtri_exp(np.minimum(below, above))
+        return normal_quantile(below, above)
 
 
 def with_fields(study: Study, variables: Variables, deck: Deck, centres: Array) -> Variables:

@@ -12,7 +12,7 @@ from slabrel.assessment.model.cells import Cells
 from slabrel.assessment.model.fields import with_fields
 from slabrel.assessment.model.reinforcement import Bars, ZoneSection
 from slabrel.assessment.model.traffic import Road, Situation
-from slabrel.assessment.model.variables import Table, Values, Variables, build_variables
+from slabrel.assessment.model.variables import Products, Values, Variables, build_variables
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.mesh import Mesh
@@ -116,7 +116,7 @@ class SlabModel:
         return self._capacities(values, len(x)), self._loads(values, len(x), load_factor)
 
     def _loads(self, values: Values, count: int, load_factor: float) -> Array:
-        return self._factors(values, count).prod(axis=1).T * np.where(self.is_variable, load_factor, 1.0)
+        return self._factors(values, count) * np.where(self.is_variable, load_factor, 1.0)
 
     @cached_property
     def mean_loads(self) -> Array:
@@ -137,13 +137,12 @@ class SlabModel:
         return [radius * way for way in ways for radius in (3, 6)]
 
     @cached_property
-    def _factors(self) -> Table:
-        longest = max((len(action.factors) for action in self.actions), default=0)
-        return Table([[*a.factors, *[parse(1.0)] * (longest - len(a.factors))] for a in self.actions], longest)
+    def _factors(self) -> Products:
+        return Products([action.factors for action in self.actions])
 
     def state(self, x: Array, load_factor: float = 1.0) -> tuple[Array, Array]:
         """Capacities and loads at a single point, for a solver."""
-        capacities, loads = self.capacities(x[None])[0], self.loads(x[None], load_factor)[0]
+        (capacities,), (loads,) = self.both(x[None], load_factor)
         if not (np.isfinite(capacities).all() and np.isfinite(loads).all()):
             point = ", ".join(
                 f"{name} = {value:.4g}" for name, value in zip(self.variables.names[:30], x, strict=False)

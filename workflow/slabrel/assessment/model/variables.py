@@ -109,6 +109,18 @@ class Table:
         return results[self.places]
 
 
+class Products:
+    """The product of each row of expressions. Rows may differ in length."""
+
+    def __init__(self, rows: Sequence[Sequence[Expression]]) -> None:
+        longest = max(map(len, rows), default=0)
+        self.table = Table([[*row, *[parse(1.0)] * (longest - len(row))] for row in rows], longest)
+
+    def __call__(self, values: Values, count: int) -> Array:
+        """[point, row]."""
+        return self.table(values, count).prod(axis=1).T
+
+
 def expression_at(study: Study, key: Key, source: Any) -> Expression:
     """Parse an expression of the study, all of whose names must be defined."""
     expression = parse(source)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -20,7 +19,7 @@ from slabrel.output.figures.canvas import (
     chart,
     mark_target,
 )
-from slabrel.output.values import Results, by_variable, number, rows
+from slabrel.output.values import Results, by_variable, number, rows, typical_level
 from slabrel.study.schema import Study
 
 LINES: list[tuple[str, str, dict[str, Any]]] = [
@@ -51,7 +50,7 @@ def curves(study: Study, results: Results) -> Drawings:
     if "permitted_alpha" in direct:
         yield sensitivities("sensitivities", direct["permitted_alpha"], "collapse, at the load that meets its target")
     elif "alpha" in direct:
-        level = direct.isel(load_factor=int(np.nanargmin(np.abs(direct["beta"].values - 4.5))))
+        level = typical_level(direct)
         yield sensitivities(
             "sensitivities", level["alpha"], f"collapse, at load factor {float(level['load_factor']):g}"
         )

@@ -1,13 +1,12 @@
 """Random fields at the design point, and where one more core would tell most."""
 
-import numpy as np
 import shapely
 from matplotlib.collections import PolyCollection
 
 from slabrel.assessment.positions import governing_in
 from slabrel.output.figures.canvas import Drawing, Drawings
 from slabrel.output.figures.deck import add_legend, draw_loads, plan_view
-from slabrel.output.values import Results
+from slabrel.output.values import Results, typical_level
 from slabrel.study.schema import Study
 
 
@@ -18,7 +17,7 @@ def fields(study: Study, results: Results) -> Drawings:
     if "permitted_alpha" in direct:
         alpha, x, where = direct["permitted_alpha"], direct["permitted_design_point"], "the target"
     else:
-        level = direct.isel(load_factor=int(np.nanargmin(np.abs(direct["beta"].values - 4.5))))
+        level = typical_level(direct)
         alpha, x, where = level["alpha"], level["design_point"], f"load factor {float(level['load_factor']):g}"
     variables, origin = slab.variables, slab.deck.origin
     alpha, x = (array.sel(variable=variables.names) for array in (alpha, x))

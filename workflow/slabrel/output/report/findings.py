@@ -7,7 +7,7 @@ import numpy as np
 
 from slabrel.assessment.model.variables import build_variables
 from slabrel.output.report.parts import Section, Table
-from slabrel.output.values import Results, number, rows, word
+from slabrel.output.values import FRACTILE, Results, number, rows, word
 from slabrel.output.verdict import rated
 from slabrel.probability.distributions import Marginal
 from slabrel.study.reading import dotted
@@ -217,7 +217,7 @@ def _evidence(study: Study, results: Results, summary: Summary) -> Sections:
 
     def described(value: Marginal | float | None) -> list[float | None]:
         if isinstance(value, Marginal):
-            return [*value.moments(), float(value.from_normal(np.array([-1.6448536]))[0])]
+            return [*value.moments(), float(value.from_normal(np.array([-FRACTILE]))[0])]
         return [value, None, None]
 
     updates = [

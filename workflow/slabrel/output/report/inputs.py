@@ -9,10 +9,8 @@ from slabrel.assessment.model.slab import SlabModel
 from slabrel.assessment.model.variables import build_variables
 from slabrel.assessment.positions import governing_in
 from slabrel.output.report.parts import Section, Table
-from slabrel.output.values import Results
+from slabrel.output.values import FRACTILE, Results
 from slabrel.study.schema import Distribution, Study
-
-FRACTILE = 1.6448536
 
 
 def inputs(study: Study, results: Results) -> Iterator[Section]:
