@@ -15,11 +15,12 @@ from slabrel.assessment.datasets import merged, with_warnings
 from slabrel.assessment.effectivity import first_order, zero_order
 from slabrel.assessment.elaborate import ElaborateModel, Memory
 from slabrel.assessment.model.building import build_slab
-from slabrel.assessment.model.loading import StudyLike, load_study, random_slab, reading_warnings
+from slabrel.assessment.model.loading import StudyLike, load_study, reading_warnings
 from slabrel.assessment.model.varying import check_parameter
 from slabrel.assessment.own_model import OwnModel, own_effectivity
-from slabrel.assessment.positions import governing_slabs
+from slabrel.assessment.positions import governing_slabs, survey
 from slabrel.assessment.simple import SimpleModel
+from slabrel.assessment.structure import Structure
 from slabrel.errors import StudyError
 from slabrel.output.store import SolveCache
 from slabrel.study.analysis import Method, checked_gap
@@ -42,7 +43,8 @@ def collapse(study: StudyLike, facets: int | str | None = None, gap: float | Non
         gap = None if gap is None else checked_gap(gap)
     except ValueError as error:
         raise StudyError(f"gap: {error}") from None
-    slab = governing_slabs(build_slab(loaded), cache)[0]
+    slab = build_slab(loaded)
+    slab = governing_slabs(slab, survey(slab, cache, gap) if slab.has_situations else None)[0]
     model = ElaborateModel(slab, refined_mesh(slab, gap, cache), "exact" if gap else facets, cache)
     return collapse_at_means(model, gap is not None, gap)
 
@@ -83,13 +85,13 @@ def effectivity(
     `model(values, load_factor)` replaces the finite elements, and returns the factor on all loads at collapse.
     Its calls are kept in the folder `cache`, which must serve that one model.
     """
-    load_factor, memory = _positive(load_factor), Memory()
-    slab = governing_slabs(random_slab(load_study(study)), memory)[0]
+    load_factor, loaded = _positive(load_factor), load_study(study)
+    solves = Memory() if cache is None or model is not None else SolveCache(Path(cache))
+    structure = Structure.lower(loaded, solves)
+    slab, elaborate = structure.parked(structure.critical(load_factor))
     if model is not None:
         return own_effectivity(slab, model, load_factor, None if cache is None else SolveCache(Path(cache), own=True))
-    solves = memory if cache is None else SolveCache(Path(cache))
-    mesh = refined_mesh(slab, slab.study.analysis.gap, solves)
-    library, elaborate = SimpleModel.of(slab, mesh, solves), ElaborateModel(slab, mesh, cache=solves)
+    library = SimpleModel.of(slab, refined_mesh(slab, loaded.analysis.gap, solves), solves)
     zero = zero_order(library, elaborate, load_factor)
     return with_warnings(merged(zero, first_order(library, elaborate, load_factor, zero)), slab.warnings)
 

@@ -35,5 +35,5 @@ def collapse_at_means(elaborate: ElaborateModel, both_sides: bool, gap: float | 
         warnings.append("No yield-line pattern of the library fits this deck; the finite-element mechanism stands in.")
     best = {line.mechanism.name: max(line.factor, lowest) for line in reversed(lines)}
     names = sorted(best, key=lambda name: best[name])
-    values |= {"yield_line": best[names[0]], "planes": lines[0].planes}
+    values |= {"yield_line": best[names[0]], "planes": lines[0].planes, "plane_signs": lines[0].signs}
     return dataset(values | {"pattern": names, "pattern_factor": [best[name] for name in names]}, warnings)

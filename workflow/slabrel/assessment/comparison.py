@@ -1,19 +1,21 @@
 """Beta by other models than the lower bound: each yield-line pattern, and simpler structural models."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
+from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.datasets import along, dataset, with_warnings
 from slabrel.assessment.direct import load_factor_for
-from slabrel.assessment.elaborate import ElaborateModel
+from slabrel.assessment.elaborate import Cache, ElaborateModel, growing
+from slabrel.assessment.model.slab import SlabModel
 from slabrel.assessment.modes import Model, ModeSearch
 from slabrel.assessment.planes import Collapse, system_index
 from slabrel.assessment.simple import SimpleModel
 from slabrel.assessment.structure import Structure
+from slabrel.assessment.traffic_search import TrafficSearch
 from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.probability.multinormal import series_index
 
@@ -39,19 +41,30 @@ def pattern_system(library: SimpleModel, load_factor: float) -> xr.Dataset:
     return dataset(values | {"mode_beta": betas, "mode_correlation": alphas @ alphas.T})
 
 
-def compare_models(plastic: Sequence[ElaborateModel]) -> xr.Dataset:
-    """Each model's curve, in the governing situations. The models differ too much to share load levels."""
+def compare_models(plastic: Structure, cache: Cache | None = None) -> xr.Dataset:
+    """Each model's curve, under the traffic that is worst for it. The models differ too much to share load levels."""
     from slabrel.assessment.first_yield import FirstYield
 
-    slabs = [model.slab for model in plastic]
+    slabs = plastic.slabs
+
+    def untwisted(slab: SlabModel) -> Model:
+        def model(parked: SlabModel) -> ElaborateModel:
+            return ElaborateModel(parked, refined_mesh(parked, gap, cache), "exact", cache, torsion=False)
+
+        gap = slab.study.analysis.gap
+        if slab.road is None:
+            return model(slab)
+        search = TrafficSearch(slab, cache, model if gap else None, sharper=bool(gap), torsion=False)
+        search.begin(search.spans.starts(), growing(*slab.state(slab.variables.means)))
+        return search
 
     def curve(name: str) -> xr.Dataset:
-        models: Sequence[Model] = plastic
-        if name == MODELS[1]:
-            models = [ElaborateModel(m.slab, m.plate.mesh, "exact", m.cache, torsion=False) for m in plastic]
-        elif name != MODELS[0]:
-            models = list(map(FirstYield(slabs[0], twisting=name == MODELS[2]).under, slabs))
-        structure, points, warnings = Structure.of(slabs, models), [], list[str]()
+        structure, points, warnings = plastic, [], list[str]()
+        if name != MODELS[0]:
+            models = map(
+                untwisted if name == MODELS[1] else FirstYield(slabs[0], twisting=name == MODELS[2]).under, slabs
+            )
+            structure = Structure.of(slabs, list(models))
         for target in BETAS:
             try:
                 factor, modes = load_factor_for(structure, target, tolerance=0.2)

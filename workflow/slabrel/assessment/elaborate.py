@@ -8,6 +8,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 import xarray as xr
+from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import dataset
@@ -36,6 +37,14 @@ class Memory(dict[str, xr.Dataset]):
         self[key] = solve
 
 
+State = tuple[Array, Array, Array]  # capacities, the loads that grow, and those that do not
+
+
+def growing(capacities: Array, loads: Array) -> State:
+    """Only the loads' proportions matter, so levels of a purely variable load share their solves."""
+    return capacities, (loads / (np.abs(loads).max() or 1.0)).round(13), np.zeros_like(loads)
+
+
 Solution = TypeVar("Solution", Field, Motion)
 
 
@@ -46,9 +55,12 @@ class FiniteElements(Generic[Solution]):
     bound: Any
     options: object = "upper"
 
-    def __init__(self, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None) -> None:
+    def __init__(
+        self, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None, window: Geometry | None = None
+    ) -> None:
         self.slab, self.cache, self.solves = slab, cache, 0
-        self.plate = discretise(slab.cells.deck, mesh or slab.mesh())
+        plate = discretise(slab.cells.deck, mesh or slab.mesh())
+        self.plate = plate if window is None else plate.within(window)
 
     def tensors(self, capacities: Array) -> Array:
         """[triangle, face, component]."""
@@ -75,9 +87,7 @@ class FiniteElements(Generic[Solution]):
 
     def __call__(self, capacities: Array, loads: Array) -> list[Mechanism]:
         """The mechanism that forms as all loads grow together."""
-        # Only the loads' proportions matter, so levels of a purely variable load share their solves.
-        proportions = (loads / (np.abs(loads).max() or 1.0)).round(13)
-        return [self.mechanism(self.solve(capacities, proportions, np.zeros_like(loads)))]
+        return [self.mechanism(self.solve(*growing(capacities, loads)))]
 
     @cached_property
     def _fingerprint(self) -> Array:
@@ -100,8 +110,9 @@ class ElaborateModel(FiniteElements[Field]):
         facets: Facets | None = None,
         cache: Cache | None = None,
         torsion: bool = True,
+        window: Geometry | None = None,
     ) -> None:
-        super().__init__(slab, mesh, cache)
+        super().__init__(slab, mesh, cache, window)
         angles = tuple(sorted({bars.angle for bars in slab.bars} | _edge_angles(slab)))
         self.options = options = facets or slab.study.analysis.criterion, angles, None if torsion else slab.main_angle
         self.bound = LowerBound(self.plate, *options)

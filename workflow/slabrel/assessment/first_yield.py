@@ -1,40 +1,21 @@
 """First yield of an elastic plate, as a model of the slab: each cut and face is a plane in capacities and loads."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from slabrel.arrays import Array
+from slabrel.assessment.influence import Influence, elastic_plate
 from slabrel.assessment.model.reinforcement import FACES
 from slabrel.assessment.model.slab import Mechanism, SlabModel
 from slabrel.assessment.modes import Model
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.cuts import mean_moments, stations
-from slabrel.mechanics.elastic import ElasticPlate
-from slabrel.mechanics.meshing import default_size, triangulate
-from slabrel.mechanics.plate import discretise
 from slabrel.mechanics.section import dyad
 
 NOISE = 0.03  # of the largest moment; smaller ones are not checked, since the mesh alone can cause them
 
 
-def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
-    """Uncracked, with each zone's mean thickness and modulus. They default to 1 m and 1 MPa."""
-    deck = replace(slab.deck, footprints=(), guides=())
-    size = min(slab.study.analysis.mesh_size or np.inf, default_size(deck) / 2)
-    plate = discretise(deck, triangulate(deck, size))
-    means = slab.variables.at(slab.variables.means)
-
-    def by_zone(key: str, default: float) -> Array:
-        known = all(key in section.inputs for section in slab.sections)
-        return np.array([np.mean(section.inputs[key](means)) if known else default for section in slab.sections])
-
-    rigidity = 1000 * by_zone("Ec", 1) * (by_zone("thickness", 1000) / 1000) ** 3 / 12
-    return ElasticPlate(plate, rigidity[plate.zone], None if twisting else slab.main_angle)
-
-
 class FirstYield:
-    """The load effects on cuts in twelve directions, for each of some situations."""
+    """The load effects on cuts in twelve directions, each under the traffic that is worst for it."""
 
     def __init__(self, slab: SlabModel, twisting: bool) -> None:
         self.elastic = elastic_plate(slab, twisting)
@@ -46,18 +27,28 @@ class FirstYield:
         self.zones, self.tensors = np.repeat(zones, len(angles)), dyad(normals, normals)
 
     def under(self, slab: SlabModel) -> Model:
-        effects = self.cuts @ self.elastic.solve(slab.deck.footprints)
+        """In one load case."""
+        influence = Influence(slab, self.elastic)
+        effects, sharpened = influence.screened(self.cuts), set()  # [face in tension, cut, load]
 
         def model(capacities: Array, loads: Array) -> list[Mechanism]:
-            moments = effects @ loads
-            faces = (moments < 0).astype(int)
-            resisted = (slab.cells.tensors(capacities)[self.zones, faces] * self.tensors).sum(axis=1)
-            checked = np.abs(moments) > NOISE * np.abs(moments).max()
-            cut = int(np.divide(resisted, np.abs(moments), out=np.full(len(faces), np.inf), where=checked).argmin())
-            own = (slab.cells.cell == self.zones[cut]) & (slab.cells.face == faces[cut])
+            resisted = (slab.cells.tensors(capacities)[self.zones] * self.tensors[:, None]).sum(axis=2).T
+            while True:
+                moments = effects @ loads
+                ratios = np.divide(
+                    resisted, moments, out=np.full(moments.shape, np.inf), where=moments > NOISE * moments.max()
+                )
+                face, cut = map(int, np.unravel_index(ratios.argmin(), ratios.shape))
+                if (face, cut) in sharpened:
+                    break
+                sharpened.add((face, cut))
+                effects[face, cut] = max(
+                    influence.placed((1 - 2 * face) * self.cuts[[cut]]), key=lambda own: own @ loads
+                )
+            own = (slab.cells.cell == self.zones[cut]) & (slab.cells.face == face)
             dissipation = own * (slab.cells.units @ self.tensors[cut])
             if dissipation.max() < 1e-9:
-                raise ConvergenceError(f"the elastic plate needs {FACES[faces[cut]]} steel where the slab has none")
-            return [Mechanism(dissipation, np.sign(moments[cut]) * effects[cut], "first_yield")]
+                raise ConvergenceError(f"the elastic plate needs {FACES[face]} steel where the slab has none")
+            return [Mechanism(dissipation, effects[face, cut].copy(), "first_yield")]
 
         return model

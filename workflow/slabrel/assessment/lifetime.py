@@ -10,6 +10,7 @@ from scipy import special
 from slabrel.arrays import Array
 from slabrel.assessment.datasets import along, dataset, gathered, merged, warnings_of, with_warnings
 from slabrel.assessment.dispatch import reliability
+from slabrel.assessment.pictures import pictures
 from slabrel.assessment.rating import Bridge
 from slabrel.probability.form import MAX_BETA
 from slabrel.study.schema import Study
@@ -22,9 +23,11 @@ def at_times(study: Study, bridge: Bridge | None, times: Sequence[float]) -> xr.
     permitted: list[float] = []
 
     def analyse(t: float) -> xr.Dataset:
-        then, parts = study.at_time(t), []
+        then, parts, drawn = study.at_time(t), [], xr.Dataset()
         if bridge:
-            parts.append(bridge.changed(then).rating(permitted[-1] if permitted else None))
+            aged = bridge.changed(then)
+            parts.append(aged.rating(permitted[-1] if permitted else None))
+            drawn = pictures(aged, checks=False).isel(picture=slice(1), missing_dims="ignore")
             if "permitted_load_factor" in parts[0] and parts[0]["permitted_load_factor"] > 0:
                 permitted.append(float(parts[0]["permitted_load_factor"]))
         if study.limit_states:
@@ -34,7 +37,9 @@ def at_times(study: Study, bridge: Bridge | None, times: Sequence[float]) -> xr.
         joined = xr.merge(
             [part[[name for name in kept if name in part]] for part in parts], join="outer", compat="no_conflicts"
         )
-        return with_warnings(joined.drop_attrs(deep=False), [w for part in parts for w in warnings_of(part)])
+        return with_warnings(
+            joined.merge(drawn).drop_attrs(deep=False), [w for part in parts for w in warnings_of(part)]
+        )
 
     return along("time", sorted(times, reverse=True), analyse)
 

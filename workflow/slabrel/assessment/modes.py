@@ -33,9 +33,10 @@ class ModeSearch:
     model: Model
     starts: list[Mechanism] = field(default_factory=list)  # of the last modes, and those not yet followed
     retired: list[Mechanism] = field(default_factory=list)  # followed, and improved on
-    known: list[Mechanism] = field(default_factory=list)  # the governing one of every solve
+    known: list[Mechanism] = field(default_factory=list)  # of every solve, its governing one last
     latest: list[Mechanism] = field(default_factory=list)  # of the last modes
     probed: list[float] = field(default_factory=list)
+    solves: int = 0
     budget: float = np.inf  # solves, after which a mode that is not the nearest is taken as it stands
 
     def solve(self, problem: Collapse, u: Array, floor: float = 0.0) -> list[Mechanism]:
@@ -44,7 +45,8 @@ class ModeSearch:
         if floor:
             capacities = np.maximum(capacities, floor * problem.state(problem.origin)[0])
         mechanisms = self.model(capacities, loads)
-        self.known.append(mechanisms[0])
+        self.solves += 1
+        self.known = [old for old in self.known if old not in mechanisms] + mechanisms[::-1]
         return mechanisms
 
     def begin(self, problem: Collapse) -> list[Mechanism]:
@@ -55,7 +57,7 @@ class ModeSearch:
 
     def modes(self, problem: Collapse, probe: bool = True) -> list[Mode]:
         """Verified modes, the nearest first. Raises ConvergenceError if there is none, or a search does not settle."""
-        self.budget = len(self.known) + RIVAL_SOLVES if problem.slab.variables.fields else np.inf
+        self.budget = self.solves + RIVAL_SOLVES if problem.slab.variables.fields else np.inf
         found = self._search(problem, probe)
         self.latest = list({id(mode.mechanism): mode.mechanism for mode in found}.values())
         return found
@@ -80,7 +82,8 @@ class ModeSearch:
         if probe and found[0].beta > 0 and all(abs(found[0].beta - beta) > PROBE_AGAIN for beta in self.probed):
             self.probed.append(found[0].beta)
             radius = found[0].beta + RIVAL / 2
-            rivals = [new for way in _weakenings(problem, found) for new in self.solve(problem, radius * way, 0.05)]
+            probes = [new for way in _weakenings(problem, found) for new in self.solve(problem, radius * way, 0.05)]
+            rivals = [new for new in dict.fromkeys(probes) if new not in self.starts and new not in self.retired]
             self.starts = [*self.starts, *rivals]
             found = self._follow(problem, rivals, found)
         if found[0].beta <= 0:
@@ -107,7 +110,7 @@ class ModeSearch:
         """Each solve can only bring the design point nearer. Returns None on joining a known mode."""
         tolerance = FIELD_TOLERANCE if problem.slab.variables.fields else TOLERANCE
         for _ in range(MAX_SOLVES):
-            if found and mode.beta > found[0].beta and len(self.known) >= self.budget:
+            if found and mode.beta > found[0].beta and self.solves >= self.budget:
                 return mode
             if any(
                 old.point.alpha @ mode.point.alpha > SAME_MODE and old.beta < mode.beta + TOLERANCE for old in found
@@ -140,7 +143,7 @@ class ModeSearch:
 
 
 def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:
-    """Directions in which another mode may govern: each face of each zone weakened, and each load raised, in turn."""
+    """Directions to other modes: each face of each zone weakened or corroded, and each load raised."""
     slab = problem.slab
     steps = 0.5 * np.eye(len(slab.variables.names))
     x = slab.variables.joint.to_physical(np.concatenate([steps, -steps]))
@@ -156,6 +159,9 @@ def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:
     ways = list(weaker + heavier)
     if len(np.unique(growth(loads).round(6), axis=0)) > 1 and not slab.variables.fields:
         ways += [softer[0] + sign * way for way in growth(loads) if way.any() for sign in (1, -1)]
+    # Corrosion that has not begun at the median has no slope there. It strikes alone, or together with a high load.
+    pressing = heavier[0] / (np.linalg.norm(heavier[0]) or 1)
+    ways += [way / np.linalg.norm(way) + share * pressing for way in slab.corroded[::2] for share in (0, 1)]
     directions = [-mode.point.alpha for mode in found]
     for way in ways:
         if way.any() and max(way @ old for old in directions) < 0.97 * np.linalg.norm(way):

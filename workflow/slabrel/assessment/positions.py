@@ -1,233 +1,238 @@
-"""The search for the load cases and traffic positions that govern."""
+"""The survey of load cases and traffic at the means, and its solves as a dataset from which later analyses go on."""
 
-import functools
 import json
 import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, field, replace
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
+import shapely
 import xarray as xr
 
 from slabrel.arrays import Array
+from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.datasets import dataset
+from slabrel.assessment.descent import Trial
 from slabrel.assessment.elaborate import Cache, ElaborateModel
 from slabrel.assessment.means import lower_at_means, mean_state
-from slabrel.assessment.model.building import build_slab
-from slabrel.assessment.model.slab import Mechanism, SlabModel
-from slabrel.assessment.model.traffic import Road, Situation
+from slabrel.assessment.model.building import build_cases, build_slab
+from slabrel.assessment.model.slab import FINITE_ELEMENTS, Mechanism, SlabModel
+from slabrel.assessment.starts import Start
+from slabrel.assessment.traffic_search import CLOSE, Site, TrafficSearch
+from slabrel.mechanics.lanes import Situation, Stand
 from slabrel.mechanics.programs import Infeasible, Unbounded
 from slabrel.probability.form import linearise
 from slabrel.study.schema import Study
 
 log = logging.getLogger(__name__)
 
-RANKING_BETA = 4.5  # at which positions are compared, beside the means
-CLOSE = 1.05  # a dip of the scan is refined if it is within this of the lowest
-SAME_MODE = 0.998  # correlation
-MAX_DIPS = 3  # for each load case
-MEANS, DESIGN = 0, 1
-
-Factors = tuple[float, float]  # at collapse: at the means, and at the design values
+RANKING_BETA = 4.5  # at which `position_design_factor` is given
+ARRAYS = "dissipation", "work", "capacities", "scaled", "constant", "final_dissipation", "final_work"
 
 
-@dataclass
-class Search:
-    slab: SlabModel
-    cache: Cache | None
-    seen: dict[Situation, Factors] = field(default_factory=dict)
-
-    def factors(self, situation: Situation) -> Factors:
-        """By the exact criterion, which is the quickest."""
-        if situation not in self.seen:
-            slab = build_slab(self.slab.study, situation)
-            self.seen[situation] = self._solved(slab) if slab.is_variable.any() else (np.inf, np.inf)
-        return self.seen[situation]
-
-    def _solved(self, slab: SlabModel) -> Factors:
-        model = ElaborateModel(slab, facets="exact", cache=self.cache)
+def scan(slab: SlabModel, cache: Cache | None, batch: int = 0, batches: int = 1) -> xr.Dataset:
+    """The first solve from each start, or from one share of the starts."""
+    searches = [TrafficSearch(case, cache) for case in build_cases(slab) if case.road]
+    for search in searches:
+        starts = search.spans.starts()
+        share = starts[batch * len(starts) // batches : (batch + 1) * len(starts) // batches]
+        log.info("%d starts of the traffic", len(share))
         try:
-            field = model.solve(*mean_state(slab))
-        except Unbounded:
-            return np.inf, np.inf
+            search.begin(share, mean_state(search.slab))
         except Infeasible:
-            field = lower_at_means(model)
-        if field.factor <= 0:
-            lower_at_means(model)
-        return float(field.factor), float(np.fmin(_design(slab, model.mechanism(field))[0], field.factor))
+            lower_at_means(ElaborateModel(search.slab, facets="exact", cache=cache))
+            raise
+    return stored(searches)
 
-    def scan(self, situations: Sequence[Situation]) -> xr.Dataset:
-        for count, situation in enumerate(situations, 1):
-            log.info("position %d of %d", count, len(situations))
-            self.factors(situation)
-        return _table(situations, [self.seen[situation] for situation in situations])
 
-    def governing(self, scans: Sequence[xr.Dataset]) -> xr.Dataset:
-        """Every position tried, and in `governing` those that the analyses use: first the worst at the means."""
-        for scan in scans:
-            pairs = zip(scan["position_factor"].values, scan["position_design_factor"].values, strict=True)
-            self.seen |= dict(zip(situations_of(scan, "situation"), pairs, strict=True))
-        grid, kept = self.slab.scanned(), []
-        for case, road in self.slab.roads.items():
-            own = [situation for situation in grid if situation.case == case]
-            if road is None:
-                kept += own
-                continue
-            dips = [(dip, MEANS) for dip in self._dips(own, MEANS)]
-            dips += [
-                (dip, DESIGN) for dip in self._dips(own, DESIGN) if not _beside(own, dip, [old for old, _ in dips])
-            ]
-            log.info("refining %d positions", len(dips))
-            found = [self._refined(road, dip, measure) for dip, measure in dips]
-            worst = min(found, key=lambda situation: self.factors(situation)[MEANS])
-            kept += self._with_rivals(worst, found)
-        kept = sorted(dict.fromkeys(kept), key=lambda situation: self.factors(situation)[MEANS])
-        kept = [situation for situation in kept if np.isfinite(self.factors(situation)[MEANS])]
-        if not kept:
-            raise self.slab.study.error(("loads",), "no variable load ever acts on the span; check the lanes and loads")
-        tried = [*grid, *sorted(self.seen.keys() - set(grid), key=_encoded)]
-        table = _table(tried, [self.factors(situation) for situation in tried])
-        return table.merge(dataset({"scanned": len(grid), "governing": [_encoded(situation) for situation in kept]}))
+def survey(slab: SlabModel, cache: Cache | None, gap: float | None, scans: Sequence[xr.Dataset] = ()) -> xr.Dataset:
+    """Every solve, and in `governing` the worst situation of each case, the worst of all first."""
+    scans, searches, found = scans or [scan(slab, cache)], [], []
+    for case in build_cases(slab):
+        if case.road is None:
+            found.append((_solved(case, cache), case))
+            continue
+        searches.append(restored(TrafficSearch(case, cache), *scans))
+        state = mean_state(case)
+        if any(trial.factor <= 0 for trial in searches[-1].trials):
+            lower_at_means(ElaborateModel(case, facets="exact", cache=cache))
+        trials = [site.best(state) for site in searches[-1].settle(state)]
+        found += [(trial.factor, case.parked(trial.situation)) for trial in trials[: None if gap else 1]]
+    found = sorted((pair for pair in found if np.isfinite(pair[0])), key=lambda pair: pair[0])
+    if not found:
+        raise slab.study.error(("loads",), "no variable load ever acts on the span; check the lanes and loads")
+    ranked = [case for _, case in found]
+    if gap:
+        ranked.insert(0, _worst_when_refined(found, gap, cache))
+    worst = {case.situation.case: case for case in reversed(ranked)}
+    kept = [worst[name] for name in dict.fromkeys(case.situation.case for case in ranked)]
+    values: dict[str, Any] = {"scanned": sum(part.sizes["position"] for part in scans)}
+    values |= {"governing": list(map(_outline, kept)), "governing_placement": [encoded(k.situation) for k in kept]}
+    return stored(searches, [pair for pair in found if pair[1].road is None]).merge(dataset(values))
 
-    def _with_rivals(self, worst: Situation, found: list[Situation]) -> list[Situation]:
-        """Others count if they are nearly as bad at design values, unless they fail with one that is kept."""
-        ranked = sorted(found, key=lambda situation: self.factors(situation)[DESIGN])
-        kept, slope = [worst], functools.cache(self._slope)
-        for other in ranked:
-            design = self.factors(other)[DESIGN]
-            twin = any(
-                slope(old) @ slope(other) > SAME_MODE and self.factors(old)[DESIGN] < 1.002 * design
-                for old in kept
-                if np.isfinite(design)
+
+def _solved(slab: SlabModel, cache: Cache | None) -> float:
+    """A case without traffic."""
+    model = ElaborateModel(slab, facets="exact", cache=cache)
+    try:
+        with suppress(Infeasible):
+            if (factor := model.solve(*mean_state(slab)).factor) > 0:
+                return factor
+    except Unbounded:
+        return np.inf
+    return lower_at_means(model).factor
+
+
+def _worst_when_refined(found: list[tuple[float, SlabModel]], gap: float, cache: Cache | None) -> SlabModel:
+    """Refinement raises a lower bound, and by more in one situation than in another."""
+    lowest, worst = np.inf, found[0][1]
+    for coarse, slab in found:
+        if coarse < (1 - CLOSE) * lowest:
+            factor = (
+                ElaborateModel(slab, refined_mesh(slab, gap, cache), "exact", cache).solve(*mean_state(slab)).factor
             )
-            if design <= CLOSE * self.factors(ranked[0])[DESIGN] and not twin and self.slab.variables.names:
-                kept.append(other)
-        return kept
-
-    def _slope(self, situation: Situation) -> Array:
-        slab = build_slab(self.slab.study, situation)
-        model = ElaborateModel(slab, facets="exact", cache=self.cache)
-        return _design(slab, model.mechanism(model.solve(*mean_state(slab))))[1]
-
-    def _dips(self, own: list[Situation], measure: int) -> list[Situation]:
-        ranked = sorted(own, key=lambda situation: self.factors(situation)[measure])
-        lowest = self.factors(ranked[0])[measure]
-        dips = [
-            situation
-            for rank, situation in enumerate(ranked)
-            if self.factors(situation)[measure] <= lowest + (CLOSE - 1) * abs(lowest)
-            and not _beside(own, situation, ranked[:rank])
-        ]
-        return dips[:MAX_DIPS]
-
-    def _refined(self, road: Road, best: Situation, measure: int) -> Situation:
-        """The unloaded spans; all vehicles together, by ever smaller steps; then each vehicle alone."""
-
-        def improve(options: Callable[[Situation], Iterator[Situation]]) -> bool:
-            nonlocal best
-            old = self.factors(best)[measure]
-            for option in options(best):
-                if self.factors(option)[measure] < old - 2e-4 * abs(old):
-                    best = option
-                    return True
-            return False
-
-        if any(track.pressure for track in road.arrangements[best.arrangement]):
-            while improve(lambda now: _patterns(now, len(road.spans))):
-                pass
-        count = len(best.offsets)
-        if not count:
-            return best
-        step = float(np.diff(road.offsets(best.arrangement))[0])
-        moves = [(tuple(range(count)), step / share) for share in (2, 4, 8, 16)]
-        moves += [((lane,), step / share) for share in (2, 6) for lane in range(count) if count > 1]
-        for lanes, length in moves:
-            while improve(partial(_moved, lanes, length)):
-                pass
-        while count > 1 and improve(_without_one):
-            pass
-        return best
+            if factor < lowest:
+                lowest, worst = factor, slab
+    return worst
 
 
-def _beside(scan: list[Situation], situation: Situation, others: list[Situation]) -> bool:
-    place = scan.index(situation)
-    return any(
-        near in others and near.arrangement == situation.arrangement for near in scan[max(place - 1, 0) : place + 2]
-    )
-
-
-def _patterns(now: Situation, count: int) -> Iterator[Situation]:
-    """Pressure on every second span, or on one span alone."""
-    spans = tuple(range(count))
-    for unloaded in (spans[::2], spans[1::2], *(spans[:i] + spans[i + 1 :] for i in spans)):
-        if count > 1:
-            yield replace(now, unloaded=unloaded)
-
-
-def _moved(lanes: tuple[int, ...], length: float, now: Situation) -> Iterator[Situation]:
-    for step in (length, -length):
-        offsets = (round(at + step, 3) if at is not None and i in lanes else at for i, at in enumerate(now.offsets))
-        yield replace(now, offsets=tuple(offsets))
-
-
-def _without_one(now: Situation) -> Iterator[Situation]:
-    for lane in range(len(now.offsets)):
-        yield replace(now, offsets=(*now.offsets[:lane], None, *now.offsets[lane + 1 :]))
-
-
-def _design(slab: SlabModel, mechanism: Mechanism) -> tuple[float, Array]:
-    """The mechanism's load factor, RANKING_BETA standard deviations down its steepest slope, and that slope."""
-
-    def factor(u: Array) -> Array:
-        x = slab.variables.joint.to_physical(u)
-        work = slab.loads(x) * mechanism.work
-        with np.errstate(all="ignore"):
-            return (slab.capacities(x) @ mechanism.dissipation - work @ ~slab.is_variable) / (work @ slab.is_variable)
-
-    gradient = linearise(factor, np.zeros(len(slab.variables.names)))[1]
-    slope = gradient / (np.linalg.norm(gradient) or 1)
-    return float(factor(-RANKING_BETA * slope[None])[0]) if slope.any() else np.nan, slope
-
-
-def _encoded(situation: Situation) -> str:
-    return json.dumps(astuple(situation))
-
-
-def situations_of(result: xr.Dataset, name: str = "governing") -> list[Situation]:
-    rows = map(json.loads, result[name].values)
-    return [Situation(case, index, tuple(offsets), tuple(unloaded)) for case, index, offsets, unloaded in rows]
-
-
-def _table(situations: Sequence[Situation], factors: Sequence[Factors]) -> xr.Dataset:
-    means, design = np.array(factors).T
-    values = {"situation": [_encoded(situation) for situation in situations]}
-    return dataset(values | {"position_factor": means, "position_design_factor": design})
-
-
-def governing_slabs(slab: SlabModel, cache: Cache | None) -> list[SlabModel]:
-    """The whole search in one process. The first governs at the means."""
-    if not slab.has_situations:
+def governing_slabs(slab: SlabModel, positions: xr.Dataset | None) -> list[SlabModel]:
+    """One for each case, with its traffic where it is worst at the means. The first governs."""
+    if positions is None:
         return [slab]
-    return [build_slab(slab.study, situation) for situation in situations_of(Search(slab, cache).governing([]))]
+    cases = {case.situation.case: case for case in build_cases(slab)}
+    return [
+        cases[situation.case].parked(situation) for situation in map(decoded, positions["governing_placement"].values)
+    ]
 
 
 def governing_in(study: Study, results: Mapping[str, xr.Dataset]) -> list[SlabModel]:
     """The same, from a workflow's results."""
-    if "positions" not in results:
-        return [build_slab(study)]
-    return [build_slab(study, situation) for situation in situations_of(results["positions"])]
+    return governing_slabs(build_slab(study), results.get("positions"))
 
 
-def describe(slab: SlabModel) -> str:
+def encoded(situation: Situation) -> str:
+    return json.dumps({"case": situation.case, "lanes": situation.stands, "loaded": situation.loaded})
+
+
+def decoded(text: str) -> Situation:
+    given = json.loads(text)
+    return Situation(given["case"], tuple(Stand(*stand) for stand in given["lanes"]), given["loaded"])
+
+
+def stored(searches: Iterable[TrafficSearch], fixed: Iterable[tuple[float, SlabModel]] = ()) -> xr.Dataset:
+    """One position for each solve, and for each case without traffic."""
+    rows: list[dict[str, Any]] = []
+    for search in searches:
+        slab, means = search.slab, mean_state(search.slab)
+        for number, site in enumerate(search.sites):
+            for trial in site.trials:
+                mechanism, final = trial.mechanism, trial.confirmed
+                arrays = [mechanism.dissipation, mechanism.work, *trial.state]
+                arrays += [final.dissipation, final.work] if final else []
+                rows.append(
+                    {"situation": _outline(slab, trial.situation), "placement": encoded(trial.situation)}
+                    | {"position_factor": mechanism.factor(*means), "position_design_factor": _design(slab, mechanism)}
+                    | {
+                        "site": number,
+                        "start": site.start.point,
+                        "promise": trial.promise,
+                        "settled": trial.settled * 1,
+                    }
+                    | {f"position_{name}": array for name, array in zip(ARRAYS, arrays, strict=False)}
+                )
+    for factor, slab in fixed:
+        rows.append({"situation": _outline(slab), "placement": encoded(slab.situation), "position_factor": factor})
+    values: dict[str, Any] = {name: np.array([row[name] for row in rows], str) for name in ("situation", "placement")}
+    for name in ("position_factor", "position_design_factor", "site", "promise", "settled"):
+        values[name] = [row.get(name, np.nan) for row in rows]
+    # Cases differ in their number of loads.
+    capacities, loads = (max((len(row.get(f"position_{n}", ())) for row in rows), default=0) for n in ARRAYS[:2])
+    widths = {
+        f"position_{name}": loads if name.endswith(("work", "scaled", "constant")) else capacities for name in ARRAYS
+    }
+    for name, width in (widths | {"start": 2}).items():
+        values[name] = np.full((len(rows), width), np.nan)
+        for filled, row in zip(values[name], rows, strict=True):
+            filled[: len(row.get(name, ()))] = row.get(name, ())
+    return dataset(values)
+
+
+def restored(search: TrafficSearch, *results: xr.Dataset) -> TrafficSearch:
+    """With the stored solves of its load case."""
+    sites: dict[tuple[int, int], Site] = {}
+    for count, result in enumerate(results):
+        columns = {name: result[name].values for name in result.data_vars}
+        for row, situation in enumerate(map(decoded, columns["placement"])):
+            if situation.case != search.slab.situation.case:
+                continue
+            padded = (columns[f"position_{name}"][row] for name in ARRAYS)
+            dissipation, work, capacities, scaled, constant, *final = (array[~np.isnan(array)] for array in padded)
+            trial = Trial(Mechanism(dissipation, work, FINITE_ELEMENTS, situation), (capacities, scaled, constant))
+            trial.promise, trial.settled = float(columns["promise"][row]), bool(columns["settled"][row])
+            trial.confirmed = Mechanism(final[0], final[1], FINITE_ELEMENTS, situation) if len(final[0]) else None
+            site = Site(Start(search.spans, columns["start"][row]), situation)
+            sites.setdefault((count, int(columns["site"][row])), site).trials.append(trial)
+    search.sites = list(sites.values())
+    return search
+
+
+def _design(slab: SlabModel, mechanism: Mechanism) -> float:
+    """The mechanism's load factor, RANKING_BETA standard deviations down its steepest slope."""
+
+    def factor(u: Array) -> Array:
+        capacities, loads = slab.both(slab.variables.joint.to_physical(u), 1.0)
+        work = loads * mechanism.work
+        with np.errstate(all="ignore"):
+            return (capacities @ mechanism.dissipation - work @ ~slab.is_variable) / (work @ slab.is_variable)
+
+    gradient = linearise(factor, np.zeros(len(slab.variables.names)))[1]
+    return float(factor(-RANKING_BETA * gradient[None] / np.linalg.norm(gradient))[0]) if gradient.any() else np.nan
+
+
+def _loaded_shares(slab: SlabModel, situation: Situation) -> Array:
+    """Of each panel, where pressure can act on it; NaN where none can."""
+    assert slab.road
+    ways = [way for way in slab.road.layout.ways if way.pressure is not None or way.lanes[0].pressure is not None]
+    reached = np.array(slab.road.panels) & shapely.union_all([way.band(0, way.width) for way in ways])
+    whole = shapely.area(reached)
+    loaded = whole if situation.area is None else shapely.area(reached & situation.area)
+    return np.divide(loaded, whole, out=np.full(len(whole), np.nan), where=whole > 1e-4)
+
+
+def _outline(slab: SlabModel, situation: Situation | None = None) -> str:
+    """Case, whether a vehicle is turned, the vehicles' offsets, and the panels without pressure."""
+    situation = situation or slab.situation
+    if slab.road is None:
+        return json.dumps([situation.case, 0, [], []])
+    offsets = [
+        stand.offset for (_, lane), stand in zip(slab.road.layout.lanes, situation.stands, strict=True) if lane.wheels
+    ]
+    unloaded = np.flatnonzero(_loaded_shares(slab, situation) < 0.01).tolist()
+    return json.dumps([situation.case, int(any(stand.turned for stand in situation.stands)), offsets, unloaded])
+
+
+def describe(slab: SlabModel, situation: Situation | None = None) -> str:
     """A situation in words."""
-    situation, road = slab.situation, slab.roads[slab.situation.case]
+    situation = situation or slab.situation
     words = [f"case {situation.case}"] if situation.case else []
-    for track, offset in zip(road.vehicles(situation.arrangement) if road else [], situation.offsets, strict=False):
-        x, y = slab.deck.origin + track.middle + (offset or 0) * track.direction
-        words.append(
-            f"{track.name} without its vehicle" if offset is None else f"{track.name} centred at ({x:.2f}, {y:.2f})"
-        )
-    if situation.unloaded:
-        words.append(f"no lane pressure on span {', '.join(str(span + 1) for span in situation.unloaded)}")
-    return "; ".join(words) or "lane pressure on all spans"
+    if slab.road is None:
+        return "".join(words)
+    for (way, lane), (aside, offset, turned) in zip(slab.road.layout.lanes, situation.stands, strict=True):
+        if aside is not None and offset is not None:
+            x, y = slab.deck.origin + way.point(offset, aside)
+            words.append(f"vehicle of {lane.name} centred at ({x:.2f}, {y:.2f}){', turned around' * turned}")
+        elif lane.wheels:
+            words.append(f"{lane.name} without its vehicle")
+    shares = _loaded_shares(slab, situation)
+    if (shares < 0.99).any():
+        centre = slab.road.layout.ways[0].band(0, 0.01)
+        noun = "span" if shapely.intersects(slab.road.panels, centre).all() else "panel"
+        loaded = [
+            f"{'part of ' * (share < 0.99)}{noun} {i}" for i, share in enumerate(shares.tolist(), 1) if share > 0.01
+        ]
+        words.append(f"lane pressure on {', '.join(loaded)} of {len(shares)}" if loaded else "no lane pressure")
+    elif np.isfinite(shares).any():
+        words.append("lane pressure everywhere")
+    return "; ".join(words)

@@ -98,7 +98,7 @@ class Bridge:
         found = []
         for place, g in self.margins(name, load_factor).items():
             if place == COLLAPSE:
-                found += [(mode.point, place) for mode in self._modes(load_factor)]
+                found += [(mode.point, place) for mode in self.collapse_modes(load_factor)]
             else:
                 found += [(point, place) for point in plane_points(g, self.structure.slab)]
         if not found:
@@ -108,7 +108,7 @@ class Bridge:
         found.sort(key=lambda pair: pair[0].beta)
         return [pair for pair in found if pair[0].beta < found[0][0].beta + 2 * RIVAL]
 
-    def _modes(self, load_factor: float) -> list[Mode]:
+    def collapse_modes(self, load_factor: float) -> list[Mode]:
         """Of the last search, and of any stored mechanism that has failed at the median."""
         modes = []
         for problem, search in self.structure.problems(load_factor):
@@ -181,7 +181,7 @@ class Bridge:
         values |= {"pf": special.ndtr(-values["beta"]), "target_beta": self.study.target(name) or np.nan}
         warnings = []
         if name == COLLAPSE and point.beta < REMOTE:
-            mode = min(self._modes(load_factor), key=lambda mode: mode.beta)
+            mode = min(self.collapse_modes(load_factor), key=lambda mode: mode.beta)
             warnings = _weak_concrete(mode) + ductility_warnings(mode, figures=False)
         return dataset(values, warnings)
 

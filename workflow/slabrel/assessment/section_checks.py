@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import shapely
 from scipy import sparse
 
 from slabrel.arrays import Array
-from slabrel.assessment.effects import Effects
+from slabrel.assessment.effects import Effect, Effects
 from slabrel.assessment.model.reinforcement import FACES, Bars
 from slabrel.assessment.model.slab import SlabModel
 from slabrel.assessment.model.variables import Values, Variables
@@ -27,9 +27,17 @@ from slabrel.study.expressions import Expression, parse
 class Place:
     """Cuts that share one resistance. `margin` takes the variables and the greatest load effect."""
 
-    description: str
-    effects: Array  # [cut, group]
+    what: str
+    points: Array  # of the cuts, in the study's coordinates
+    effects: list[Effect]
     margin: Callable[[Values, Array], Array]
+
+    @property
+    def description(self) -> str:
+        return self.describe(self.effects[0])
+
+    def describe(self, effect: Effect) -> str:
+        return "{} at ({:.2f}, {:.2f})".format(self.what, *self.points[effect.cut])
 
 
 class SectionChecks:
@@ -52,7 +60,7 @@ class SectionChecks:
     def margin(
         self, place: Place, variables: Variables, load_factor: float, test: Expression | None = None
     ) -> LimitState:
-        effects = self.effects
+        effects, by_group = self.effects, np.array([effect.by_group for effect in place.effects])
 
         def g(u: Array) -> Array:
             values = variables.at(variables.joint.to_physical(u))
@@ -60,27 +68,18 @@ class SectionChecks:
             moving = loads if test is None else np.reshape(test(values), (-1, 1)) * effects.means
             loads = np.where(effects.is_variable, load_factor * moving, loads)
             with np.errstate(all="ignore"):
-                return place.margin(values, (loads @ place.effects.T).max(axis=1))
+                return place.margin(values, (loads @ by_group.T).max(axis=1))
 
         return g
 
-    def _place(self, what: str, points: Array, effects: Array, margin: Callable[[Values, Array], Array]) -> Place:
-        """From effects [layout, point, group]."""
-        flat = effects.reshape(-1, effects.shape[-1])
-        kept = self.effects.rivals(flat)
-        x, y = points[kept[0] % len(points)] + self.slab.deck.origin
-        return Place(f"{what} at ({x:.2f}, {y:.2f})", flat[kept], margin)
-
-    def _both_signs(self, rows: sparse.csr_array) -> Array:
-        return np.concatenate([self.effects.worst(rows), self.effects.worst(-rows)])
-
     def _shear(self) -> Iterator[Place]:
-        elastic, deck = self.effects.elastic, self.slab.deck
+        elastic, deck = self.effects.elastic, self.slab.empty[0]
         depths = np.array(
             [max((b.state(self.means)["depth"] for b in s.bars), default=100) / 1000 for s in self.slab.sections]
         )
         centres, normals, zones = self._shear_cuts(depths)
-        effects = self._both_signs(mean_shears(elastic, deck, centres, normals, depths[zones], self.width))
+        rows = mean_shears(elastic, deck, centres, normals, depths[zones], self.width)
+        screened = self.effects.screened(rows)
         # The tension face is the one under a uniform pressure, if it has steel across the cut.
         hogging = (
             mean_moments(elastic, centres, normals, self.width) @ elastic.solve([Footprint(deck.shape, 1.0)])[:, 0] < 0
@@ -95,11 +94,12 @@ class SectionChecks:
             if not steel:  # the slab cannot span this way, which the collapse model allows for
                 continue
             what = f"{own.name}, {FACES[steel[0][0].face]} steel, towards {angle:g} degrees"
-            yield self._place(what, centres[chosen], effects[:, chosen], partial(self._shear_margin, steel))
+            effects = self.effects.governing(rows, screened, np.stack([chosen, chosen]))
+            yield Place(what, centres + deck.origin, effects, partial(self._shear_margin, steel))
 
     def _shear_cuts(self, depths: Array) -> tuple[Array, Array, Array]:
         """Cuts at one effective depth from every support, and on a grid beyond: centres, normals and zones."""
-        deck, elastic = self.slab.deck, self.effects.elastic
+        deck, elastic = self.slab.empty[0], self.effects.elastic
         supports = deck.supports
         angle = np.radians(self.slab.main_angle)
         axes = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
@@ -112,13 +112,13 @@ class SectionChecks:
                 for n in (normal, -normal)
             ]
         points, normals = map(np.array, zip(*feet, strict=True))
-        centres = points + normals * depths[elastic.plate.zone[elastic.locate(points + 0.05 * normals)[0]], None]
+        centres = points + normals * depths[elastic.plate.zone[elastic.mesh.locate(points + 0.05 * normals)[0]], None]
         centroids, zones = elastic.mesh.centroids, elastic.plate.zone
         squares = np.column_stack([centroids // max(self.width / 2, deck.span / 16), zones])
         grid = centroids[np.unique(squares, axis=0, return_index=True)[1]]
         centres, normals = np.vstack([centres, grid, grid]), np.vstack([normals, np.repeat(axes, len(grid), axis=0)])
         centres = inward(deck, centres, normals, self.width)
-        triangles = elastic.locate(centres)[0]
+        triangles = elastic.mesh.locate(centres)[0]
         distance = shapely.distance(shapely.GeometryCollection(supports), shapely.points(centres))
         clear = (triangles >= 0) & (distance > 0.95 * depths[zones[triangles]])
         clear[: len(feet)] |= (triangles[: len(feet)] >= 0) & (distance[: len(feet)] > 0.95 * depths.min())
@@ -139,12 +139,19 @@ class SectionChecks:
 
     def _crack_width(self) -> Iterator[Place]:
         points, zones = stations(self.effects.elastic.plate)
+
+        @cache
+        def moments(zone: int, angle: float) -> tuple[sparse.csr_array, Array]:
+            """They serve both faces."""
+            normals = np.tile([np.cos(np.radians(angle)), np.sin(np.radians(angle))], ((zones == zone).sum(), 1))
+            rows = mean_moments(self.effects.elastic, points[zones == zone], normals, self.width)
+            return rows, self.effects.screened(rows)
+
         for bars in self.slab.bars:
             if len(own := points[zones == bars.zone]):
-                normals = np.tile([np.cos(np.radians(bars.angle)), np.sin(np.radians(bars.angle))], (len(own), 1))
-                rows = (1 - 2 * bars.face) * mean_moments(self.effects.elastic, own, normals, self.width)
+                effects = self.effects.governing(*moments(bars.zone, bars.angle), np.arange(2)[:, None] == bars.face)
                 what = f"{bars.name} in {self.slab.sections[bars.zone].name}"
-                yield self._place(what, own, self.effects.worst(rows), partial(self._crack_margin, bars))
+                yield Place(what, own + self.slab.deck.origin, effects, partial(self._crack_margin, bars))
 
     def _crack_margin(self, bars: Bars, values: Values, moment: Array) -> Array:
         """An uncracked section has no width, so failure needs both a crack and too wide a one."""
@@ -163,7 +170,8 @@ class SectionChecks:
         check, elastic = self.checks.deflection, self.effects.elastic
         assert check
         points = np.vstack([elastic.mesh.nodes, elastic.mesh.centroids])
-        effects = 1000 * self._both_signs(elastic.deflections_at(points))
+        rows, acting = 1000 * elastic.deflections_at(points), self.effects.is_variable | (check.loads == "all")
+        effects = self.effects.governing(rows, self.effects.screened(rows), np.ones((2, 1), dtype=bool), acting)
         largest = max(zip(self.slab.deck.zones, self.slab.sections, strict=True), key=lambda pair: pair[0].area)[1]
 
         def rigidity(values: Values) -> Any:
@@ -173,4 +181,4 @@ class SectionChecks:
             actual = parse(check.uncertainty)(values) * deflection * rigidity(self.means) / rigidity(values)
             return relative_margin(parse(check.limit)(values), actual)
 
-        yield self._place("the deck", points, effects * (self.effects.is_variable | (check.loads == "all")), margin)
+        yield Place("the deck", points + self.slab.deck.origin, effects, margin)

@@ -25,6 +25,7 @@ class YieldLine:
     factor: float
     mechanism: Mechanism
     planes: Array | None = None
+    signs: tuple[int, ...] | None = None  # as in a Pattern
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,14 @@ class SimpleModel:
     def of(cls, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None) -> "SimpleModel":
         """Every pattern that fits the deck; and the finite-element mechanism at the means, if none fits well."""
         equations, state = WorkEquations(slab.cells.deck), mean_state(slab)
-        searches = (PatternSearch(equations, pattern) for pattern in library(slab.deck))
-        model = cls(slab, tuple(search for search in searches if len(search.survey.work)))
         upper = UpperModel(slab, mesh, cache)
-        motion = upper.solve(*state)
+        motion, nodes = upper.solve(*state), upper.plate.mesh.nodes
+        # Traffic has been placed for one mechanism, and the other spans have places of their own.
+        deflection, angle = motion.deflection[: len(nodes)], np.radians(slab.main_angle)
+        moving = nodes[deflection >= deflection.max() / 2] if slab.road else None
+        direction = slab.road.layout.direction if slab.road else np.array([np.cos(angle), np.sin(angle)])
+        searches = (PatternSearch(equations, pattern) for pattern in library(slab.deck, direction, moving))
+        model = cls(slab, tuple(search for search in searches if len(search.survey.work)))
         if min((line.factor for line in model.optimise(*state)), default=np.inf) < POOR_FIT * motion.factor:
             return model
         return replace(model, fixed=(upper.mechanism(motion),))
@@ -57,11 +62,7 @@ class SimpleModel:
     def optimise(self, capacities: Array, scaled: Array, constant: Array) -> list[YieldLine]:
         """Each pattern on which the load does work, the governing one first."""
         state = self.slab.cells.tensors(capacities), scaled, constant
-        found = [
-            YieldLine(float((m.dissipation @ capacities - m.work @ constant) / (m.work @ scaled)), m)
-            for m in self.fixed
-            if m.work @ scaled > 0
-        ]
+        found = [YieldLine(m.factor(capacities, scaled, constant), m) for m in self.fixed if m.work @ scaled > 0]
         known = [search.best_known(*state) for search in self.searches]
         best = min((result[0] for result in known if result), default=np.inf)
         for search, result in zip(self.searches, known, strict=True):
@@ -70,7 +71,7 @@ class SimpleModel:
             if result:
                 factor, optimum = result
                 mechanism = self.slab.mechanism(optimum.curvature[0], optimum.work[0], search.pattern.name)
-                found.append(YieldLine(factor, mechanism, search.pattern(optimum.parameters)[0]))
+                found.append(YieldLine(factor, mechanism, search.pattern(optimum.parameters)[0], search.pattern.signs))
         return sorted(found, key=lambda line: line.factor)
 
     def __call__(self, capacities: Array, loads: Array) -> list[Mechanism]:

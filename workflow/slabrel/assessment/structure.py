@@ -1,21 +1,25 @@
-"""The collapse of a slab in all of its load situations, as one limit state."""
+"""The collapse of a slab in all of its load cases, as one limit state."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
+import xarray as xr
 
 from slabrel.arrays import Array
 from slabrel.assessment.bracket import refined_mesh
-from slabrel.assessment.elaborate import Cache, ElaborateModel
+from slabrel.assessment.elaborate import Cache, ElaborateModel, FiniteElements, Memory, UpperModel
 from slabrel.assessment.model.loading import random_slab
 from slabrel.assessment.model.slab import Mechanism, SlabModel
 from slabrel.assessment.model.variables import Variables
 from slabrel.assessment.modes import Model, ModeSearch
 from slabrel.assessment.planes import Collapse, Mode
-from slabrel.assessment.positions import governing_slabs
-from slabrel.errors import NoBoundary
+from slabrel.assessment.positions import governing_slabs, restored, survey
+from slabrel.assessment.traffic_search import TrafficSearch
+from slabrel.errors import ConvergenceError, NoBoundary
+from slabrel.mechanics.lanes import Situation
 from slabrel.probability.form import LimitState
 from slabrel.study.expressions import Expression
 from slabrel.study.schema import Study
@@ -25,7 +29,7 @@ MAX_RETIRED = 6  # old mechanisms that a changed structure still looks at
 
 @dataclass(frozen=True)
 class Structure:
-    """One slab model and one search for each situation. They share their variables."""
+    """One slab model and one search for each load case. They share their variables."""
 
     slabs: tuple[SlabModel, ...]
     searches: tuple[ModeSearch, ...]
@@ -37,11 +41,28 @@ class Structure:
 
     @classmethod
     def lower(cls, study: Study, cache: Cache | None) -> "Structure":
-        """The lower bound in the situations that govern, on meshes that meet the study's gap."""
-        slabs = governing_slabs(random_slab(study), cache)
-        return cls.of(
-            slabs, [ElaborateModel(s, refined_mesh(s, study.analysis.gap, cache), cache=cache) for s in slabs]
+        """The lower bound in every load case, on meshes that meet the study's gap."""
+        slab = random_slab(study)
+        cache = Memory() if cache is None and slab.has_situations else cache
+        positions = survey(slab, cache, study.analysis.gap) if slab.has_situations else None
+        slabs = governing_slabs(slab, positions)
+        return cls.of(slabs, [case_model(case, positions, cache) for case in slabs])
+
+    def critical(self, load_factor: float) -> Situation:
+        """That of the nearest failure mode; or if there is none, the worst at the means."""
+        with suppress(ConvergenceError):
+            if self.slab.has_situations:
+                return self.modes(load_factor)[0].mechanism.situation or self.slab.situation
+        return self.slab.situation
+
+    def parked(self, situation: Situation) -> tuple[SlabModel, Model]:
+        """The slab and its model, with the traffic held in one situation."""
+        slab, model = next(
+            (slab, search.model)
+            for slab, search in zip(self.slabs, self.searches, strict=True)
+            if slab.situation.case == situation.case
         )
+        return slab.parked(situation), model.parked(situation) if isinstance(model, TrafficSearch) else model
 
     def changed(self, study: Study, test: Expression | None = None) -> "Structure":
         """With other variables. The mechanisms found so far stay, and so do those found from now on."""
@@ -60,7 +81,7 @@ class Structure:
 
     @property
     def solves(self) -> int:
-        return sum(len(search.known) for search in self.searches)
+        return sum(search.solves for search in self.searches)
 
     def problems(self, load_factor: float) -> Iterator[tuple[Collapse, ModeSearch]]:
         return zip((Collapse(slab, load_factor, test=self.test) for slab in self.slabs), self.searches, strict=True)
@@ -91,6 +112,22 @@ class Structure:
             for problem, search in self.problems(load_factor)
         ]
         return float(min(margins))
+
+
+def case_model(slab: SlabModel, positions: xr.Dataset | None, cache: Cache | None, upper: bool = False) -> Model:
+    """The lower or the upper bound of one load case. With traffic, it goes on from the stored solves."""
+    analysis = slab.study.analysis
+
+    def final(parked: SlabModel) -> FiniteElements:
+        mesh = refined_mesh(parked, analysis.gap, cache)
+        return UpperModel(parked, mesh, cache) if upper else ElaborateModel(parked, mesh, cache=cache)
+
+    if slab.road is None or positions is None:
+        return final(slab)
+    sharper = upper or analysis.gap is not None
+    return restored(
+        TrafficSearch(slab, cache, final if sharper or analysis.facets != "exact" else None, sharper), positions
+    )
 
 
 def _distinct(mechanisms: Sequence[Mechanism]) -> list[Mechanism]:

@@ -1,6 +1,6 @@
 """The axes about which parts of a deck can turn, and the spans between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -8,8 +8,10 @@ import shapely
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import SUPPORTED, Deck, Edge, cross, left_normal, segments
+from slabrel.mechanics.panels import IN_ROW, piers
 
 MAX_AXES = 12  # the longest, from which spans are formed
+FAR_APART = 2.5  # times the spacing of a pier's columns
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Axis:
     distance: Array  # the plane whose height is the distance in front of the line
     ends: Array
     supported: bool  # or else a line of symmetry
+    shift: float = 0.0  # how far it lies in front of the middle of its pads
 
     @property
     def normal(self) -> Array:
@@ -39,13 +42,13 @@ class Bay:
     extent: tuple[float, float]  # of that coordinate
 
 
-def find_axes(deck: Deck) -> list[Axis]:
-    """Supports and lines of symmetry, with collinear pieces joined, the longest first."""
+def find_axes(deck: Deck, direction: Array) -> list[Axis]:
+    """Supports and lines of symmetry, with collinear pieces joined, the longest first. `direction` is the spans'."""
     pieces: list[tuple[Array, bool]] = []
     for line, kind in deck.lines:
         if kind in (*SUPPORTED, Edge.SYMMETRY):
             pieces += [(ends, kind in SUPPORTED) for ends in segments(line)]
-    pieces += [(ends, True) for ends in _rows_of_bearings(deck)]
+    pieces += [(ends, True) for ends in _rows_of_bearings(deck, direction)]
     pads = [shapely.get_coordinates(bearing) for bearing in deck.bearings]
     axes: list[Axis] = []
     for ends, supported in pieces:
@@ -56,23 +59,33 @@ def find_axes(deck: Deck) -> list[Axis]:
             # An axis through pads runs along their front edges, so that they stay at rest.
             depths = [(pad - ends[0]) @ normal for pad in pads]
             shift = max((depth.max() for depth in depths if depth.min() < 0 < depth.max()), default=0.0)
-            axes = _joined(axes, Axis(np.array([-ends[0] @ normal - shift, *normal]), ends + shift * normal, supported))
+            distance = np.array([-ends[0] @ normal - shift, *normal])
+            axes = _joined(axes, Axis(distance, ends + shift * normal, supported, shift))
     return sorted(axes, key=lambda axis: -np.linalg.norm(axis.ends[1] - axis.ends[0]))
 
 
-def _rows_of_bearings(deck: Deck) -> list[Array]:
-    """Lines between neighbouring bearings, along the sides of the deck or of the bearings' hull."""
-    centres = shapely.MultiPoint([bearing.centroid for bearing in deck.bearings])
-    if len(centres.geoms) < 2:
-        return []
-    hull = segments(centres.convex_hull)
+def _rows_of_bearings(deck: Deck, direction: Array) -> list[Array]:
+    """Each pier, across the whole deck; and lines between neighbouring bearings, along its sides or their hull."""
+    centres, own = shapely.get_coordinates(shapely.centroid(deck.bearings)).reshape(-1, 2), piers(deck, direction)
+    rows, longest = [], 0.0
+    for first, last in own:
+        along = (last - first) / np.linalg.norm(last - first)
+        chord = shapely.LineString(first + np.outer([-1, 1], along) * deck.shape.length) & deck.shape.buffer(1e-7)
+        stations = (shapely.get_coordinates(chord) - first) @ along
+        rows.append(first + np.outer([stations.min(), stations.max()], along))
+        members = np.sort(centres[np.abs(cross(centres - first, along)) < IN_ROW] @ along)
+        longest = max(longest, np.diff(members).max(initial=0))
+    if len(centres) < 2:
+        return rows
+    hull = segments(shapely.MultiPoint(centres).convex_hull)
     sides = np.concatenate([hull, segments(deck.shape)])
     normals = left_normal(sides[:, 1] - sides[:, 0])
-    rows = list(hull)
-    for a, b in combinations(shapely.get_coordinates(centres), 2):
+    others = list(hull)
+    for a, b in combinations(centres, 2):
         if np.abs(normals @ (b - a)).min() < 1e-3 * np.linalg.norm(b - a):
-            rows.append(np.array([a, b]))
-    return rows
+            others.append(np.array([a, b]))
+    # Columns of different piers stand too far apart for the slab to span across the line between them.
+    return rows + [ends for ends in others if not 0 < FAR_APART * longest < np.linalg.norm(ends[1] - ends[0])]
 
 
 def _joined(axes: list[Axis], new: Axis) -> list[Axis]:
@@ -80,7 +93,7 @@ def _joined(axes: list[Axis], new: Axis) -> list[Axis]:
         if old.supported == new.supported and np.allclose(old.distance, new.distance, rtol=0, atol=1e-8):
             points = np.concatenate([old.ends, new.ends])
             order = np.argsort(cross(points, old.normal))
-            return [*axes[:index], Axis(old.distance, points[order[[0, -1]]], old.supported), *axes[index + 1 :]]
+            return [*axes[:index], replace(old, ends=points[order[[0, -1]]]), *axes[index + 1 :]]
     return [*axes, new]
 
 

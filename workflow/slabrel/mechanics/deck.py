@@ -114,6 +114,11 @@ def rectangle(centre: Array, size: Array, direction: Array) -> Polygon:
     return Polygon((centre + corners @ np.array([direction, left_normal(direction)])).round(8))
 
 
+def spread(patch: Geometry, margin: float, deck: Polygon) -> Geometry:
+    """Where on the deck a patch load arrives, once it has widened by a margin in m."""
+    return parts((patch.buffer(margin, join_style="mitre") if margin else patch) & deck, 2)
+
+
 def parts(shape: Geometry, dimension: int) -> Geometry:
     """Only the areas (2) or only the lines (1) of a shape."""
     pieces = shapely.get_parts(shapely.get_parts(shape))

@@ -27,7 +27,6 @@ class ElasticPlate:
 
     def __init__(self, plate: Plate, rigidity: Array, untwisted: float | None = None) -> None:
         self.plate, self.mesh = plate, Mesh(plate.mesh.nodes, np.sort(plate.mesh.triangles, axis=1))
-        self.tree = shapely.STRtree(shapely.polygons(self.mesh.corners))
         self.stiffness = float(rigidity.mean())
         grid = skfem.MeshTri(np.ascontiguousarray(self.mesh.nodes.T), np.ascontiguousarray(self.mesh.triangles.T))
         moments = skfem.Basis(grid, skfem.ElementTriHHJ1(), intorder=2)
@@ -61,20 +60,9 @@ class ElasticPlate:
             (shapes.ravel(), (rows.ravel(), columns.ravel())), (places.size, self.size)
         )
 
-    def locate(self, points: Array) -> tuple[Array, Array]:
-        """Each point's triangle, or -1 off the deck, and its barycentric coordinates."""
-        triangle = np.full(len(points), -1)
-        found = self.tree.query(shapely.points(points), "intersects")
-        triangle[found[0]] = found[1]
-        lost = np.flatnonzero(triangle < 0)
-        found = self.tree.query(shapely.points(points[lost]), "dwithin", 1e-6)
-        triangle[lost[found[0]]] = found[1]
-        offsets = points - self.mesh.centroids[triangle]
-        return triangle, 1 / 3 + (self.mesh.gradients[triangle] @ offsets[..., None])[..., 0]
-
     def deflections_at(self, points: Array) -> sparse.csr_array:
         """[point, unknown], m."""
-        triangle, share = self.locate(points)
+        triangle, share = self.mesh.locate(points)
         shapes = np.hstack([share * (2 * share - 1), 4 * share[:, [0, 1, 0]] * share[:, [1, 2, 2]]])
         shapes *= (triangle >= 0)[:, None] / self.stiffness
         places = np.repeat(np.arange(len(points)), 6), self.split + self.dofs[triangle].ravel()
@@ -82,7 +70,7 @@ class ElasticPlate:
 
     def moments_at(self, points: Array, coefficients: Array) -> tuple[sparse.csr_array, Array]:
         """coefficients . (mx, my, mxy) as [point, unknown], and whether each point is on the deck."""
-        triangle, share = self.locate(points)
+        triangle, share = self.mesh.locate(points)
         values = share[:, :, None] * coefficients[:, None] * (triangle >= 0)[:, None, None]
         places = np.repeat(np.arange(len(points)), 9), (9 * np.maximum(triangle, 0)[:, None] + np.arange(9)).ravel()
         picked = sparse.csr_array((values.ravel(), places), (len(points), self.corner_moments.shape[0]))
@@ -112,7 +100,7 @@ class ElasticPlate:
             ends, shares = segments(footprint.shape), (np.arange(200)[:, None, None] + 0.5) / 200
             points = ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])
             return points.reshape(-1, 2), np.tile(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / 200, 200)
-        pieces = shapely.get_parts(self.tree.geometries[self.tree.query(footprint.shape)] & footprint.shape)
+        pieces = shapely.get_parts(self.mesh.tree.geometries[self.mesh.tree.query(footprint.shape)] & footprint.shape)
         triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(pieces[shapely.area(pieces) > 1e-12]))
         corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
         return ((corners + corners.sum(axis=1, keepdims=True) / 3) / 2).reshape(-1, 2), np.repeat(

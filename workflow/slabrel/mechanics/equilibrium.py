@@ -11,7 +11,7 @@ from scipy import sparse
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Edge, left_normal
-from slabrel.mechanics.mesh import END, START
+from slabrel.mechanics.mesh import END, START, Mesh
 from slabrel.mechanics.plate import Plate
 from slabrel.mechanics.section import dyad
 
@@ -26,6 +26,7 @@ class Equilibrium:
     moments: sparse.csr_array
     reactions: sparse.csr_array
     loads: sparse.csr_array
+    probes: sparse.csr_array  # like `loads`: a unit load on each triangle, at each end of each edge, and on each node
 
 
 def assemble(plate: Plate) -> Equilibrium:
@@ -74,7 +75,8 @@ def assemble(plate: Plate) -> Equilibrium:
     reactions = plate.pads.copy()
     loads.resize((size, loads.shape[1]))
     reactions.resize((size, reactions.shape[1]))
-    return scaled(matrix.tocsr()[kept], reactions[kept], loads[kept])
+    probes = sparse.eye_array(size, format="csr")[:, np.r_[:moment_rows, node_rows:size]]
+    return scaled(matrix.tocsr()[kept], reactions[kept], loads[kept], probes[kept])
 
 
 def without_torsion(equations: Equilibrium, angle: float) -> Equilibrium:
@@ -87,13 +89,24 @@ def without_torsion(equations: Equilibrium, angle: float) -> Equilibrium:
         return sparse.vstack([matrix, sparse.csr_array((points, matrix.shape[1]))], format="csr")
 
     moments = sparse.vstack([equations.moments, twist], format="csr")
-    return scaled(moments, padded(equations.reactions), padded(equations.loads))
+    return scaled(moments, padded(equations.reactions), padded(equations.loads), padded(equations.probes))
 
 
-def scaled(moments: sparse.csr_array, reactions: sparse.csr_array, loads: sparse.csr_array) -> Equilibrium:
+def scaled(moments: sparse.csr_array, *others: sparse.csr_array) -> Equilibrium:
     """The same equations with rows of unit length, and without the entries that are rounding errors."""
     scale = sparse.diags_array(1 / np.sqrt((moments**2).sum(axis=1)))
     moments = sparse.csr_array(scale @ moments)
     moments.data[np.abs(moments.data) < 1e-13] = 0
     moments.eliminate_zeros()
-    return Equilibrium(moments, sparse.csr_array(scale @ reactions), sparse.csr_array(scale @ loads))
+    return Equilibrium(moments, *(sparse.csr_array(scale @ other) for other in others))
+
+
+def dual_deflection(mesh: Mesh, works: Array) -> Array:
+    """The controls of the one continuous cubic deflection on which the probes do these works."""
+    count, edges = len(mesh.triangles), len(mesh.edges)
+    volumes, on_edges, nodes = np.split(works, [count, count + 2 * edges])
+    # Integrals of the cubic Bernstein polynomials times a linear one: length / 20 times (4, 3, 2, 1).
+    rest = 20 * on_edges.reshape(-1, 2) / mesh.edge_lengths[:, None] - nodes[mesh.edges] @ [[4, 1], [1, 4]]
+    inner = rest @ np.linalg.inv([[3, 2], [2, 3]])
+    around = nodes[mesh.triangles].sum(axis=1) + inner[mesh.edge_of_side].sum(axis=(1, 2))
+    return np.concatenate([nodes, inner.ravel(), 10 * volumes / mesh.areas - around])

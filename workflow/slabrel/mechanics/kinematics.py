@@ -48,6 +48,15 @@ def controls(mesh: Mesh) -> Array:
     return table
 
 
+def deflection_at(mesh: Mesh, deflection: Array, points: Array) -> Array:
+    """From the values of all controls. It is zero off the mesh."""
+    triangle, share = mesh.locate(points)
+    values = deflection[controls(mesh)][triangle]
+    for _ in range(3):
+        values = np.einsum("p...a,pa->p...", values, share)
+    return values
+
+
 def assemble(plate: Plate) -> Kinematics:
     mesh = plate.mesh
     nodes, edges, count = len(mesh.nodes), len(mesh.edges), len(mesh.triangles)

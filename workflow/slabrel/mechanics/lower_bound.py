@@ -8,7 +8,7 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.mechanics.equilibrium import Equilibrium, assemble, without_torsion
+from slabrel.mechanics.equilibrium import Equilibrium, assemble, dual_deflection, without_torsion
 from slabrel.mechanics.plate import Plate
 from slabrel.mechanics.programs import Answer, Program, Unbounded, solve_cones, solve_polygon
 from slabrel.mechanics.section import unit_tensor
@@ -34,6 +34,7 @@ class Field:
     moments: Array  # [triangle, control, (mx, my, mxy)], kNm/m
     curvature: Array  # [triangle, face (bottom, top), component]: d(factor) / d(capacity tensor)
     work: Array  # of each unit load
+    deflection: Array  # of every control, as in a Motion. It only guides the traffic: its curvatures are not the dual's
     reactions: Array  # of each pad, kN
     equilibrium_residual: float
     yield_residual: float
@@ -97,6 +98,7 @@ class LowerBound:
             answer.moments.reshape(count, 6, 3) * moment_unit,
             curvature.reshape(count, 6, 2, 3).sum(axis=1) * unit,
             answer.deflection @ equations.loads * unit,
+            dual_deflection(self.plate.mesh, answer.deflection @ equations.probes * unit),
             answer.others * moment_unit,
             audit.imbalance,
             audit.excess,

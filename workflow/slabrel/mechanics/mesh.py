@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import cross
 
 # Side i of a triangle lies opposite corner i, and runs from corner START[i] to corner END[i].
 START, END = np.array([1, 2, 0]), np.array([2, 0, 1])
+ON_MESH = 1e-6  # m
 
 
 @dataclass(frozen=True)
@@ -90,3 +92,25 @@ class Mesh:
     @cached_property
     def edge_lengths(self) -> Array:
         return np.linalg.norm(self.nodes[self.edges[:, 1]] - self.nodes[self.edges[:, 0]], axis=1)
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        """Of the triangles, as polygons."""
+        return shapely.STRtree(shapely.polygons(self.corners))
+
+    def locate(self, points: Array) -> tuple[Array, Array]:
+        """Each point's triangle, or -1 more than a micrometre off the mesh, and its barycentric coordinates."""
+        point, near = self._boxes.query(shapely.points(points))
+        gradients = self.gradients[near]
+        shares = 1 / 3 + np.einsum("pij,pj->pi", gradients, points[point] - self.centroids[near])
+        depth = (shares / np.hypot(gradients[..., 0], gradients[..., 1])).min(axis=1)
+        order = np.flatnonzero(depth > -ON_MESH)
+        order = order[np.argsort(depth[order], kind="stable")]  # the deepest is written last
+        triangle, coordinates = np.full(len(points), -1), np.zeros((len(points), 3))
+        triangle[point[order]], coordinates[point[order]] = near[order], shares[order]
+        return triangle, coordinates
+
+    @cached_property
+    def _boxes(self) -> shapely.STRtree:
+        low, high = self.corners.min(axis=1) - ON_MESH, self.corners.max(axis=1) + ON_MESH
+        return shapely.STRtree(shapely.box(*low.T, *high.T))

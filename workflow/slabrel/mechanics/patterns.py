@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -22,6 +23,7 @@ class Pattern:
     parameters: int
     planes: Callable[[Array], list[Array]]  # from [parameter, mechanism, 1] to planes, each [mechanism, 3]
     survey: int = 100  # mechanisms tried for each parameter, spread over the whole family
+    signs: tuple[int, ...] | None = None  # with these, the deflection is the sum of sign * max(0, plane)
 
     def __call__(self, parameters: Array) -> Array:
         """From [mechanism, parameter] to [mechanism, plane, 3]."""
@@ -29,12 +31,21 @@ class Pattern:
         return np.stack([np.broadcast_to(plane, (len(parameters), 3)) for plane in planes], axis=1)
 
 
-def library(deck: Deck) -> Iterator[Pattern]:
-    """Every pattern that might suit the deck. Those that move a support are dropped by the search."""
-    axes = find_axes(deck)
-    bays = find_bays(deck, axes)
+def library(deck: Deck, direction: Array, moving: Array | None = None) -> Iterator[Pattern]:
+    """Every pattern that might suit the deck. Those that move a support are dropped by the search.
+
+    `direction` is that of the spans. Given points that are `moving`, only the spans that hold one get patterns.
+    """
+    axes = find_axes(deck, direction)
+    if moving is None:
+        bays = find_bays(deck, axes)
+    else:
+        nearest = sorted(axes, key=lambda axis: np.abs(axis.ahead(moving)).min())[:MAX_AXES]
+        bays = find_bays(deck, [axis for axis in axes if any(axis is other for other in nearest)])
+        bays = [bay for bay in bays if (np.minimum(bay.near.ahead(moving), bay.far.ahead(moving)) > 0).any()]
     for bay in bays:
         yield Pattern("full_width", 1, partial(_full_width, bay))
+        yield from _levers(bay, axes)
         yield Pattern("envelope", 4 + bay.far.supported, partial(_envelope, bay), 300)
         yield Pattern("envelope_with_fans", 4 + bay.far.supported, partial(_envelope, bay, fans=True))
         for end in (0, 1):
@@ -51,8 +62,8 @@ def library(deck: Deck) -> Iterator[Pattern]:
     patches = [load.shape for load in deck.footprints if 0 < load.shape.area < 0.03 * deck.shape.area]
     if patches:
         centres = shapely.get_coordinates(shapely.centroid(patches))
-        direction = bays[0].near.normal if bays else np.array([1.0, 0])
-        yield Pattern("local_fan", 4, partial(_local_fan, centres, direction, deck.span))
+        first = bays[0].near.normal if bays else np.array([1.0, 0])
+        yield Pattern("local_fan", 4, partial(_local_fan, centres, first, deck.span))
 
 
 def _overhangs(deck: Deck, axes: list[Axis]) -> Iterator[Pattern]:
@@ -68,6 +79,45 @@ def _overhangs(deck: Deck, axes: list[Axis]) -> Iterator[Pattern]:
         if held.distance(shapely.Point(corner)) > 0.01 * deck.span:
             duals = np.linalg.inv([before - corner, after - corner]).T
             yield Pattern("corner_wedge", 2, partial(_corner_wedge, np.column_stack([-duals @ corner, duals])))
+
+
+def _levers(bay: Bay, axes: list[Axis]) -> Iterator[Pattern]:
+    """Where the slab runs on over a support, it can turn about that and lift the next span."""
+    beyond = [_next_support(axis, axes) for axis in (bay.near, bay.far)]
+    if bay.far.supported and any(beyond):
+        left, right = ((-1, 1) if axis else (1,) for axis in beyond)
+        count, signs = 1 + 2 * sum(axis is not None for axis in beyond), (*left, -1, *right[::-1])
+        yield Pattern("full_width_with_lifting", count, partial(_lever, bay, beyond, signs), 40, signs)
+
+
+def _next_support(axis: Axis, axes: list[Axis]) -> Axis | None:
+    gaps = [
+        (-float(axis.ahead(other.ends).max()), index)
+        for index, other in enumerate(axes)
+        if other.supported
+        and other.normal @ axis.normal > 0.9
+        and axis.ahead(other.ends).max() < -2 * axis.shift - 0.01
+    ]
+    return axes[min(gaps)[1]] if gaps else None
+
+
+def _lever(bay: Bay, beyond: list[Axis | None], signs: tuple[int, ...], p: Array) -> list[Array]:
+    """Full-width hinges, each as the plane by which it changes the deflection on its far side.
+
+    Beyond a pier, the span's own plane rises to a hogging hinge, from which the slab falls back to a sagging one.
+    """
+    share, rest, sides = _between(p[0], 0.02, 0.98), iter(p[1:]), []
+    for axis, outer, length in zip(
+        (bay.near, bay.far), beyond, (share * bay.span, (1 - share) * bay.span), strict=True
+    ):
+        if outer is None:
+            sides.append([0 * LEVEL, axis.distance / length])
+            continue
+        pivot, reach, hinge = axis.distance + axis.shift * LEVEL, _between(next(rest), 0.1, 1), 0.9 * next(rest) + 1e-3
+        lifted = -(reach * outer.distance + (1 - reach) * pivot) * hinge / (1 - hinge)
+        sides.append([0 * LEVEL, lifted / length, pivot / length])
+    planes = [*sides[0], *sides[1][::-1]]
+    return [sign * (after - before) for sign, (before, after) in zip(signs, pairwise(planes), strict=True)]
 
 
 def _panel(bay: Bay, around: list[Axis]) -> list[Axis]:

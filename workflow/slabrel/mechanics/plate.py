@@ -32,6 +32,18 @@ class Plate:
         """Of each unit load, kN."""
         return self.mesh.areas @ self.pressure + self.mesh.edge_lengths @ self.line_load
 
+    def within(self, window: Geometry) -> "Plate":
+        """The part in this area, clamped where it is cut off. Its mechanisms are the whole plate's too."""
+        kept = shapely.intersects_xy(window, *self.mesh.centroids.T)
+        nodes, triangles = np.unique(self.mesh.triangles[kept], return_inverse=True)
+        mesh = Mesh(self.mesh.nodes[nodes], triangles.reshape(-1, 3))
+        edges = np.unique(self.mesh.edge_of_side[kept])
+        support = np.where(mesh.on_boundary & ~self.mesh.on_boundary[edges], Edge.CLAMPED, self.support[edges])
+        held = self.held[nodes] | np.isin(nodes, self.mesh.triangles[~kept])
+        pads = self.pads[kept]
+        pads = pads[:, pads.sum(axis=0) > 0]
+        return Plate(mesh, self.zone[kept], support, held, self.pressure[kept], self.line_load[edges], pads)
+
 
 def discretise(deck: Deck, mesh: Mesh) -> Plate:
     """Raises ConvergenceError if the mesh does not follow the deck's lines."""

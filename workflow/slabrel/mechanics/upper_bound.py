@@ -56,7 +56,7 @@ class UpperBound:
         rows = 1 / np.sqrt((k.curvatures**2).sum(axis=1) + (k.rotations**2).sum(axis=1))
         scale = sparse.diags_array(rows)
         others = sparse.hstack([k.rotations, k.pads], format="csr")
-        return Equilibrium(scale @ k.curvatures, scale @ others, scale @ k.loads), rows, k.pads.toarray()
+        return Equilibrium(scale @ k.curvatures, scale @ others, scale @ k.loads, scale.tocsr()), rows, k.pads.toarray()
 
     def solve(self, capacity: Array, scaled: Array, constant: Array) -> Motion:
         """As `LowerBound.solve`, for the least factor at which a mechanism forms."""

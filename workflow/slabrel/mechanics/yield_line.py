@@ -5,7 +5,7 @@ Everything reduces to clipping straight segments, so that a whole batch of mecha
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -13,7 +13,7 @@ from scipy import sparse
 from shapely import Geometry
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import Deck, Edge, cross, left_normal, parts, segments
+from slabrel.mechanics.deck import SUPPORTED, Deck, Edge, cross, left_normal, parts, segments
 from slabrel.mechanics.section import dyad
 
 # Hinges on the boundary are counted there, and all others in a deck that is smaller by this share of its span.
@@ -59,6 +59,8 @@ class WorkEquations:
         self.is_line = np.array([load.is_line for load in deck.footprints])
         self.supports = segments(*deck.supports)
         self.points = shapely.get_coordinates(deck.supports)
+        self.lines = segments(*(line for line, kind in deck.lines if kind in SUPPORTED))
+        self.bearings = [(np.array(b.centroid.coords[0]), shapely.get_coordinates(b)) for b in deck.bearings]
 
         # The pieces of the boundary that resist rotation, each with the deck on its left.
         fixed = [line for line, kind in deck.lines if kind in (Edge.CLAMPED, Edge.SYMMETRY)]
@@ -81,7 +83,32 @@ class WorkEquations:
         moved = np.maximum(_between(heights, first), _between(heights, last)) * (last > first)
         at_points = (planes[..., :1] + planes[..., 1:] @ self.points.T).min(axis=1)
         movement = np.maximum(moved.max(axis=(1, 2), initial=0), at_points.max(axis=1, initial=0))
-        return self._curvatures(planes, hinges), self._work(planes, hinges), movement < SUPPORT_MOVEMENT
+        inward = left_normal(self.fixed[:, 1] - self.fixed[:, 0])
+        first, last = _active_spans(planes, self.fixed)
+        curvature = self._inside(len(planes), hinges) + self._on_edges(planes[..., 1:] @ inward.T * (last - first))
+        return curvature, self._work(planes, hinges), movement < SUPPORT_MOVEMENT
+
+    def folded(self, planes: Array, signs: Array) -> tuple[Array, Array, Array]:
+        """The same for a deflection that is the sum of sign * max(0, plane), in which the deck may also rise."""
+        count, planes = len(planes), _in_general_position(planes)
+        single = planes.reshape(-1, 1, 3)
+        hinges = self.hinges(single)
+        work = np.einsum("t,mtl->ml", signs, self._work(single, hinges).reshape(count, len(signs), -1))
+        mechanism, term = np.divmod(hinges.mechanism, len(signs))
+        inside = self._inside(count, replace(hinges, mechanism=mechanism, rotation=hinges.rotation * signs[term]))
+        shares, heights = _between_folds(planes, self.fixed)
+        slopes = signs[:, None] * (planes[..., 1:] @ left_normal(self.fixed[:, 1] - self.fixed[:, 0]).T)
+        turned = ((heights[:, :, 1:] + heights[:, :, :-1] > 0) * slopes[:, :, None]).sum(axis=1)
+
+        on_lines = np.einsum("t,mtks->mks", signs, _between_folds(planes, self.lines)[1].clip(0))
+        movement = np.abs(on_lines).max(axis=(1, 2), initial=0)
+        # A pad lets the slab turn: with no hinge across it, it is at rest on average if its middle is.
+        for middle, corners in self.bearings:
+            heights = planes[..., :1] + planes[..., 1:] @ corners.T
+            crossing = np.minimum(heights.max(axis=2), -heights.min(axis=2)).max(axis=1)
+            sunk = np.abs((planes[..., 0] + planes[..., 1:] @ middle).clip(0) @ signs)
+            movement = np.maximum(movement, np.maximum(crossing, sunk))
+        return inside + self._on_edges(turned * np.diff(shares, axis=1)), work, movement < SUPPORT_MOVEMENT
 
     def hinges(self, planes: Array) -> Hinges:
         """Where two planes meet and are the lowest, or one meets the ground and the others are above it."""
@@ -105,20 +132,21 @@ class WorkEquations:
         rotation = np.where(j[pair] == count, -1, 1) * jump[found]
         return Hinges(mechanism, start, tangent[found], (last - first)[found], rotation)
 
-    def _curvatures(self, planes: Array, hinges: Hinges) -> Array:
-        curvature = np.zeros((len(planes), len(self.deck.zones), 2, 3))
+    def _inside(self, count: int, hinges: Hinges) -> Array:
+        curvature = np.zeros((count, len(self.deck.zones), 2, 3))
         sign, position = _crossings(hinges, self.zones.ends)
         lengths = (sign * position) @ self.zones.weights
         normal = left_normal(hinges.tangent)
         terms = (np.abs(hinges.rotation)[:, None] * lengths)[..., None] * dyad(normal, normal)[:, None]
         np.add.at(curvature.swapaxes(1, 2), (hinges.mechanism, (hinges.rotation < 0).astype(int)), terms)
+        return curvature
 
+    def _on_edges(self, slopes: Array) -> Array:
+        """From the inward slope of each piece of each fixed segment, times its share: [mechanism, piece, segment]."""
         along = self.fixed[:, 1] - self.fixed[:, 0]
-        inward = left_normal(along)
-        first, last = _active_spans(planes, self.fixed)
-        slope = planes[..., 1:] @ inward.T * (last - first) * np.linalg.norm(along, axis=1)
+        inward, slope = left_normal(along), slopes * np.linalg.norm(along, axis=1)
         by_face = np.stack([np.maximum(-slope, 0).sum(axis=1), np.maximum(slope, 0).sum(axis=1)], axis=2)
-        return curvature + np.einsum("msf,sz,sc->mzfc", by_face, self.fixed_zone, dyad(inward, inward))
+        return np.einsum("msf,sz,sc->mzfc", by_face, self.fixed_zone, dyad(inward, inward))
 
     def _work(self, planes: Array, hinges: Hinges) -> Array:
         """Over an area, by Green's second identity with phi = |x|^2 / 4, whose Laplacian is one."""
@@ -151,6 +179,14 @@ def _heights(planes: Array, ends: Array) -> Array:
 
 def _between(heights: Array, share: Array) -> Array:
     return heights[0] + share * (heights[1] - heights[0])
+
+
+def _between_folds(planes: Array, ends: Array) -> tuple[Array, Array]:
+    """Each segment's ends and where planes pass zero, [mechanism, share, segment], and the planes' heights there."""
+    first, last = _heights(planes, ends)
+    roots = np.divide(first, first - last, out=np.zeros_like(first), where=first * last < 0)
+    shares = np.sort(np.concatenate([roots, 0 * roots[:, :1], 1 + 0 * roots[:, :1]], axis=1), axis=1)
+    return shares, first[:, :, None] + shares[:, None] * (last - first)[:, :, None]
 
 
 def _feasible(value: Array, slope: Array, least: float, most: float) -> tuple[Array, Array]:

@@ -12,10 +12,12 @@ import xarray as xr
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.model.slab import SlabModel
-from slabrel.assessment.positions import governing_in
+from slabrel.assessment.modes import Model
+from slabrel.assessment.positions import decoded, governing_in
 from slabrel.assessment.rating import Bridge
 from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.structure import Structure
+from slabrel.assessment.structure import Structure, case_model
+from slabrel.mechanics.lanes import Situation
 from slabrel.output import store
 from slabrel.output.grids import from_ugrid
 from slabrel.output.provenance import code_hash
@@ -59,20 +61,27 @@ class Job:
     def elaborate(self) -> ElaborateModel:
         return ElaborateModel(self.slab, from_ugrid(self.results["mesh"]), cache=self.cache)
 
-    @cached_property
-    def library(self) -> SimpleModel:
-        return SimpleModel.of(self.slab, self.elaborate.plate.mesh, self.cache)
-
-    @cached_property
-    def models(self) -> list[ElaborateModel]:
-        """One for each situation that governs."""
-        gap, cache = self.study.analysis.gap, self.cache
-        others = (ElaborateModel(slab, refined_mesh(slab, gap, cache), cache=cache) for slab in self.slabs[1:])
-        return [self.elaborate, *others]
+    def structure_of(self, upper: bool = False) -> Structure:
+        """It goes on from the traffic's solves in the latest stage that has them."""
+        solved = self.results.get("levels" if "levels" in self.results and not upper else "positions")
+        return Structure.of(self.slabs, [case_model(slab, solved, self.cache, upper) for slab in self.slabs])
 
     @cached_property
     def structure(self) -> Structure:
-        return Structure.of(self.slabs, self.models)
+        return self.structure_of()
+
+    @cached_property
+    def _calibrated(self) -> dict[Situation, tuple[SimpleModel, Model]]:
+        return {}
+
+    def calibration(self, load_factor: float) -> tuple[SimpleModel, Model]:
+        """The simple and the elaborate model, in the situation that governs at one of the levels."""
+        situation = decoded(self.results["levels"]["level_placement"].values[self.load_factors.index(load_factor)])
+        if situation not in self._calibrated:
+            slab, model = self.structure.parked(situation)
+            mesh = refined_mesh(slab, self.study.analysis.gap, self.cache)
+            self._calibrated[situation] = SimpleModel.of(slab, mesh, self.cache), model
+        return self._calibrated[situation]
 
     @cached_property
     def bridge(self) -> Bridge:

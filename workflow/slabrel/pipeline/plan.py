@@ -9,8 +9,10 @@ from typing import Any
 
 import shapely
 
+from slabrel.assessment.model.building import build_cases
 from slabrel.assessment.model.loading import check
 from slabrel.assessment.model.slab import SlabModel
+from slabrel.assessment.starts import Spans
 from slabrel.errors import StudyError
 from slabrel.mechanics.meshing import estimated_triangles
 from slabrel.output.provenance import PRESENTATION, code_hash
@@ -19,7 +21,7 @@ from slabrel.study.expressions import NAME
 from slabrel.study.schema import Study, read_study
 
 # Stages that run as several jobs -> the items for each. The cores play no part, so they cannot change a result.
-BATCHED = {"scan": 12, "years": 4, "trials": 3, "options": 2, "draws": 1}
+BATCHED = {"scan": 16, "years": 4, "trials": 3, "options": 2, "draws": 1}
 MAX_BATCHES = 32
 # Stages whose result is not <stage>.nc.
 OUTPUTS = {"check": ".checked", "figures": "figures", "summary": "summary.json", "report": "report.html"}
@@ -60,7 +62,7 @@ def plan_study(path: Path) -> Plan:
 def batch_count(study: Study, slab: SlabModel | None, stage: str) -> int:
     items = 4
     if stage == "scan" and slab:
-        items = len(slab.scanned())
+        items = max((len(Spans(case).starts()) for case in build_cases(slab) if case.road), default=1)
     elif stage == "years" and study.life:
         items = len(study.life.times)
     elif stage == "trials":
@@ -86,7 +88,7 @@ def fingerprints(study: Study, slab: SlabModel | None) -> dict[str, str]:
         names = sorted({name for expression in slab.used for name in expression.names})  # a preset's are not in `given`
         inputs = _with_variables(study, [given, names]), reads["mesh"], evidence
         if slab.has_situations:
-            reads["scan"] = reads["positions"] = inputs
+            reads["scan"], reads["positions"] = inputs, (inputs, analysis.gap)
         if slab.has_situations or analysis.gap:
             reads["mesh"] = inputs, analysis.gap
         reads["capacity"] = model = inputs, analysis.criterion, analysis.gap

@@ -8,26 +8,27 @@ from typing import cast
 import xarray as xr
 
 from slabrel.assessment import confirmation, lifetime
+from slabrel.assessment import positions as traffic
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.capacity import collapse_at_means
 from slabrel.assessment.comparison import compare_models, pattern_system
-from slabrel.assessment.datasets import along, dataset, gathered
+from slabrel.assessment.datasets import along, dataset, gathered, merged
 from slabrel.assessment.decision import weigh
 from slabrel.assessment.direct import choose_levels, direct_curve
 from slabrel.assessment.dispatch import reliability
 from slabrel.assessment.effectivity import first_order, zero_order
-from slabrel.assessment.elaborate import UpperModel
 from slabrel.assessment.evidence import before_and_after, needed_test, planned_loads, proof_test
 from slabrel.assessment.parameters import solve_for, sweep
-from slabrel.assessment.positions import Search
+from slabrel.assessment.pictures import pictures
 from slabrel.assessment.reliability import interval_values
-from slabrel.assessment.structure import Structure
+from slabrel.assessment.traffic_search import TrafficSearch
 from slabrel.mechanics.plate import discretise
 from slabrel.output.files import write_text
 from slabrel.output.grids import to_ugrid, write_moments, write_vtu
 from slabrel.output.summary import summarise
 from slabrel.output.values import permitted_load
 from slabrel.pipeline.job import Job
+from slabrel.pipeline.plan import batch_count
 from slabrel.probability.control import Control
 from slabrel.study.analysis import Sampling, Variation
 from slabrel.study.schema import Study
@@ -42,12 +43,12 @@ def stage(function: Callable[[Job], None]) -> Callable[[Job], None]:
 
 @stage
 def scan(job: Job) -> None:
-    job.save(Search(job.slab, job.cache).scan(job.share(job.slab.scanned())))
+    job.save(traffic.scan(job.slab, job.cache, job.batch or 0, batch_count(job.study, job.slab, job.stage)))
 
 
 @stage
 def positions(job: Job) -> None:
-    job.save(Search(job.slab, job.cache).governing(job.batches))
+    job.save(traffic.survey(job.slab, job.cache, job.study.analysis.gap, job.batches))
 
 
 @stage
@@ -67,8 +68,12 @@ def capacity(job: Job) -> None:
 
 @stage
 def levels(job: Job) -> None:
-    lower = float(job.results["capacity"]["lower"])
-    job.save(dataset({"levels": choose_levels(job.structure, lower)}))
+    structure = job.structure
+    chosen = choose_levels(structure, float(job.results["capacity"]["lower"]))
+    placements = [traffic.encoded(structure.critical(level)) for level in chosen]
+    searches = [search.model for search in structure.searches if isinstance(search.model, TrafficSearch)]
+    result = dataset({"levels": chosen, "level_placement": placements})
+    job.save(merged(result, traffic.stored(searches)) if searches else result)
 
 
 @stage
@@ -78,39 +83,36 @@ def direct(job: Job) -> None:
 
 @stage
 def effectivity(job: Job) -> None:
-    job.save(along("load_factor", job.load_factors, partial(zero_order, job.library, job.elaborate)))
+    job.save(along("load_factor", job.load_factors, lambda level: zero_order(*job.calibration(level), level)))
 
 
 @stage
 def taylor(job: Job) -> None:
-    library, zero = job.library, job.results["effectivity"]
-
     def check(level: float) -> xr.Dataset:
-        return first_order(library, job.elaborate, level, zero.sel(load_factor=level))
+        return first_order(*job.calibration(level), level, job.results["effectivity"].sel(load_factor=level))
 
     job.save(along("load_factor", job.load_factors, check))
 
 
 @stage
 def upper(job: Job) -> None:
-    models = [UpperModel(model.slab, model.plate.mesh, job.cache) for model in job.models]
-    job.save(direct_curve(Structure.of(job.slabs, models), job.load_factors))
+    job.save(direct_curve(job.structure_of(upper=True), job.load_factors))
 
 
 @stage
 def patterns(job: Job) -> None:
     middle = job.load_factors[len(job.load_factors) // 2]
-    job.save(along("load_factor", [middle], partial(pattern_system, job.library)))
+    job.save(along("load_factor", [middle], partial(pattern_system, job.calibration(middle)[0])))
 
 
 @stage
 def models(job: Job) -> None:
-    job.save(compare_models(job.models))
+    job.save(compare_models(job.structure, job.cache))
 
 
 @stage
 def rating(job: Job) -> None:
-    job.save(job.bridge.rating())
+    job.save(merged(job.bridge.rating(), pictures(job.bridge)))
 
 
 @stage

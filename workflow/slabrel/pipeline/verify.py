@@ -24,9 +24,9 @@ BETA, ALPHA, SHARE, LOOSE_SHARE = 0.02, 0.03, 0.002, 0.15
 LOOSE = re.compile("pf|risk|cost|amount|crossing_time|design_point|^value$")
 # Not results, or not unique: counts of work, histories, and fields that differ between equally good solutions.
 IGNORED = re.compile(
-    "^(calls|solves|modes|misses|cov|shift|u|gap|scanned|planes)$|residual|history|elasticity|gradient"
+    "^(calls|solves|modes|misses|cov|shift|u|gap|scanned|planes|plane_signs)$|residual|history|elasticity|gradient"
 )
-FIELDS = {"triangle", "node", "edge", "position", "draw"}
+FIELDS = {"triangle", "node", "edge", "position", "picture", "draw"}
 
 
 class Mismatch(OSError):

@@ -10,7 +10,7 @@ from slabrel.assessment.model.plan import Plan
 from slabrel.assessment.model.reinforcement import ZoneSection
 from slabrel.assessment.model.units import checked
 from slabrel.assessment.model.variables import Values
-from slabrel.mechanics.deck import Footprint, parts
+from slabrel.mechanics.deck import Footprint, spread
 from slabrel.study.expressions import Expression
 from slabrel.study.loads import Load
 from slabrel.study.reading import Key, dotted
@@ -26,7 +26,7 @@ class Action:
     variable: bool
     factors: tuple[Expression, ...]
     unit: str
-    footprint: Footprint
+    footprint: Footprint  # as given. The deck has it snapped, and that of traffic placed
     is_self_weight: bool = False
 
 
@@ -50,11 +50,6 @@ def build_actions(
     return actions
 
 
-def spread(plan: Plan, patch: Geometry, depth: float) -> Geometry:
-    """Where on the deck a patch load arrives, through a depth in mm."""
-    return parts((patch.buffer(depth / 1000, join_style="mitre") if depth else patch) & plan.shape, 2)
-
-
 def _placed(
     plan: Plan, key: Key, load: Load, zones: list[tuple[ZoneSection, Geometry]]
 ) -> Iterator[tuple[tuple[Expression, ...], Footprint]]:
@@ -74,7 +69,7 @@ def _placed(
                 f"{1 - part.area / patch.area:.0%} of this load lies off the deck or in a hole; move it, "
                 "or give the force and the size (in m) of the part that is on the deck",
             )
-        wider = spread(plan, patch, load.spread or 0)
+        wider = spread(patch, (load.spread or 0) / 1000, plan.shape)
         yield (), Footprint(wider, 1 / wider.area)
     elif load.line:
         line = LineString(plan.local(load.line))

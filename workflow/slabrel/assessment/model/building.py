@@ -1,16 +1,18 @@
 """From a study to its slab model."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from slabrel.assessment.model.actions import build_actions
 from slabrel.assessment.model.cells import Cells
 from slabrel.assessment.model.outline import build_plan
 from slabrel.assessment.model.reinforcement import ZoneSection, build_sections
 from slabrel.assessment.model.slab import SlabModel, mesh_size, slab_variables
-from slabrel.assessment.model.traffic import Situation, build_road
+from slabrel.assessment.model.traffic import build_road
 from slabrel.assessment.model.units import checked
 from slabrel.assessment.model.variables import Values, Variables, build_variables
 from slabrel.mechanics.deck import Deck, Edge
+from slabrel.mechanics.lanes import Situation
 from slabrel.mechanics.meshing import MAX_TRIANGLES, estimated_triangles, triangulate
 from slabrel.mechanics.snapping import snap
 from slabrel.study.checks import COLLAPSE, SERVICE, SHEAR
@@ -34,17 +36,15 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     plan = build_plan(study, study.slab)
     zones = plan.zones(study.slab)
     fixed = {case: build_actions(plan, sections, zones, means, case) for case in study.loads.cases or [""]}
-    roads = {case: build_road(plan, case, means) for case in fixed}
+    bare = Deck(plan.origin, plan.shape, tuple(plan.lines), tuple(zones), (), tuple(plan.bearings), tuple(plan.guides))
+    roads = {case: build_road(plan, bare, case, means) for case in fixed}
     for case, own in fixed.items():
         if not (roads[case] or any(action.variable for action in own)):
             key = ("loads", "cases", case) if study.loads.cases else ("loads", "variable")
             raise study.error(key, "add a variable load or traffic: it is what the load factor multiplies")
-    situation = situation or Situation(next(iter(fixed)))
-    road = roads[situation.case]
-    actions = [*fixed[situation.case], *(road.actions(situation) if road else [])]
-    footprints = tuple(action.footprint for action in actions)
-    lines, bearings, guides = tuple(plan.lines), tuple(plan.bearings), tuple(plan.guides)
-    deck = snap(Deck(plan.origin, plan.shape, lines, tuple(zones), footprints, bearings, guides))
+    case = situation.case if situation else next(iter(fixed))
+    road, actions = roads[case], fixed[case]
+    deck = snap(replace(bare, footprints=tuple(action.footprint for action in actions)))
     if not deck.is_held():
         raise study.error(
             ("slab", "edges"),
@@ -57,7 +57,7 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     bars = [layer for section in sections for layer in section.bars]
     # Every situation has the same variables, whichever loads are on the deck in it.
     others = [factor for own in fixed.values() for action in own for factor in action.factors]
-    others += [factor for other in roads.values() if other for factor in other.expressions()]
+    others += [factor for other in roads.values() if other for action in other.actions for factor in action.factors]
     others += _other_expressions(study, means)
     used = (*(part for layer in bars for part in layer.inputs.values()), *others)
     divided = _has_fields(study, variables, used, others, count)
@@ -72,8 +72,14 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
         warnings.append(
             "A symmetry edge mirrors the traffic, so lopsided positions are not seen. Model the whole deck."
         )
-    parts = tuple(sections), tuple(actions), tuple(dict.fromkeys(warnings))
-    return SlabModel(study, own_variables, deck, *parts, situation, roads, fixed, used, cells)
+    parts = tuple(sections), (*actions, *(road.actions if road else ())), tuple(dict.fromkeys(warnings))
+    slab = SlabModel(study, own_variables, deck, *parts, Situation(case), roads, fixed, used, cells, (deck, cells))
+    return slab.parked(situation if situation and situation.stands else road.layout.abreast(case)) if road else slab
+
+
+def build_cases(slab: SlabModel) -> list[SlabModel]:
+    """The slab in each of its load cases."""
+    return [slab if case == slab.situation.case else build_slab(slab.study, Situation(case)) for case in slab.roads]
 
 
 def _has_fields(

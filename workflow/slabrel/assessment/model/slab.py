@@ -11,13 +11,15 @@ from slabrel.assessment.model.actions import Action
 from slabrel.assessment.model.cells import Cells
 from slabrel.assessment.model.fields import with_fields
 from slabrel.assessment.model.reinforcement import Bars, ZoneSection
-from slabrel.assessment.model.traffic import Road, Situation
+from slabrel.assessment.model.traffic import Road
 from slabrel.assessment.model.variables import Products, Values, Variables, build_variables
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck
+from slabrel.mechanics.lanes import Situation
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.meshing import default_size, triangulate
 from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio
+from slabrel.mechanics.snapping import snap
 from slabrel.probability.search import scouting_sample
 from slabrel.study.expressions import Expression, parse
 from slabrel.study.schema import Study
@@ -25,13 +27,19 @@ from slabrel.study.schema import Study
 FINITE_ELEMENTS = "finite_elements"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mechanism:
     """A plane that bounds the safe set: the slab collapses if dissipation . capacities < work . loads."""
 
     dissipation: Array  # for a unit capacity of each layer in each cell
     work: Array  # of each action at unit intensity
     name: str = FINITE_ELEMENTS
+    situation: Situation | None = None  # in which it does that work
+
+    def factor(self, capacities: Array, scaled: Array, constant: Array) -> float:
+        """The factor on `scaled` at which it forms, on top of `constant`."""
+        work = self.work @ scaled
+        return float((self.dissipation @ capacities - self.work @ constant) / work) if work > 0 else np.inf
 
     def ratio(self, capacities: Array, loads: Array) -> Array:
         """The factor on all loads at which this mechanism forms."""
@@ -55,11 +63,30 @@ class SlabModel:
     fixed: Mapping[str, list[Action]]  # the loads of each case that do not move
     used: tuple[Expression, ...]  # all that any limit state of the slab depends on
     cells: Cells
+    empty: tuple[Deck, Cells]  # the same without traffic
+
+    def parked(self, situation: Situation) -> "SlabModel":
+        """With the traffic elsewhere. The variables, capacities and loads stay, so every mechanism still holds."""
+        if self.road is None or situation == self.situation:
+            return self
+        deck, cells = self.empty
+        footprints = (*deck.footprints, *self.road.layout.footprints(situation))
+        if cells.centres is None:
+            deck = divided = snap(replace(deck, footprints=footprints))
+        else:
+            both = snap(replace(deck, footprints=footprints, zones=(*deck.zones, *cells.deck.zones)))
+            count = len(deck.zones)
+            deck, divided = replace(both, zones=both.zones[:count]), replace(both, zones=both.zones[count:])
+        return replace(self, deck=deck, cells=replace(cells, deck=divided), situation=situation)
+
+    @property
+    def road(self) -> Road | None:
+        return self.roads[self.situation.case]
 
     def changed(self, study: Study) -> "SlabModel":
         """With other variables, such as at another time. Geometry is not random, so every mechanism still holds."""
         return replace(
-            self, study=study, variables=slab_variables(study, build_variables(study), self.used, self.cells)
+            self, study=study, variables=slab_variables(study, build_variables(study), self.used, self.empty[1])
         )
 
     @property
@@ -84,19 +111,9 @@ class SlabModel:
         """Whether there is a critical case or position to search for."""
         return len(self.roads) > 1 or any(self.roads.values())
 
-    def scanned(self) -> list[Situation]:
-        """Each case, in each arrangement, with its vehicles abreast at even steps."""
-        situations = []
-        for case, road in self.roads.items():
-            if road is None:
-                situations.append(Situation(case))
-                continue
-            for index in range(len(road.arrangements)):
-                count = len(road.vehicles(index))
-                situations += [Situation(case, index, (float(offset),) * count) for offset in road.offsets(index)]
-        return situations
-
     def mesh(self) -> Mesh:
+        if self.road and self.cells.centres is not None:  # the cells are a mesh already, to be split under the traffic
+            return triangulate(self.cells.deck, 2 * self.mesh_size)
         return triangulate(self.deck, self.mesh_size)
 
     def capacities(self, x: Array) -> Array:
@@ -152,7 +169,7 @@ class SlabModel:
 
     def mechanism(self, curvature: Array, work: Array, name: str) -> Mechanism:
         """From curvatures integrated over each cell, [cell, face, component]."""
-        return Mechanism(self.cells.dissipation(curvature), work, name)
+        return Mechanism(self.cells.dissipation(curvature), work, name, self.situation)
 
     def ductility_warnings(self, x: Array, mechanism: Mechanism, figures: bool = True) -> list[str]:
         """Names the layers that yield in this mechanism but are too brittle at x for plastic theory."""

@@ -8,6 +8,7 @@ from slabrel.output.figures.curves import curves
 from slabrel.output.figures.evidence import evidence
 from slabrel.output.figures.fields import fields
 from slabrel.output.figures.plans import plans
+from slabrel.output.figures.traffic import traffic
 from slabrel.output.figures.variations import variations
 from slabrel.output.values import Results
 from slabrel.study.schema import Study
@@ -15,6 +16,7 @@ from slabrel.study.schema import Study
 
 def drawings(study: Study, results: Results) -> Drawings:
     yield from plans(study, results)
+    yield from traffic(study, results)
     yield from curves(study, results)
     yield from variations(study, results)
     yield from fields(study, results)

@@ -1,19 +1,16 @@
 """Results drawn on the deck."""
 
-from itertools import groupby
-
 import numpy as np
 import shapely
 import xarray as xr
 from matplotlib.tri import Triangulation
 
 from slabrel.assessment.model.slab import SlabModel
-from slabrel.assessment.model.traffic import Situation
-from slabrel.assessment.positions import governing_in, situations_of
+from slabrel.assessment.positions import governing_in
 from slabrel.mechanics.deck import parts, segments
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.yield_line import WorkEquations
-from slabrel.output.figures.canvas import BLUE, RED, Drawing, Drawings, chart
+from slabrel.output.figures.canvas import BLUE, RED, Drawing, Drawings
 from slabrel.output.figures.deck import add_legend, deck_drawing, draw_area, draw_lines, draw_loads, plan_view
 from slabrel.output.grids import at_six_nodes, from_ugrid, six_nodes
 from slabrel.output.values import Results
@@ -29,8 +26,6 @@ def plans(study: Study, results: Results) -> Drawings:
     yield deck_drawing(slab, mesh)
     yield moment_field(slab, mesh, capacity)
     yield mechanism(slab, mesh, capacity)
-    if "positions" in results:
-        yield positions(results["positions"])
     if "planes" in capacity:
         yield yield_lines(slab, capacity)
 
@@ -78,38 +73,19 @@ def mechanism(slab: SlabModel, mesh: Mesh, capacity: xr.Dataset) -> Drawing:
     return Drawing("mechanism", caption, figure)
 
 
-def positions(result: xr.Dataset) -> Drawing:
-    figure, axes = chart("Middle of the vehicles, past the middle of the deck (m)", "Load factor at collapse", 3.8)
-    situations = situations_of(result, "situation")
-    factors = dict(zip(situations, result["position_factor"].values, strict=True))
-
-    def place(situation: Situation) -> float:
-        return next((offset for offset in situation.offsets if offset is not None), 0.0)
-
-    for (case, index), group in groupby(situations[: int(result["scanned"])], lambda s: (s.case, s.arrangement)):
-        own = list(group)
-        label = ", ".join([*[f"Case {case}"] * bool(case), *[f"Arrangement {index + 1}"] * (len(own) > 1)])
-        axes.plot([place(s) for s in own], [factors[s] for s in own], "o-", label=label)
-    kept = situations_of(result)
-    axes.plot([place(s) for s in kept], [factors[s] for s in kept], "k*", markersize=10, label="Analysed")
-    lowest = factors[kept[0]]
-    axes.set_ylim(0.9 * lowest, max(min(3 * lowest, axes.get_ylim()[1]), *(1.1 * factors[s] for s in kept)))
-    figure.legend(loc="outside lower center", ncols=4)
-    caption = "The exact lower bound at the means as the vehicles cross abreast, and the refined positions."
-    return Drawing("positions", caption, figure)
-
-
 def yield_lines(slab: SlabModel, capacity: xr.Dataset) -> Drawing:
     deck, planes = slab.deck, capacity["planes"].values
     figure, (axes,) = plan_view(deck)
     for zone in deck.zones:
         if not zone.is_empty:
             draw_area(axes, deck, zone, fill=False, edgecolor="#bbbbbb", linewidth=0.6)
-    hinges = WorkEquations(deck).hinges(planes[None])
+    folded = "plane_signs" in capacity
+    hinges = WorkEquations(deck).hinges(planes[:, None] if folded else planes[None])
+    rotation = hinges.rotation * (capacity["plane_signs"].values[hinges.mechanism] if folded else 1)
     ends = np.stack([hinges.start, hinges.start + hinges.length[:, None] * hinges.tangent], axis=1)
     inner = deck.shape.buffer(-1e-5 * deck.span, join_style="mitre")
     for sign, look in ((1, {"color": RED, "label": "Sagging"}), (-1, {"color": BLUE, "label": "Hogging", "ls": "--"})):
-        lines = [parts(inner & shapely.LineString(line), 1) for line in ends[sign * hinges.rotation > 0]]
+        lines = [parts(inner & shapely.LineString(line), 1) for line in ends[sign * rotation > 0]]
         draw_lines(axes, segments(*lines) + deck.origin, linewidth=2, zorder=7, **look)
     draw_loads(axes, slab, faint=True)
     add_legend(figure, axes)

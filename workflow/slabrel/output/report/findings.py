@@ -180,7 +180,7 @@ def _limit_states(study: Study, results: Results, summary: Summary) -> Sections:
         text = ["Beta allows for what was survived. A slab's FORM index and design point do not."] * bool(
             study.evidence.survived
         )
-        yield Section("Limit states", text, tables, figures=["sensitivities_*", "sweep_*"])
+        yield Section("Limit states", text, tables, figures=["governing_*", "sensitivities_*", "sweep_*"])
 
 
 def _profile(study: Study, results: Results, summary: Summary) -> Sections:
@@ -207,7 +207,7 @@ def _profile(study: Study, results: Results, summary: Summary) -> Sections:
     ]
     header = {"Time t": "g"} | dict.fromkeys(states, B) | {"Permitted load factor": ".3f", "Forecast type": ""}
     caption = f"Beta for a reference period of {profile['reference_period']:g} year(s)"
-    figures = ["corrosion_*", "profile", "profile_*"]
+    figures = ["corrosion_*", "profile", "profile_*", "later_*"]
     yield Section("Reliability against time", text, [Table("profile", caption, header, table)], figures)
 
 

@@ -114,11 +114,11 @@ def _layers(slab: SlabModel) -> Table:
 
 def _loads(slab: SlabModel) -> Table:
     rows = []
-    for action, mean in zip(slab.actions, slab.mean_loads.tolist(), strict=True):
-        if not action.footprint.shape.is_empty:
-            x, y = (slab.deck.origin + action.footprint.shape.centroid.coords[0]).tolist()
+    for action, footprint, mean in zip(slab.actions, slab.deck.footprints, slab.mean_loads.tolist(), strict=True):
+        if not footprint.shape.is_empty:
+            x, y = (slab.deck.origin + footprint.shape.centroid.coords[0]).tolist()
             kind = "variable" if action.variable else "permanent"
-            rows.append([action.name, kind, mean, action.unit, mean * action.footprint.resultant, x, y])
+            rows.append([action.name, kind, mean, action.unit, mean * footprint.resultant, x, y])
     header = {
         "Load": "",
         "Kind": "",

@@ -1,0 +1,154 @@
+"""The geometry of traffic: lanes and wheels, and where they load the deck in one situation.
+
+The traffic's loads are numbered. A pressure is one load, and so is each wheel.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry, Polygon
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import Footprint, left_normal, parts, rectangle, spread
+
+FAR = 2000.0  # m; longer than any deck
+THIN = 0.005  # m; a loaded area narrower than this is none
+NOWHERE = Footprint(shapely.MultiPolygon(), 0.0)
+
+
+@dataclass(frozen=True)
+class Lane:
+    """A lane with at most one vehicle, which drives along its middle."""
+
+    name: str
+    width: float
+    pressure: int | None = None  # the number of its load; without one, the way's pressure acts here too
+    loads: tuple[int, ...] = ()  # of the wheels
+    wheels: tuple[tuple[float, float], ...] = ()  # m ahead of the vehicle's middle, and to its left
+    contact: tuple[float, float] = (0.0, 0.0)  # m along and across
+    turns: bool = False  # whether the vehicle may also face the other way
+
+
+@dataclass(frozen=True)
+class Way:
+    """A straight band across the whole deck. Its lanes are equally wide, and may lie anywhere in it side by side."""
+
+    middle: Array
+    direction: Array
+    width: float
+    lanes: tuple[Lane, ...]
+    pressure: int | None = None
+
+    @property
+    def room(self) -> float:
+        """How far a lane's middle can lie from the way's."""
+        return (self.width - self.lanes[0].width) / 2
+
+    def point(self, along: float, aside: float) -> Array:
+        return self.middle + along * self.direction + aside * left_normal(self.direction)
+
+    def band(self, aside: float, width: float) -> Polygon:
+        return rectangle(self.point(0, aside), np.array([FAR, width]), self.direction)
+
+
+class Stand(NamedTuple):
+    """Where one lane and its vehicle are, in m from the middle of their way."""
+
+    aside: float | None  # to the left; None leaves the lane out
+    offset: float | None  # along it; None leaves the vehicle out
+    turned: bool = False
+
+
+@dataclass(frozen=True)
+class Situation:
+    """One load case, with its traffic in one position."""
+
+    case: str = ""
+    stands: tuple[Stand, ...] = ()  # of each lane of each way
+    loaded: str | None = None  # the area in which pressure acts, as well-known text; None is the whole deck
+
+    @cached_property
+    def area(self) -> Geometry | None:
+        return None if self.loaded is None else shapely.from_wkt(self.loaded)
+
+    def is_near(self, other: "Situation", distance: float) -> bool:
+        """Whether the two differ only by moves of no more than this, in m."""
+        if (self.case, self.loaded) != (other.case, other.loaded) or not self.stands:
+            return self == other
+        mine, theirs = (np.array(either.stands, dtype=float) for either in (self, other))
+        close = np.allclose(mine[:, :2], theirs[:, :2], 0, distance, equal_nan=True)
+        return bool(close and (mine[:, 2] == theirs[:, 2]).all())
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All the ways of one load case."""
+
+    shape: Polygon  # of the deck
+    ways: tuple[Way, ...]
+    count: int  # of the loads
+    spread: float  # m, by which a wheel's patch widens on each side
+
+    @property
+    def direction(self) -> Array:
+        return self.ways[0].direction
+
+    @cached_property
+    def lanes(self) -> list[tuple[Way, Lane]]:
+        return [(way, lane) for way in self.ways for lane in way.lanes]
+
+    def present(self, situation: Situation) -> Iterator[tuple[Way, Lane, float, Stand]]:
+        """The lanes that are there, each with how far aside it lies."""
+        for (way, lane), stand in zip(self.lanes, situation.stands, strict=True):
+            if stand.aside is not None:
+                yield way, lane, stand.aside, stand
+
+    def abreast(self, case: str) -> Situation:
+        """The lanes packed against the left kerb, and every vehicle at mid-deck."""
+        stands = [
+            Stand(round(way.room - place * lane.width, 6), 0.0 if lane.wheels else None)
+            for way in self.ways
+            for place, lane in enumerate(way.lanes)
+        ]
+        return Situation(case, tuple(stands))
+
+    def shifted(self, situation: Situation, along: float, aside: float) -> Situation:
+        """With all vehicles moved together, and all lanes as far as the kerbs allow."""
+        for way, _, now, _ in self.present(situation):
+            aside = float(np.clip(aside, -way.room - now, way.room - now))
+        moved = (
+            Stand(_plus(stand.aside, aside), _plus(stand.offset, along), stand.turned) for stand in situation.stands
+        )
+        return replace(situation, stands=tuple(moved))
+
+    def footprints(self, situation: Situation) -> list[Footprint]:
+        """Of each load. A wheel partly off the deck loads it with the share of its contact patch that is on it."""
+        found = [NOWHERE] * self.count
+        bands = {way.pressure: way.band(0, way.width) for way in self.ways if way.pressure is not None}
+        for way, lane, aside, stand in self.present(situation):
+            if lane.pressure is not None:
+                bands[lane.pressure] = way.band(aside, lane.width)
+                if way.pressure is not None:
+                    bands[way.pressure] -= bands[lane.pressure]
+            if stand.offset is not None:
+                for load, (ahead, left) in zip(lane.loads, lane.wheels, strict=True):
+                    centre = way.point(stand.offset + (-ahead if stand.turned else ahead), aside + left)
+                    contact = rectangle(centre, np.array(lane.contact), way.direction)
+                    if not (patch := _solid(spread(contact, self.spread, self.shape))).is_empty:
+                        found[load] = Footprint(patch, (contact & self.shape).area / contact.area / patch.area)
+        loaded = self.shape if situation.area is None else self.shape & situation.area
+        for load, band in bands.items():
+            found[load] = Footprint(_solid(band & loaded), 1.0)
+        return [footprint if footprint.resultant else NOWHERE for footprint in found]
+
+
+def _plus(place: float | None, step: float) -> float | None:
+    return None if place is None else round(place + step, 6)
+
+
+def _solid(shape: Geometry) -> Geometry:
+    return shapely.MultiPolygon([part for part in parts(shape, 2).geoms if part.area > THIN * part.length / 2])
