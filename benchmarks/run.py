@@ -14,6 +14,7 @@ import openturns as ot
 import slabrel
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.model.building import build_slab
+from roads import ROADS
 from usual import distribution, form, symbolic, textbook, timed
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -122,6 +123,6 @@ def closed_forms() -> None:
 
 
 if __name__ == "__main__":
-    every = {function.__name__: function for function in (closed_forms, one_solve, overhead, direct, scaling)}
+    every = {function.__name__: function for function in (closed_forms, one_solve, overhead, direct, scaling, *ROADS)}
     for name in sys.argv[1:] or every:
         every[name]()

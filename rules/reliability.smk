@@ -13,7 +13,7 @@ rule levels:
     threads: 1
     resources:
         mem_mb=memory,
-        runtime=minutes(solves=10),
+        runtime=minutes(solves=60),
     params:
         start=start,
         arguments=stage_arguments("levels"),

@@ -1,4 +1,4 @@
-# One share of the load cases and traffic positions.
+# The first solve from one share of the starts of the traffic.
 rule scan:
     input:
         stage_inputs("scan"),
@@ -21,7 +21,7 @@ rule scan:
         STAGE_COMMAND
 
 
-# Refines the worst positions of the scan.
+# The worst position of the traffic in each load case, at the means.
 rule positions:
     input:
         stage_inputs("positions", "scan"),
@@ -36,7 +36,7 @@ rule positions:
     threads: 1
     resources:
         mem_mb=memory,
-        runtime=minutes(solves=150),
+        runtime=minutes(solves=60),
     params:
         start=start,
         arguments=stage_arguments("positions"),

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import slabrel
 from slabrel.assessment.comparison import BETAS, compare_models
-from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.first_yield import elastic_plate
+from slabrel.assessment.influence import elastic_plate
 from slabrel.assessment.model.building import build_slab
+from slabrel.assessment.structure import Structure
 from slabrel.mechanics.cuts import mean_moments, mean_shears
 from studies import ONE_WAY, box, deck, random
 
@@ -50,7 +50,7 @@ def test_structural_models_of_a_simply_supported_square():
     study = deck(box(0, 0, 10, 10), ["simple"] * 4, [{"pressure": 1}], ("m", "m", "2 * m", "2 * m"))
     study["variables"] = {"m": random("normal", 100, 5)}
     study["analysis"]["mesh_size"] = 1.6
-    result = compare_models([ElaborateModel(build_slab(slabrel.load_study(study)))])
+    result = compare_models(Structure.lower(slabrel.load_study(study), None))
     assert result["model_beta"].values == pytest.approx(np.tile(BETAS, (4, 1)), abs=0.02)
     assert result["model_load_factor"][:, 0].values / 0.9 == pytest.approx([24, 16, 1 / 0.0442, 1 / 0.0772], rel=0.03)
 

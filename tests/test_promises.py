@@ -1,10 +1,13 @@
 """What programs and stored files rely on. Later releases may add to these, and never take away."""
 
 import inspect
+import zipfile
+from pathlib import Path
 
 import pytest
 import slabrel
 from slabrel.output import store
+from slabrel.pipeline.verify import Mismatch, verify
 from studies import ROOT, SHIPPED
 
 SIGNATURES = {
@@ -33,3 +36,12 @@ def test_a_result_of_format_1_opens():
 @pytest.mark.parametrize("path", sorted(SHIPPED.glob("*.yaml")), ids=lambda path: path.stem)
 def test_every_shipped_study_loads(path):
     assert slabrel.load_study(path).title
+
+
+def test_an_archive_of_version_0_1_opens_and_names_the_version_whose_results_moved(tmp_path):
+    archive = ROOT / "tests/stored/archive_0_1.zip"
+    with zipfile.ZipFile(archive) as packed:
+        results = [store.read(Path(packed.extract(name, tmp_path))) for name in packed.namelist() if ".nc" in name]
+    assert any("position_factor" in result for result in results)
+    with pytest.raises(Mismatch, match=r"(?s)lower was 9\.6 and is 4\n.*made these results: slabrel 0\.1\.0.*venv"):
+        list(verify(archive, 2))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import slabrel
 from slabrel.assessment.model.building import build_slab
-from slabrel.assessment.model.traffic import Situation
-from slabrel.assessment.positions import governing_slabs
+from slabrel.assessment.positions import governing_slabs, survey
+from slabrel.mechanics.lanes import Situation, Stand
 from slabrel.study.reading import merge
 from studies import ONE_WAY, box, deck, layers, random, saved
 
@@ -29,15 +29,17 @@ def total(study, situation):
 
 def test_critical_position_of_an_axle_pair():
     """Midspan halves the distance between the resultant and one axle."""
-    slab = governing_slabs(build_slab(slabrel.load_study(crossed(10, 10))), None)[0]
-    assert abs(slab.situation.offsets[0]) == pytest.approx(2 / 4, abs=0.1)
+    slab = build_slab(slabrel.load_study(crossed(10, 10)))
+    assert abs(governing_slabs(slab, survey(slab, None, None))[0].situation.stands[0].offset) == pytest.approx(
+        2 / 4, abs=0.1
+    )
     assert slabrel.collapse(crossed(10, 10))["lower"] == pytest.approx(100 / (20 / 10 * 4.5**2), rel=2e-3)
 
 
 def test_a_wheel_partly_off_the_deck_loads_it_in_part():
     study = crossed(10, 30, vehicles={"pair": {"wheel": [0.4, 0.5]}}, loads={"traffic": {"spread": 200}})
-    assert [total(study, Situation("", 0, (at,))) for at in (0, 4.1, 5)] == pytest.approx([40, 32.5, 30])
-    assert total(study, Situation("", 1, (5,))) == pytest.approx(10)
+    assert [total(study, Situation("", (Stand(0, at),))) for at in (0, 4.1, 5)] == pytest.approx([40, 32.5, 30])
+    assert total(study, Situation("", (Stand(0, 5, turned=True),))) == pytest.approx(10)
 
 
 @pytest.mark.parametrize(
@@ -46,10 +48,9 @@ def test_a_wheel_partly_off_the_deck_loads_it_in_part():
 def test_load_model_1(width, axles, per_metre):
     study = deck(box(0, 0, 10, 14), ONE_WAY, [])
     study["loads"]["traffic"] = {"load_model_1": {"line": [[0, 7], [1, 7]], "width": width}, "dynamic_factor": 1.1}
-    count = len(build_slab(slabrel.load_study(study)).roads[""].arrangements)
-    assert [total(study, Situation("", i)) for i in range(count)] == pytest.approx(
-        [1.1 * (axles + 10 * per_metre)] * count
-    )
+    layout = build_slab(slabrel.load_study(study)).road.layout
+    situations = [layout.shifted(layout.abreast(""), 0, -aside) for aside in (0, 0.4, 20)]
+    assert [total(study, own) for own in situations] == pytest.approx([1.1 * (axles + 10 * per_metre)] * 3)
 
 
 def test_lane_pressure_leaves_a_span_that_it_would_hold_down():

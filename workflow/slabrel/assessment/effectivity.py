@@ -1,6 +1,7 @@
 """The effectivity factor of Karlsson, Johannesen and Ditlevsen (1993): zero order, and the first-order check."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -38,8 +39,11 @@ def closest_pattern(problem: Collapse, library: Model, elaborate: Model) -> tupl
     the two models' gradients agree. That need not be so for the pattern with the lowest collapse load.
     """
     median = np.zeros(len(problem.slab.variables.names))
-    plane = elaborate(*problem.state(median))[0]
-    point = find_design_point(problem.margin(plane), median)
+    planes = elaborate(*problem.state(median))
+    point = find_design_point(problem.margin(planes[0]), median)
+    for plane in planes[1:]:  # what governs at the median need not govern at the design point
+        with suppress(ConvergenceError):
+            point = min(point, find_design_point(problem.margin(plane), median), key=lambda own: own.beta)
     state = problem.state(point.u)
 
     def agreement(mechanism: Mechanism) -> float:

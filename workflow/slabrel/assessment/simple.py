@@ -15,6 +15,7 @@ from slabrel.mechanics.patterns import library
 from slabrel.mechanics.yield_line import WorkEquations
 
 POOR_FIT = 1.3  # the best pattern's factor over the finite-element mechanism's
+UNFIT = 2.5  # the same, for a pattern that is only surveyed. Under traffic, such a one is not worth optimising
 HOPELESS = 1.2  # a pattern's factor, before it is optimised again, over the best one's
 
 
@@ -45,7 +46,9 @@ class SimpleModel:
         moving = nodes[deflection >= deflection.max() / 2] if slab.road else None
         direction = slab.road.layout.direction if slab.road else np.array([np.cos(angle), np.sin(angle)])
         searches = (PatternSearch(equations, pattern) for pattern in library(slab.deck, direction, moving))
-        model = cls(slab, tuple(search for search in searches if len(search.survey.work)))
+        limit, surveyed = UNFIT * motion.factor if slab.road else np.inf, (slab.cells.tensors(state[0]), *state[1:])
+        fitting = (own for own in searches if len(own.survey.work) and own.survey.factors(*surveyed).min() <= limit)
+        model = cls(slab, tuple(fitting))
         if min((line.factor for line in model.optimise(*state)), default=np.inf) < POOR_FIT * motion.factor:
             return model
         return replace(model, fixed=(upper.mechanism(motion),))

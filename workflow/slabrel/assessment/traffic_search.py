@@ -128,7 +128,7 @@ class TrafficSearch:
                 scout = self.scout(own.start.window, situation)
                 own.trials.append(Trial(scout.mechanism(scout.solve(*state)), state))
             self._confirm(own, own.trials, state)
-            return [min(self._bounds(own.trials), key=lambda mechanism: mechanism.factor(*state))]
+            return sorted(self._bounds(own.trials), key=lambda mechanism: mechanism.factor(*state))
 
         return model
 

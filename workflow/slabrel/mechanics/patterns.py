@@ -36,7 +36,7 @@ def library(deck: Deck, direction: Array, moving: Array | None = None) -> Iterat
 
     `direction` is that of the spans. Given points that are `moving`, only the spans that hold one get patterns.
     """
-    axes = find_axes(deck, direction)
+    axes, corners = find_axes(deck, direction), shapely.get_coordinates(deck.shape)
     if moving is None:
         bays = find_bays(deck, axes)
     else:
@@ -45,13 +45,12 @@ def library(deck: Deck, direction: Array, moving: Array | None = None) -> Iterat
         bays = [bay for bay in bays if (np.minimum(bay.near.ahead(moving), bay.far.ahead(moving)) > 0).any()]
     for bay in bays:
         yield Pattern("full_width", 1, partial(_full_width, bay))
-        yield from _levers(bay, axes)
+        yield from _levers(bay, axes, corners)
         yield Pattern("envelope", 4 + bay.far.supported, partial(_envelope, bay), 300)
         yield Pattern("envelope_with_fans", 4 + bay.far.supported, partial(_envelope, bay, fans=True))
         for end in (0, 1):
             yield Pattern("edge_wedge", 2 + bay.far.supported, partial(_edge_wedge, bay, end))
             yield Pattern("edge_wedge_with_fans", 2 + bay.far.supported, partial(_edge_wedge, bay, end, fans=True))
-    corners = shapely.get_coordinates(deck.shape)
     around = [axis for axis in axes if axis.supported and axis.ahead(corners).min() > -1e-6]
     panels = {frozenset(map(id, panel)): panel for panel in [around, *(_panel(bay, around) for bay in bays)]}
     for panel in panels.values():
@@ -81,27 +80,30 @@ def _overhangs(deck: Deck, axes: list[Axis]) -> Iterator[Pattern]:
             yield Pattern("corner_wedge", 2, partial(_corner_wedge, np.column_stack([-duals @ corner, duals])))
 
 
-def _levers(bay: Bay, axes: list[Axis]) -> Iterator[Pattern]:
-    """Where the slab runs on over a support, it can turn about that and lift the next span."""
-    beyond = [_next_support(axis, axes) for axis in (bay.near, bay.far)]
-    if bay.far.supported and any(beyond):
-        left, right = ((-1, 1) if axis else (1,) for axis in beyond)
-        count, signs = 1 + 2 * sum(axis is not None for axis in beyond), (*left, -1, *right[::-1])
-        yield Pattern("full_width_with_lifting", count, partial(_lever, bay, beyond, signs), 40, signs)
+def _levers(bay: Bay, axes: list[Axis], corners: Array) -> Iterator[Pattern]:
+    """Where the slab runs on over a support, it can turn about that and lift the next span or the overhang."""
+    beyond = [_behind(axis, axes, corners) for axis in (bay.near, bay.far)]
+    if bay.far.supported and any(plane is not None for plane in beyond):
+        left, right = ((1,) if plane is None else (-1, 1) for plane in beyond)
+        signs = (*left, -1, *right[::-1])
+        yield Pattern("full_width_with_lifting", 2 * len(signs) - 5, partial(_lever, bay, beyond, signs), 150, signs)
 
 
-def _next_support(axis: Axis, axes: list[Axis]) -> Axis | None:
+def _behind(axis: Axis, axes: list[Axis], corners: Array) -> Array | None:
+    """The distance from the next support behind an axis, or from a line well past the overhang there."""
+    least = 2 * axis.shift + 0.01
     gaps = [
         (-float(axis.ahead(other.ends).max()), index)
         for index, other in enumerate(axes)
-        if other.supported
-        and other.normal @ axis.normal > 0.9
-        and axis.ahead(other.ends).max() < -2 * axis.shift - 0.01
+        if other.supported and other.normal @ axis.normal > 0.9 and axis.ahead(other.ends).max() < -least
     ]
-    return axes[min(gaps)[1]] if gaps else None
+    if gaps:
+        return axes[min(gaps)[1]].distance
+    overhang = -axis.ahead(corners).min()
+    return axis.distance + 2 * overhang * LEVEL if overhang > least else None
 
 
-def _lever(bay: Bay, beyond: list[Axis | None], signs: tuple[int, ...], p: Array) -> list[Array]:
+def _lever(bay: Bay, beyond: list[Array | None], signs: tuple[int, ...], p: Array) -> list[Array]:
     """Full-width hinges, each as the plane by which it changes the deflection on its far side.
 
     Beyond a pier, the span's own plane rises to a hogging hinge, from which the slab falls back to a sagging one.
@@ -113,8 +115,10 @@ def _lever(bay: Bay, beyond: list[Axis | None], signs: tuple[int, ...], p: Array
         if outer is None:
             sides.append([0 * LEVEL, axis.distance / length])
             continue
-        pivot, reach, hinge = axis.distance + axis.shift * LEVEL, _between(next(rest), 0.1, 1), 0.9 * next(rest) + 1e-3
-        lifted = -(reach * outer.distance + (1 - reach) * pivot) * hinge / (1 - hinge)
+        # As shares of the next span. The sagging hinge is most often on its far support.
+        pivot, hinge = axis.distance + axis.shift * LEVEL, _between(next(rest), 0.02, 0.9)
+        reach = _between(np.minimum(2 * next(rest), 1), hinge + 0.05, 1)
+        lifted = -(reach * outer + (1 - reach) * pivot) * hinge / (reach - hinge)
         sides.append([0 * LEVEL, lifted / length, pivot / length])
     planes = [*sides[0], *sides[1][::-1]]
     return [sign * (after - before) for sign, (before, after) in zip(signs, pairwise(planes), strict=True)]

@@ -29,6 +29,8 @@ README = """Studies and their results. Start with results/*/report.html.
 
 To check it with any slabrel:  slabrel verify .
 To recompute it with the code that it holds, under Python {python}:
+"""
+RECOMPUTE = """\
     python -m venv ../env && ../env/bin/pip install -r requirements.txt
     ../env/bin/snakemake --cores 2 --config results=../recomputed
 """
@@ -49,7 +51,7 @@ def archive(studies: Sequence[Path], out: Path, file: Path) -> int:
     listed = {name: f"studies/{paths[0].relative_to(root).as_posix()}" for name, paths in sources.items()}
     files |= dict(_code()) | {name: path for study in run.studies for name, path in _results(run, study)}
     manifest = {"format": FORMAT, "studies": listed, "code": code_hash(), "versions": versions()}
-    texts = {MANIFEST: json.dumps(manifest, indent=1), "README.txt": README.format(**versions())}
+    texts = {MANIFEST: json.dumps(manifest, indent=1), "README.txt": README.format(**versions()) + RECOMPUTE}
     texts |= {
         "requirements.txt": _requirements(),
         "config/config.yaml": json.dumps({"studies": list(listed.values())}, ensure_ascii=False),

@@ -70,7 +70,10 @@ def capacity(job: Job) -> None:
 def levels(job: Job) -> None:
     structure = job.structure
     chosen = choose_levels(structure, float(job.results["capacity"]["lower"]))
-    placements = [traffic.encoded(structure.critical(level)) for level in chosen]
+    # Under a field, the search for modes is long, and its nearest hardly moves with the load.
+    probed = [chosen[len(chosen) // 2]] * len(chosen) if structure.variables.fields else chosen
+    critical = {level: traffic.encoded(structure.critical(level)) for level in dict.fromkeys(probed)}
+    placements = [critical[level] for level in probed]
     searches = [search.model for search in structure.searches if isinstance(search.model, TrafficSearch)]
     result = dataset({"levels": chosen, "level_placement": placements})
     job.save(merged(result, traffic.stored(searches)) if searches else result)

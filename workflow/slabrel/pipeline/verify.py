@@ -15,8 +15,9 @@ import numpy as np
 
 from slabrel.output import store
 from slabrel.output.provenance import code_hash
-from slabrel.pipeline.archive import CHECKSUMS, FORMAT, MANIFEST, SEAL
+from slabrel.pipeline.archive import CHECKSUMS, FORMAT, MANIFEST, RECOMPUTE, SEAL
 from slabrel.pipeline.launch import launch
+from slabrel.version import __version__
 
 MAX_BYTES = 20_000_000_000  # unpacked
 # How far a recomputed value may differ: an index and a sensitivity by so much, and all else by such a share.
@@ -51,7 +52,7 @@ def verify(source: Path, cores: int | None, recompute: bool = True) -> Iterator[
         yield f"{len(names)} files match their checksums."
         if not recompute:
             return
-        if manifest.get("code") != code_hash():
+        if other_code := manifest.get("code") != code_hash():
             yield "The archive was made with other code or libraries. It is recomputed with those installed here."
         fresh, paths = Path(scratch, "results"), [folder / path for path in studies.values()]
         if launch(paths, fresh, cores, ["--quiet", "all"]):
@@ -62,10 +63,19 @@ def verify(source: Path, cores: int | None, recompute: bool = True) -> Iterator[
             for line in _compared(folder / "results" / path.stem, fresh / path.stem)
         ]
         if differences:
-            raise Mismatch(
-                "\n  ".join([f"{source}: {len(differences)} results differ when recomputed", *differences[:20]])
-            )
+            lines = [f"{source}: {len(differences)} results differ when recomputed", *differences[:20]]
+            raise Mismatch("\n  ".join(lines) + _other_version(manifest) * other_code)
         yield f"Verified: every index is within {BETA}, and every load factor within {SHARE:.1%}, of a fresh run."
+
+
+def _other_version(manifest: dict[str, Any]) -> str:
+    made = manifest.get("versions")
+    name = f"slabrel {made.get('slabrel')}" if isinstance(made, dict) else "slabrel"
+    return (
+        f"\nAnother version made these results: {name}, code {manifest.get('code')}. This is slabrel {__version__}, "
+        f"code {code_hash()}; docs/upgrading.md lists the corrections that can move a result.\n"
+        "The archive holds that version. If you trust it, unzip it, and in its folder run:\n" + RECOMPUTE.rstrip()
+    )
 
 
 def _safe(name: str) -> bool:

@@ -74,7 +74,7 @@ class Vehicle(Model):
 
 
 class Lane(Model):
-    """A straight lane, with one vehicle anywhere along it and a pressure on the unfavourable spans."""
+    """A straight lane, with one vehicle anywhere along it and a pressure wherever that is adverse."""
 
     line: Straight
     """Two points of the centre line, in the direction of travel. The lane runs on across the whole deck."""
@@ -87,7 +87,7 @@ class Lane(Model):
 
 
 class LoadModel1(Model):
-    """Load Model 1 of EN 1991-2 on a straight carriageway."""
+    """Load Model 1 of EN 1991-2 on a straight carriageway, in which its lanes may lie anywhere."""
 
     line: Straight
     """Two points of the carriageway's centre line."""
@@ -111,9 +111,9 @@ class Traffic(Model):
     spread: Spread = 0.0
     """The depth in mm through which wheel loads spread at 45 degrees."""
     both_ways: bool = True
-    """Also try the vehicles of `lanes` turned around."""
+    """Whether each vehicle of `lanes` may also face the other way."""
     step: Annotated[Number, Field(ge=0.05)] | None = None
-    """m between the positions first tried. Default: a sixth of the shortest span."""
+    """Without effect: the search needs no step."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -89,7 +89,8 @@ class _Reader:
         sides, loads, wheels = sorted({-track / 2, track / 2}), [], []
         for count, (ahead, load) in enumerate(axles, 1):
             for left in sides:
-                loads.append(self.load(f"{lane.name}, axle {count}", (*load, parse(1 / len(sides))), "kN"))
+                name = f"{lane.name}, axle {count}" + f", {'left' if left > 0 else 'right'} wheel" * bool(left)
+                loads.append(self.load(name, (*load, parse(1 / len(sides))), "kN"))
                 wheels.append((ahead, left))
         facing = [{(round(sign * ahead, 6), load) for ahead, load in axles} for sign in (1, -1)]
         turns = self.traffic.both_ways and facing[0] != facing[1]

@@ -21,7 +21,7 @@ def fields(study: Study, results: Results) -> Drawings:
         alpha, x, where = level["alpha"], level["design_point"], f"load factor {float(level['load_factor']):g}"
     variables, origin = slab.variables, slab.deck.origin
     alpha, x = (array.sel(variable=variables.names) for array in (alpha, x))
-    cells = shapely.get_coordinates(slab.cells.deck.zones).reshape(-1, 4, 2) + origin
+    cells = shapely.get_coordinates(slab.empty[1].deck.zones).reshape(-1, 4, 2) + origin
     for count, (name, field) in enumerate(variables.fields.items(), 1):
         figure, panels = plan_view(slab.deck, 2)
         worth = 100 * field.worth_of_a_core(alpha.values[variables.terms(name)])

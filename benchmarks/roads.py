@@ -1,0 +1,47 @@
+"""The search for the worst traffic on a road bridge: against version 0.1.0, and as spans are added."""
+
+import yaml
+from earlier import BASELINE, ROOT, measured
+
+BRIDGE = ROOT / "config/studies/three_spans_on_columns.yaml"
+COLLAPSE = """
+import json, time, slabrel
+from slabrel.mechanics.lower_bound import LowerBound
+solves, solve, collapse = [], LowerBound.solve, slabrel.collapse
+LowerBound.solve = lambda *arguments: solves.append(1) or solve(*arguments)
+start = time.process_time()
+lower = float(collapse({study!r}, facets="exact")["lower"])
+print(json.dumps([time.process_time() - start, len(solves), lower]))
+"""
+
+
+def with_spans(count: int) -> dict:
+    """The same bridge with more inner spans, and triangles of the same size."""
+    study, added = yaml.safe_load(BRIDGE.read_text()), 16 * (count - 3)
+    slab, (*others, south, north) = study["slab"], study["loads"]["permanent"]
+    columns, pier = slab["supports"][:3], slab["zones"]["west_pier"]
+    slab["outline"] = [[x + added * (x > 20), y] for x, y in slab["outline"]]
+    slab["supports"] = [c | {"at": [c["at"][0] + 16 * i, c["at"][1]]} for i in range(count - 1) for c in columns]
+    slab["zones"] = {
+        f"pier_{i + 1}": pier | {"polygon": [[x + 16 * i, y] for x, y in pier["polygon"]]} for i in range(count - 1)
+    }
+    parapets = [side | {"line": [[x + added * (x > 20), y] for x, y in side["line"]]} for side in (south, north)]
+    study["loads"]["permanent"] = [*others, *parapets]
+    study["analysis"]["mesh_size"] = 2.0
+    return study
+
+
+def traffic() -> None:
+    ours, theirs = (measured(COLLAPSE.format(study=str(BRIDGE)), commit) for commit in (None, BASELINE))
+    for name, (seconds, solves, lower) in (("Now", ours), (f"At {BASELINE}", theirs)):
+        print(f"{name}: collapse of three spans on columns, {lower:.3f}, in {seconds:.1f} s and {solves} solves")
+    print(f"  Ratio {theirs[0] / ours[0]:.0f}")
+
+
+def spans() -> None:
+    for count in (3, 6, 12):
+        seconds, solves, lower = measured(COLLAPSE.format(study=with_spans(count)))
+        print(f"{count} spans: {lower:.3f}, in {seconds:.1f} s and {solves} solves; {seconds / count:.2f} s a span")
+
+
+ROADS = traffic, spans
