@@ -19,7 +19,8 @@ def measured(script: str, commit: str | None = None) -> Any:
     with tempfile.TemporaryDirectory() as scratch:
         if commit:
             packed = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
-            tarfile.open(fileobj=io.BytesIO(packed)).extractall(scratch, filter="tar")
+            with tarfile.open(fileobj=io.BytesIO(packed)) as files:
+                files.extractall(scratch, filter="tar")
         environment = os.environ | {"PYTHONPATH": str(Path(scratch if commit else ROOT, "workflow"))}
         done = subprocess.run([sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE, check=True)
     return json.loads(done.stdout.splitlines()[-1])

@@ -12,9 +12,9 @@ import cvxpy as cp
 import numpy as np
 import openturns as ot
 import slabrel
+from roads import ROADS
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.model.building import build_slab
-from roads import ROADS
 from usual import distribution, form, symbolic, textbook, timed
 
 ROOT = Path(__file__).resolve().parents[1]

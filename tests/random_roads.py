@@ -1,4 +1,4 @@
-"""Road bridges from a seed, and legal traffic parked on them as fixed loads, by geometry that the product has no part in."""
+"""Road bridges from a seed, and legal traffic parked on them as fixed loads, without the product's help."""
 
 from dataclasses import dataclass
 

@@ -44,7 +44,8 @@ class Spans:
             points += [start.point] * (start.clearance > OVERSAIL * start.span / 2)
         pieces = (piece for zone in self._weak_zones() for piece in shapely.get_parts(self.panels & zone))
         spots = [_clearest(piece, self.held) for piece in pieces if piece.area > TOUCH * piece.length]
-        patches = (load.shape for load in self.deck.footprints if 0 < load.shape.area < 0.1 * self.deck.shape.area)
+        small = 0.1 * shapely.area(self.panels).max()
+        patches = (load.shape for load in self.deck.footprints if 0 < load.shape.area < small)
         spots += [_clearest(patch, self.held) for patch in patches]
         spots = [spot for spot in spots if np.linalg.norm(self.centres - spot, axis=1).min() > SAME_SPOT]
         return [Start(self, p) for p in points] + [Start(self, p, True) for p in (*spots, *self._field_points())]

@@ -100,7 +100,10 @@ class Mesh:
 
     def locate(self, points: Array) -> tuple[Array, Array]:
         """Each point's triangle, or -1 more than a micrometre off the mesh, and its barycentric coordinates."""
-        point, near = self._boxes.query(shapely.points(points))
+        low, high = self.nodes.min(axis=0) - ON_MESH, self.nodes.max(axis=0) + ON_MESH
+        within = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1))
+        point, near = self._boxes.query(shapely.points(points[within]))
+        point = within[point]
         gradients = self.gradients[near]
         shares = 1 / 3 + np.einsum("pij,pj->pi", gradients, points[point] - self.centroids[near])
         depth = (shares / np.hypot(gradients[..., 0], gradients[..., 1])).min(axis=1)

@@ -1,11 +1,10 @@
 """Closes gaps of under a millimetre between the lines of a deck, which would otherwise become slivers in its mesh."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import shapely
-from shapely import Geometry, LineString, MultiLineString, Point, Polygon
+from shapely import Geometry, MultiLineString, Point, Polygon
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Deck, parts, paths, segments
@@ -23,16 +22,17 @@ def snap(deck: Deck) -> Deck:
 
     def reroute(path: Array, boundary: bool = False) -> Array:
         ends = tree.nearest(shapely.points(path))
-        chain = [ends[0]]
-        for first, last in pairwise(ends):
-            if first != last:
-                line = LineString(nodes[[first, last]])
-                near = tree.query(line, "dwithin", TOLERANCE * (1e-6 if boundary else 0.999))
-                near = near[on_boundary[near]] if boundary else near
-                direction = nodes[last] - nodes[first]
-                along = (nodes[near] - nodes[first]) @ direction / (direction @ direction)
-                between = (along > 0) & (along < 1) & (near != last)
-                chain += [*near[between][np.argsort(along[between])], last]
+        steps = np.column_stack([ends[:-1], ends[1:]])[ends[:-1] != ends[1:]]
+        lines = shapely.linestrings(nodes[steps])
+        step, near = tree.query(lines, "dwithin", TOLERANCE * (1e-6 if boundary else 0.999))
+        first, last = steps[step].T
+        direction = nodes[last] - nodes[first]
+        along = ((nodes[near] - nodes[first]) * direction).sum(axis=1) / (direction**2).sum(axis=1)
+        between = (along > 0) & (along < 1) & (near != last) & (on_boundary[near] | (not boundary))
+        # Each step ends at its last node, after those that it passes.
+        every = np.arange(len(steps))
+        order = np.lexsort((np.append(along[between], np.ones(len(steps))), np.append(step[between], every)))
+        chain = np.append(ends[0], np.append(near[between], steps[:, 1])[order])
         return nodes[chain]
 
     def move(shape: Geometry) -> Geometry:
