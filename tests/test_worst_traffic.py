@@ -138,3 +138,40 @@ def test_the_workflow_draws_each_governing_mode(tmp_path):
     assert "Worst traffic: vehicle of lane 1" in (folder / "report.html").read_text()
     positions = store.read(folder / "positions.nc")
     assert {"situation", "governing", "position_factor", "position_design_factor", "scanned"} <= set(positions)
+
+
+def by_monte_carlo(margin, **variables):
+    rng = np.random.default_rng(0)
+    draws = {name: rng.normal(own["mean"], own["sd"], 2_000_000) for name, own in variables.items()}
+    return -stats.norm.ppf((margin(**draws) < 0).mean())
+
+
+def test_axles_that_are_lighter_but_less_certain_come_to_govern():
+    """The tridem runs too far behind the drive axle to share the span with it."""
+    variables = {"m": random("normal", 250, 12), "A": random("normal", 115, 7), "B": random("normal", 38, 12)}
+    study = beam(6, moments=("m", 500, 100, 500), variables=variables)
+    study["vehicles"]["axle"]["axles"] = [{"at": 0, "load": "A"}, *({"at": at, "load": "B"} for at in (6, 7.3, 8.6))]
+    beta = by_monte_carlo(lambda m, A, B: m - np.maximum(1.5 * A, 3.2 * B), **variables)
+    assert slabrel.reliability(study)["beta"] == pytest.approx(beta, abs=0.04)
+    assert "1 of 4 axles on the deck, axle 1 at (3.0" in slabrel.collapse(study)["critical_position"].item()
+
+
+def test_an_axle_that_outgrows_another_in_time():
+    variables = {"m": random("normal", 250, 20)}
+    study = beam(6, moments=("m", 500, 100, 500), variables=variables, life={"age": 0})
+    study["vehicles"]["axle"]["axles"] = [{"at": 0, "load": 100}, {"at": 9, "load": "40 + t"}]
+    aged = bridge(study)
+    betas = at_times(aged.study, aged, [0, 100])["beta"].sortby("time").values.ravel()
+    assert betas == pytest.approx([(250 - 150) / 20, (250 - 210) / 20], abs=0.04)
+
+
+def test_traffic_beside_a_fixed_variable_load():
+    """The axle is drawn towards the fixed load, the more so the heavier that is."""
+    variables = {"P": random("normal", 30, 4), "F": random("normal", 20, 12)}
+    fixed = {"variable": [{"force": "F", "at": [3, 0.5], "size": [0.02, 1]}]}
+    study = beam(8, moments=(140, 500, 100, 500), axle="P", variables=variables, loads=fixed)
+
+    def margin(P, F):
+        return 140 - np.max([(P * x + 3 * F) * (8 - x) / 8 for x in np.linspace(3, 4, 6)], axis=0)
+
+    assert slabrel.reliability(study)["beta"] == pytest.approx(by_monte_carlo(margin, **variables), abs=0.04)

@@ -14,7 +14,6 @@ from slabrel.mechanics.lanes import Situation
 from slabrel.mechanics.meshing import default_size, triangulate
 from slabrel.mechanics.placer import COARSE, Placer
 from slabrel.mechanics.plate import discretise
-from slabrel.probability.search import scouting_sample
 
 ROWS = 200  # effects solved for at once
 _plates: dict[tuple, ElasticPlate] = {}  # the last few, so that each is factorised once
@@ -70,29 +69,20 @@ class Influence:
         if self.road is None:
             return fixed
         surface = (self._fine @ self._reciprocal(row)).T
-        return np.vstack([np.hstack([fixed, self.road.placer.greatest(surface, blend)[0]]) for blend in self.blends])
+        return np.vstack(
+            [np.hstack([fixed, self.road.placer.greatest(surface, blend)[0]]) for blend in self.slab.blends]
+        )
 
     def situation(self, row: sparse.csr_array, blend: int) -> Situation:
         """In which `placed` finds that effect."""
         if self.road is None:
             return self.slab.situation
         surface = (self._fine @ self._reciprocal(row))[:, 0]
-        return self.road.placer.worst(self.slab.situation.case, surface, self.blends[blend], self.road.panels)
+        return self.road.placer.worst(self.slab.situation.case, surface, self.slab.blends[blend], self.road.panels)
 
     def surface(self, row: sparse.csr_array, points: Array) -> Array:
         """The effect of a unit force at each point."""
         return self.elastic.stiffness * (self.elastic.deflections_at(points) @ self._reciprocal(row))[:, 0]
-
-    @cached_property
-    def blends(self) -> list[Array]:
-        """The traffic at its means; and with each variable far out, where that changes the proportions of its loads."""
-        variables, blends = self.slab.variables, [self.slab.mean_loads[self.count :]]
-        u = 2 * scouting_sample(len(variables.names), 0)
-        for loads in np.nan_to_num(self.slab.loads(variables.joint.to_physical(u))[:, self.count :]) if len(u) else ():
-            ratios = (loads[old > 0] / old[old > 0] for old in blends)
-            if loads.max() > 0 and all(own.min(initial=np.inf) < 0.95 * own.max(initial=0) for own in ratios):
-                blends.append(loads)
-        return blends
 
     @cached_property
     def _fine(self) -> sparse.csr_array:

@@ -221,10 +221,15 @@ def describe(slab: SlabModel, situation: Situation | None = None) -> str:
         return "".join(words)
     for (way, lane), (aside, offset, turned) in zip(slab.road.layout.lanes, situation.stands, strict=True):
         if aside is not None and offset is not None:
-            x, y = slab.deck.origin + way.point(offset, aside)
-            words.append(f"vehicle of {lane.name} centred at ({x:.2f}, {y:.2f}){', turned around' * turned}")
+            aheads = np.array(list(dict.fromkeys(ahead for ahead, _ in lane.wheels))) * (1 - 2 * turned)
+            axles = [way.point(offset + ahead, aside) for ahead in aheads]
+            on = np.flatnonzero(shapely.dwithin(slab.deck.shape, shapely.points(axles), lane.contact[0] / 2))
+            whole = len(on) in (0, len(axles))
+            x, y = slab.deck.origin + (way.point(offset, aside) if whole else axles[on[0]])
+            how = "centred" if whole else f"with {len(on)} of {len(axles)} axles on the deck, axle {on[0] + 1}"
+            words.append(f"vehicle of {lane.name} {how} at ({x:.2f}, {y:.2f}){', turned around' * turned}")
         elif lane.wheels:
-            words.append(f"{lane.name} without its vehicle")
+            words.append(f"no {lane.name}" if aside is None else f"{lane.name} without its vehicle")
     shares = _loaded_shares(slab, situation)
     if (shares < 0.99).any():
         centre = slab.road.layout.ways[0].band(0, 0.01)

@@ -7,6 +7,7 @@ in a new state are solved again.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -76,10 +77,9 @@ class TrafficSearch:
         return ElaborateModel(self.slab.parked(situation), None, "exact", self.cache, self.torsion, window)
 
     def begin(self, starts: Iterable[Start], state: State) -> None:
-        """One solve for each start that gives a new position."""
-        road = self.spans.road
-        for start in starts:
-            loads = state[1][-road.layout.count :]
+        """One solve for each start, and each blend of the traffic's loads, that gives a new position."""
+        road, (mean, *others) = self.spans.road, self.slab.blends
+        for loads, start in product([mean, *(blend for blend in others if (blend > 1.05 * mean).any())], starts):
             situation = road.placer.worst(self.slab.situation.case, start.surface, loads, road.panels)
             if not any(site.situation.is_near(situation, NEAR / 2) for site in self.sites):
                 descent = Descent(start, state, partial(self.scout, start.window))
@@ -160,6 +160,7 @@ class TrafficSearch:
     def _doubt(self, site: Site, state: State, visits: list[_Visit]) -> float:
         """The share by which a solve might undercut the site's mechanisms."""
         weaker, shifted = min((_changes(trial, state, site.start.reach) for trial in site.trials), key=sum)
+        shifted += min(_overtaking(trial, state, self.spans.road.layout.count) for trial in site.trials)
         best, slide = site.best(state), self._needs_sliding(site, state)
         if self.slab.variables.fields:
             return min(weaker + shifted, FIELD_DOUBT) + best.promise + UNSLID * slide
@@ -192,7 +193,7 @@ class TrafficSearch:
         if home is None:
             self.sites.append(home := Site(site.start, end.situation))
         site.trials.append(first)
-        home.trials += [trial for trial in descent.path if trial is not first]
+        home.trials += [trial for trial in descent.path if trial is not first or (trial is end and home is not site)]
         return [_Visit(self._signature(first.mechanism, state), before, end.factor, slide and went_on)]
 
     @cached_property
@@ -224,3 +225,10 @@ def _changes(trial: Trial, state: State, reach: Array) -> tuple[float, float]:
     least = np.min(new[reach & (old > 0)] / old[reach & (old > 0)], initial=own)
     shift = np.abs(_shares(mechanism, state) - _shares(mechanism, trial.state)).sum() / 2
     return float(1 - least / own) if own > 0 else 0.0, float(shift)
+
+
+def _overtaking(trial: Trial, state: State, count: int) -> float:
+    """How far any of the traffic's loads, on the deck or off it, has outgrown those that work in this solve."""
+    old, new, work = trial.state[1][-count:], state[1][-count:], trial.mechanism.work[-count:].clip(0)
+    most = np.max(new[old > 0] / old[old > 0], initial=0) * (work @ old)
+    return 1.0 if (new[old <= 0] > 0).any() else float(1 - work @ new / most) if most > 0 else 0.0

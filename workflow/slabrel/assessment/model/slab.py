@@ -140,6 +140,17 @@ class SlabModel:
         return self.loads(self.variables.means[None])[0]
 
     @cached_property
+    def blends(self) -> list[Array]:
+        """The traffic's loads at the means; and with each variable far out, where that changes their proportions."""
+        count, u = len(self.empty[0].footprints), 2 * scouting_sample(len(self.variables.names), 0)
+        blends = [self.mean_loads[count:]]
+        for loads in np.nan_to_num(self.loads(self.variables.joint.to_physical(u))[:, count:]) if len(u) else ():
+            ratios = (loads[old > 0] / old[old > 0] for old in blends)
+            if loads.max() > 0 and all(own.min(initial=np.inf) < 0.95 * own.max(initial=0) for own in ratios):
+                blends.append(loads)
+        return blends
+
+    @cached_property
     def corroded(self) -> list[Array]:
         """Points at which bars have corroded early. A search from the median, where they are sound, misses them."""
         ways: list[Array] = []
