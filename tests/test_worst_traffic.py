@@ -13,6 +13,7 @@ from slabrel.assessment.model.varying import with_value
 from slabrel.assessment.positions import survey
 from slabrel.assessment.rating import Bridge
 from slabrel.assessment.structure import Structure
+from slabrel.mechanics.lanes import Situation, Stand
 from slabrel.output import store
 from slabrel.study.reading import merge
 from studies import ONE_WAY, ROOT, SHIPPED, box, deck, layers, random, saved
@@ -175,3 +176,20 @@ def test_traffic_beside_a_fixed_variable_load():
         return 140 - np.max([(P * x + 3 * F) * (8 - x) / 8 for x in np.linspace(3, 4, 6)], axis=0)
 
     assert slabrel.reliability(study)["beta"] == pytest.approx(by_monte_carlo(margin, **variables), abs=0.04)
+
+
+def test_a_proof_load_that_the_traffic_makes_likely_to_fail():
+    """The test stands anywhere on the span, so it proves m > 2 * 1.25 * 50."""
+    variables = {"m": random("normal", 120, 10), "P": random("normal", 50, 6)}
+    study = beam(8, moments=("m", 500, 100, 500), axle="P", variables=variables)
+    m = np.linspace(125, 200, 4000)
+    pf = np.average(stats.norm.sf(m / 2, 50, 6), weights=stats.norm.pdf(m, 120, 10))
+    result = slabrel.reliability(study | {"evidence": {"survived": [{"load_factor": 1.25}]}})
+    assert result["beta"] == pytest.approx(-stats.norm.ppf(pf), abs=0.04)
+
+
+def test_a_loaded_area_whose_rounded_sides_cross():
+    study = deck(box(0, 0, 4, 4), ONE_WAY, [])
+    study["loads"]["traffic"] = {"lanes": [{"line": [[0, 2], [1, 2]], "width": 4, "pressure": 1}]}
+    crossed = Situation("", (Stand(0, None),), "POLYGON ((0 0, 4 4, 4 0, 0 4, 0 0))")
+    assert build_slab(slabrel.load_study(study), crossed).deck.footprints[0].resultant == pytest.approx(8)

@@ -87,6 +87,7 @@ class ModeSearch:
             self.starts = [*self.starts, *rivals]
             found = self._follow(problem, rivals, found)
         if found[0].beta <= 0:
+            self.starts = list(dict.fromkeys([*self.starts, found[0].mechanism]))
             return [self._nearest_safe(problem, origin)]
         return found
 

@@ -73,7 +73,8 @@ class Situation:
 
     @cached_property
     def area(self) -> Geometry | None:
-        return None if self.loaded is None else shapely.from_wkt(self.loaded)
+        """Rounding its corners can make its sides cross."""
+        return None if self.loaded is None else parts(shapely.make_valid(shapely.from_wkt(self.loaded)), 2)
 
     def is_near(self, other: "Situation", distance: float) -> bool:
         """Whether the two differ only by moves of no more than this, in m."""
