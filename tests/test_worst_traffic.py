@@ -193,3 +193,26 @@ def test_a_loaded_area_whose_rounded_sides_cross():
     study["loads"]["traffic"] = {"lanes": [{"line": [[0, 2], [1, 2]], "width": 4, "pressure": 1}]}
     crossed = Situation("", (Stand(0, None),), "POLYGON ((0 0, 4 4, 4 0, 0 4, 0 0))")
     assert build_slab(slabrel.load_study(study), crossed).deck.footprints[0].resultant == pytest.approx(8)
+
+
+def rare(where):
+    """A load of 100 (x - 1) that is nothing at the median. With 4 m / L = 200, it governs from x = 3."""
+    variables = {"x": random("normal", 0, 1), "P": random("normal", 50, 10), "rare": "max(0, x - 1) * 100"}
+    study = beam(4, 4, moments=(200, 500), axle="P", variables=variables)
+    patch, lanes = {"force": "rare", "at": [6, 0.5], "size": [0.02, 1]}, study["loads"]["traffic"]["lanes"]
+    study["vehicles"]["rare"] = study["vehicles"]["axle"] | {"axles": [{"at": 0, "load": "rare"}]}
+    if where == "axle":
+        study["vehicles"]["axle"]["axles"].append({"at": 12, "load": "rare"})
+    elif where == "patch":
+        study["loads"] = {"variable": [patch, patch | {"force": "P", "at": [2, 0.5]}]}
+    elif where == "fixed case":
+        study["loads"] = {"cases": {"a": {"traffic": {"lanes": lanes}}, "b": {"variable": [patch]}}}
+    else:
+        study["loads"]["cases"] = {"a": {}, "b": {"traffic": {"lanes": [lanes[0] | {"vehicle": "rare"}]}}}
+    return study
+
+
+@pytest.mark.parametrize("where", ["axle", "patch", "fixed case", "moving case"])
+def test_a_load_that_is_nothing_at_the_median(where):
+    assert slabrel.reliability(rare(where))["beta"] == pytest.approx(3, abs=0.04)
+    assert slabrel.effectivity(rare(where))["nu"] == pytest.approx(1, abs=0.02)

@@ -9,7 +9,8 @@ from scipy import special
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.datasets import along, dataset, with_warnings
 from slabrel.assessment.direct import load_factor_for
-from slabrel.assessment.elaborate import Cache, ElaborateModel, growing
+from slabrel.assessment.elaborate import Cache, ElaborateModel
+from slabrel.assessment.means import mean_state
 from slabrel.assessment.model.slab import SlabModel
 from slabrel.assessment.modes import Model, ModeSearch
 from slabrel.assessment.planes import Collapse, system_index
@@ -55,7 +56,7 @@ def compare_models(plastic: Structure, cache: Cache | None = None) -> xr.Dataset
         if slab.road is None:
             return model(slab)
         search = TrafficSearch(slab, cache, model if gap else None, sharper=bool(gap), torsion=False)
-        search.begin(search.spans.starts(), growing(*slab.state(slab.variables.means)))
+        search.begin(search.spans.starts(), mean_state(slab))
         return search
 
     def curve(name: str) -> xr.Dataset:

@@ -59,7 +59,7 @@ class Influence:
             for first in range(0, rows.shape[0], step):
                 surfaces = (at_points @ self._reciprocal(rows[first : first + step])).T.copy()
                 for side, sign in enumerate((1, -1)):
-                    placed = self.coarse.greatest(sign * surfaces, self.slab.mean_loads[self.count :])[0]
+                    placed = self.coarse.greatest(sign * surfaces, self.slab.present_loads[self.count :])[0]
                     effects[side, first : first + step, self.count :] = placed
         return effects
 

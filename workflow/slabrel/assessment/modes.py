@@ -44,7 +44,7 @@ class ModeSearch:
         capacities, loads = problem.state(u)
         if floor:
             capacities = np.maximum(capacities, floor * problem.state(problem.origin)[0])
-        mechanisms = self.model(capacities, loads)
+        mechanisms = self.model(capacities, loads if loads.any() else problem.slab.present_loads)
         self.solves += 1
         self.known = [old for old in self.known if old not in mechanisms] + mechanisms[::-1]
         return mechanisms
@@ -152,7 +152,7 @@ def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:
 
     def growth(columns: Array) -> Array:
         ahead, behind = np.split(columns, 2)
-        return np.nan_to_num((ahead - behind) / np.maximum(np.abs(ahead + behind).max(axis=0) / 2, 1e-300)).T
+        return np.nan_to_num((ahead - behind) / np.maximum((abs(ahead) + abs(behind)).max(axis=0) / 2, 1e-300)).T
 
     weaker = -growth(capacities @ _regions(slab.cells))
     known = found[0].mechanism
@@ -160,9 +160,9 @@ def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:
     ways = list(weaker + heavier)
     if len(np.unique(growth(loads).round(6), axis=0)) > 1 and not slab.variables.fields:
         ways += [softer[0] + sign * way for way in growth(loads) if way.any() for sign in (1, -1)]
-    # Corrosion that has not begun at the median has no slope there. It strikes alone, or together with a high load.
+    # What has no slope at the median strikes alone, or together with a high load.
     pressing = heavier[0] / (np.linalg.norm(heavier[0]) or 1)
-    ways += [way / np.linalg.norm(way) + share * pressing for way in slab.corroded[::2] for share in (0, 1)]
+    ways += [way / np.linalg.norm(way) + share * pressing for way in slab.hidden[::2] for share in (0, 1)]
     directions = [-mode.point.alpha for mode in found]
     for way in ways:
         if way.any() and max(way @ old for old in directions) < 0.97 * np.linalg.norm(way):

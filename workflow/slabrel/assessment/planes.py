@@ -104,7 +104,7 @@ def plane_points(g: LimitState, slab: SlabModel) -> list[DesignPoint]:
     """Every design point of a cheap margin: weak steel, weak concrete or early corrosion, say. There may be none."""
     for effort in (SMOOTH, QUICK):  # the search on kinks is slow, and seldom needed
         try:
-            points = design_points(g, len(slab.variables.names), effort, slab.corroded)
+            points = design_points(g, len(slab.variables.names), effort, slab.hidden)
             return points[: 1 if points[0].beta < 0 else None]
         except NoBoundary:
             break

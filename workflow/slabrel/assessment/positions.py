@@ -14,7 +14,7 @@ from slabrel.arrays import Array
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.datasets import dataset
 from slabrel.assessment.descent import Trial
-from slabrel.assessment.elaborate import Cache, ElaborateModel
+from slabrel.assessment.elaborate import Cache, ElaborateModel, State
 from slabrel.assessment.means import lower_at_means, mean_state
 from slabrel.assessment.model.building import build_cases, build_slab
 from slabrel.assessment.model.slab import FINITE_ELEMENTS, Mechanism, SlabModel
@@ -50,18 +50,19 @@ def survey(slab: SlabModel, cache: Cache | None, gap: float | None, scans: Seque
     """Every solve, and in `governing` the worst situation of each case, the worst of all first."""
     scans, searches, found = scans or [scan(slab, cache)], [], []
     for case in build_cases(slab):
+        state = mean_state(case)
         if case.road is None:
-            found.append((_solved(case, cache), case))
+            factor, far = _solved(case, state, cache), (state[0], case.present_loads * case.is_variable, state[2])
+            found += [(factor, case)] * bool(factor < np.inf or _solved(case, far, cache) < np.inf)
             continue
         searches.append(restored(TrafficSearch(case, cache), *scans))
-        state = mean_state(case)
-        if any(trial.factor <= 0 for trial in searches[-1].trials):
+        if any(trial.mechanism.factor(*state) <= 0 for trial in searches[-1].trials):
             lower_at_means(ElaborateModel(case, facets="exact", cache=cache))
-        trials = [site.best(state) for site in searches[-1].settle(state)]
-        found += [(trial.factor, case.parked(trial.situation)) for trial in trials[: None if gap else 1]]
-    found = sorted((pair for pair in found if np.isfinite(pair[0])), key=lambda pair: pair[0])
-    if not found:
-        raise slab.study.error(("loads",), "no variable load ever acts on the span; check the lanes and loads")
+        sites = searches[-1].settle(state)[: None if gap else 1]
+        found += [(site.factor(state), case.parked(site.best(state).situation)) for site in sites]
+    found.sort(key=lambda pair: pair[0])  # a case that is nothing at the means comes last, and may yet govern
+    if not found or found[0][0] == np.inf:
+        raise slab.study.error(("loads",), "no variable load acts on the span at the means; check the lanes and loads")
     ranked = [case for _, case in found]
     if gap:
         ranked.insert(0, _worst_when_refined(found, gap, cache))
@@ -72,12 +73,12 @@ def survey(slab: SlabModel, cache: Cache | None, gap: float | None, scans: Seque
     return stored(searches, [pair for pair in found if pair[1].road is None]).merge(dataset(values))
 
 
-def _solved(slab: SlabModel, cache: Cache | None) -> float:
+def _solved(slab: SlabModel, state: State, cache: Cache | None) -> float:
     """A case without traffic."""
     model = ElaborateModel(slab, facets="exact", cache=cache)
     try:
         with suppress(Infeasible):
-            if (factor := model.solve(*mean_state(slab)).factor) > 0:
+            if (factor := model.solve(*state).factor) > 0:
                 return factor
     except Unbounded:
         return np.inf

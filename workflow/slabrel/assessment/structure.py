@@ -11,6 +11,7 @@ import xarray as xr
 from slabrel.arrays import Array
 from slabrel.assessment.bracket import refined_mesh
 from slabrel.assessment.elaborate import Cache, ElaborateModel, FiniteElements, Memory, UpperModel
+from slabrel.assessment.means import mean_state
 from slabrel.assessment.model.loading import random_slab
 from slabrel.assessment.model.slab import Mechanism, SlabModel
 from slabrel.assessment.model.variables import Variables
@@ -49,10 +50,12 @@ class Structure:
         return cls.of(slabs, [case_model(case, positions, cache) for case in slabs])
 
     def critical(self, load_factor: float) -> Situation:
-        """That of the nearest failure mode; or if there is none, the worst at the means."""
+        """That of the nearest failure mode; or if it has no variable load at the means, the worst at the means."""
         with suppress(ConvergenceError):
             if self.slab.has_situations:
-                return self.modes(load_factor)[0].mechanism.situation or self.slab.situation
+                mode = self.modes(load_factor)[0]
+                if mode.mechanism.situation and mode.mechanism.work @ mean_state(mode.problem.slab)[1] > 0:
+                    return mode.mechanism.situation
         return self.slab.situation
 
     def parked(self, situation: Situation) -> tuple[SlabModel, Model]:

@@ -82,7 +82,8 @@ class TrafficSearch:
         for loads, start in product([mean, *(blend for blend in others if (blend > 1.05 * mean).any())], starts):
             situation = road.placer.worst(self.slab.situation.case, start.surface, loads, road.panels)
             if not any(site.situation.is_near(situation, NEAR / 2) for site in self.sites):
-                descent = Descent(start, state, partial(self.scout, start.window))
+                scaled = np.append(state[1][: -len(loads)], loads)
+                descent = Descent(start, (state[0], scaled, state[2]), partial(self.scout, start.window))
                 if np.isfinite(descent.solve(situation)):
                     descent.proposal([])
                     self.sites.append(Site(start, situation, descent.path))

@@ -140,28 +140,43 @@ class SlabModel:
         return self.loads(self.variables.means[None])[0]
 
     @cached_property
+    def far_loads(self) -> Array:
+        """[point, action]: with each variable far out in turn."""
+        u = np.vstack([2 * scouting_sample(len(self.variables.names), 0), *self.hidden[1::2]])
+        return np.nan_to_num(self.loads(self.variables.joint.to_physical(u))) if len(u) else self.mean_loads[None]
+
+    @cached_property
+    def present_loads(self) -> Array:
+        """At the means; but a load that is nothing there, as it is far out."""
+        return np.where(self.mean_loads == 0, self.far_loads.max(axis=0), self.mean_loads)
+
+    @cached_property
     def blends(self) -> list[Array]:
-        """The traffic's loads at the means; and with each variable far out, where that changes their proportions."""
-        count, u = len(self.empty[0].footprints), 2 * scouting_sample(len(self.variables.names), 0)
+        """The traffic's loads at the means, and far out wherever that changes their proportions."""
+        count = len(self.empty[0].footprints)
         blends = [self.mean_loads[count:]]
-        for loads in np.nan_to_num(self.loads(self.variables.joint.to_physical(u))[:, count:]) if len(u) else ():
-            ratios = (loads[old > 0] / old[old > 0] for old in blends)
-            if loads.max() > 0 and all(own.min(initial=np.inf) < 0.95 * own.max(initial=0) for own in ratios):
+        for loads in self.far_loads[:, count:]:
+            ratios = (loads[loads > 0] / np.maximum(old[loads > 0], 1e-200) for old in blends)
+            if loads.max() > 0 and all(own.min() < 0.95 * own.max() or own.min() > 1e100 for own in ratios):
                 blends.append(loads)
         return blends
 
     @cached_property
-    def corroded(self) -> list[Array]:
-        """Points at which bars have corroded early. A search from the median, where they are sound, misses them."""
+    def hidden(self) -> list[Array]:
+        """Points of early corrosion, or of a load or weakness that sets in late. The median has no slope to them."""
         ways: list[Array] = []
+        count, physical = len(self.variables.names), self.variables.joint.to_physical
         for expression in dict.fromkeys(bars.inputs["remaining"] for bars in self.bars if "remaining" in bars.inputs):
-            u = 2.5 * scouting_sample(len(self.variables.names), 2000)
-            left = np.atleast_2d(expression(self.variables.at(self.variables.joint.to_physical(u))) + 0 * u[:, 0]).mean(
-                0
-            )
+            u = 2.5 * scouting_sample(count, 2000)
+            left = np.atleast_2d(expression(self.variables.at(physical(u))) + 0 * u[:, 0]).mean(axis=0)
             if len(worst := u[left < min(np.quantile(left, 0.05) + 1e-12, left.max())]):
                 way = worst.mean(axis=0) / np.linalg.norm(worst.mean(axis=0))
                 ways += [way] * all(way @ old < 0.95 for old in ways)
+        if count:
+            axes, sound = scouting_sample(count, 0) / 2, np.array(["remaining" not in b.inputs for b in self.bars])
+            states = (self.both(physical(radius * axes), 1.0) for radius in (0, 0.5, 6))
+            median, near, far = (np.hstack([-own[:, sound[self.cells.layer]], loads]) for own, loads in states)
+            ways += list(axes[((near == median) & (far > median + 0.05 * np.abs(median))).any(axis=1)])
         return [radius * way for way in ways for radius in (3, 6)]
 
     @cached_property

@@ -51,7 +51,13 @@ def positions(result: xr.Dataset) -> Drawing:
         axes.plot(places[own], factors[own], "o", label=f"Case {case}" if case else "Solved")
     kept = [situations.index(decoded(text)) for text in result["governing_placement"].values]
     axes.plot(places[kept], factors[kept], "k*", markersize=10, label="Worst")
-    axes.set_ylim(0.9 * factors.min(), max(min(3 * factors.min(), axes.get_ylim()[1]), 1.1 * factors[kept].max()))
+    axes.set_ylim(
+        0.9 * factors.min(),
+        max(
+            min(3 * factors.min(), axes.get_ylim()[1]),
+            1.1 * factors[kept].max(initial=0, where=np.isfinite(factors[kept])),
+        ),
+    )
     figure.legend(loc="outside lower center", ncols=4)
     caption = (
         "The exact lower bound at the means in each position that the search solved. The positions also differ in "
