@@ -66,15 +66,15 @@ class FiniteElements(Generic[Solution]):
         """[triangle, face, component]."""
         return self.slab.cells.tensors(capacities)[self.plate.zone]
 
-    def solve(self, capacities: Array, scaled: Array, constant: Array) -> Solution:
-        """The factor on `scaled` at which the slab collapses, on top of `constant`."""
+    def solve(self, capacities: Array, scaled: Array, constant: Array, *sharp: float) -> Solution:
+        """The factor on `scaled` at which the slab collapses, on top of `constant`. `sharp` is as in LowerBound."""
         self.solves += 1
         tensors = self.tensors(capacities)
-        key = _digest(self._fingerprint, tensors, scaled, constant)
+        key = _digest(self._fingerprint, tensors, scaled, constant, *map(np.array, sharp))
         if self.cache is not None and (stored := self.cache.get(key)) is not None:
             values: dict[str, Any] = {str(name): item.values[()] for name, item in stored.data_vars.items()}
             return self.kind(**values)
-        solution: Solution = self.bound.solve(tensors, scaled, constant)
+        solution: Solution = self.bound.solve(tensors, scaled, constant, *sharp)
         log.debug("solve %d: factor %.5f", self.solves, solution.factor)
         if self.cache is not None:
             self.cache.put(key, dataset(asdict(solution)))

@@ -6,7 +6,7 @@ from slabrel.arrays import Array
 from slabrel.assessment.elaborate import ElaborateModel
 from slabrel.assessment.model.slab import SlabModel
 from slabrel.errors import ConvergenceError
-from slabrel.mechanics.lower_bound import Field
+from slabrel.mechanics.lower_bound import USABLE, Field
 from slabrel.mechanics.programs import Infeasible, Unbounded
 
 NEEDS = (
@@ -27,8 +27,8 @@ def lower_at_means(model: ElaborateModel) -> Field:
     study = model.slab.study
     capacities, variable, permanent = mean_state(model.slab)
 
-    def carried(scaled: Array, constant: Array) -> Field:
-        field = model.solve(capacities, scaled, constant)
+    def carried(scaled: Array, constant: Array, *sharp: float) -> Field:
+        field = model.solve(capacities, scaled, constant, *sharp)
         total = model.plate.resultants @ np.abs(field.factor * scaled + constant)
         if field.factor <= 0 or total <= NEGLIGIBLE * capacities.max() or not capacities.any():
             message = f"the slab cannot carry this load at all: it has a mechanism that crosses no steel. {NEEDS}"
@@ -36,7 +36,7 @@ def lower_at_means(model: ElaborateModel) -> Field:
         return field
 
     try:
-        share = carried(permanent, 0 * permanent).factor if permanent.any() else np.inf
+        share = carried(permanent, 0 * permanent, USABLE).factor if permanent.any() else np.inf
     except ConvergenceError:  # unbounded, or unverified; the next solve includes this load
         share = np.inf
     if share <= 1:

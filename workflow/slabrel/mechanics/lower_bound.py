@@ -59,11 +59,12 @@ class LowerBound:
         angles = np.concatenate([np.arange(0, 180, 360 / int(self.facets)), np.mod(self.bar_angles, 180)])
         return unit_tensor(angles[np.unique(angles.round(4) % 180, return_index=True)[1]])
 
-    def solve(self, capacity: Array, scaled: Array, constant: Array) -> Field:
+    def solve(self, capacity: Array, scaled: Array, constant: Array, sharp: float = SHARP) -> Field:
         """The greatest factor for which constant + factor * scaled is carried.
 
         `capacity` is [triangle, face, component], and the loads are intensities. Raises ConvergenceError unless the
-        solver's answer passes checks of equilibrium, yield and optimality that do not rely on its status.
+        solver's answer passes checks of equilibrium, yield and optimality that do not rely on its status. It tries more
+        careful settings until the uncertainty, which is deducted, is below `sharp`.
         """
         equations = self.equilibrium
         program, moment_unit, factor_unit = nondimensional(self.plate, equations, capacity, scaled, constant, 6)
@@ -74,7 +75,7 @@ class LowerBound:
         audited = []
         for answer in answers:
             audited.append((_audit(program, answer), answer))
-            if audited[-1][0].uncertainty < SHARP:
+            if audited[-1][0].uncertainty < sharp:
                 break
         if not audited:
             raise ConvergenceError("the solver gave no answer for the lower bound; try another mesh_size or facets")

@@ -5,7 +5,7 @@ A surface is given by its values at the placer's `points`. A load does harm wher
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import permutations
 
 import numpy as np
@@ -31,6 +31,7 @@ class Placer:
         self.cell = float(np.clip(np.sqrt(layout.shape.area / grade[0]), *grade[1:]))
         self.bands = [_Band(layout, way, self.cell) for way in layout.ways]
         self.points = np.vstack([band.raster.points for band in self.bands])
+        self._within = cache(lambda panel: shapely.intersects_xy(panel, *self.points.T))
         self._ends = np.cumsum([len(band.raster.points) for band in self.bands])[:-1]
         self.batch = max(int(NUMBERS / max(band.size for band in self.bands)), 1)  # surfaces worth passing at once
 
@@ -65,8 +66,8 @@ class Placer:
         weights = np.concatenate([band.pressures(intensities).ravel() for band in self.bands])
         kept, whole = [], True
         for panel in panels:
-            inside = (weights > 0) & shapely.intersects_xy(panel, *self.points.T)
-            harm, relief = ((np.maximum(sign * surface, 0) * weights)[inside].sum() for sign in (1, -1))
+            inside = (weights > 0) & self._within(panel)
+            harm, relief = (np.maximum(sign * surface[inside], 0) @ weights[inside] for sign in (1, -1))
             if min(harm, relief) > least:
                 # Growing the relieving part past the panel's edges keeps slivers from forming along them.
                 harmful, helpful = (self._union(inside & (sign * surface > 0)) for sign in (1, -1))
