@@ -13,8 +13,8 @@ import numpy as np
 import openturns as ot
 import slabrel
 from roads import ROADS
-from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.model.building import build_slab
+from slabrel.failure.finite_elements import ElaborateModel
+from slabrel.model.building import build_slab
 from usual import distribution, form, symbolic, textbook, timed
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -10,9 +10,9 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 import openturns as ot
-from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.model.variables import build_variables
+from slabrel.failure.finite_elements import ElaborateModel
 from slabrel.mechanics.lower_bound import nondimensional
+from slabrel.model.variables import build_variables
 from slabrel.study.schema import Distribution, Study
 
 ot.Log.Show(ot.Log.NONE)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 import slabrel
-from slabrel.output import store
 from slabrel.pipeline.verify import Mismatch, verify
+from slabrel.store import netcdf
 from studies import ROOT, SHIPPED
 
 SIGNATURES = {
@@ -29,7 +29,7 @@ def test_public_functions_keep_their_arguments(name):
 
 
 def test_a_result_of_format_1_opens():
-    result = store.read(ROOT / "tests/stored/format_1.nc")
+    result = netcdf.read(ROOT / "tests/stored/format_1.nc")
     assert result["beta_form"].sel(limit_state="sliding") == pytest.approx(3.646, abs=1e-3)
 
 
@@ -41,7 +41,7 @@ def test_every_shipped_study_loads(path):
 def test_an_archive_of_version_0_1_opens_and_names_the_version_whose_results_moved(tmp_path):
     archive = ROOT / "tests/stored/archive_0_1.zip"
     with zipfile.ZipFile(archive) as packed:
-        results = [store.read(Path(packed.extract(name, tmp_path))) for name in packed.namelist() if ".nc" in name]
+        results = [netcdf.read(Path(packed.extract(name, tmp_path))) for name in packed.namelist() if ".nc" in name]
     assert any("position_factor" in result for result in results)
     with pytest.raises(Mismatch, match=r"(?s)lower was 9\.6 and is 4\n.*made these results: slabrel 0\.1\.0.*venv"):
         list(verify(archive, 2))

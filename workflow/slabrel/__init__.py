@@ -8,7 +8,7 @@ from slabrel.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from slabrel.api import collapse, effectivity, reliability, solve_for, sweep
-    from slabrel.assessment.model.loading import load_study
+    from slabrel.model.validation import load_study
     from slabrel.pipeline.launch import run
     from slabrel.study.targets import target_beta
 
@@ -26,7 +26,7 @@ __all__ = [
 ]
 
 # The numerical stack takes seconds to import, and most workflow jobs need only part of it.
-_HOMES = {"load_study": "assessment.model.loading", "run": "pipeline.launch", "target_beta": "study.targets"}
+_HOMES = {"load_study": "model.validation", "run": "pipeline.launch", "target_beta": "study.targets"}
 
 
 def __getattr__(name: str) -> Any:

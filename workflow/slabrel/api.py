@@ -8,21 +8,21 @@ from typing import Any, get_args
 
 import xarray as xr
 
-from slabrel.assessment import dispatch, parameters
-from slabrel.assessment.bracket import refined_mesh
-from slabrel.assessment.capacity import collapse_at_means
-from slabrel.assessment.datasets import merged, with_warnings
-from slabrel.assessment.effectivity import first_order, zero_order
-from slabrel.assessment.elaborate import ElaborateModel, Memory
-from slabrel.assessment.model.building import build_slab
-from slabrel.assessment.model.loading import StudyLike, load_study, reading_warnings
-from slabrel.assessment.model.varying import check_parameter
-from slabrel.assessment.own_model import OwnModel, own_effectivity
-from slabrel.assessment.positions import governing_slabs, survey
-from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.structure import Structure
+from slabrel.analyses import any_limit_state, sweeps
+from slabrel.analyses.capacity import collapse_at_means
+from slabrel.analyses.effectivity import first_order, zero_order
+from slabrel.analyses.own_model import OwnModel, own_effectivity
 from slabrel.errors import StudyError
-from slabrel.output.store import SolveCache
+from slabrel.failure.bracket import refined_mesh
+from slabrel.failure.finite_elements import ElaborateModel, Memory
+from slabrel.failure.structure import Structure
+from slabrel.failure.traffic.positions import governing_slabs, survey
+from slabrel.failure.yield_lines import SimpleModel
+from slabrel.model.building import build_slab
+from slabrel.model.validation import StudyLike, load_study, reading_warnings
+from slabrel.model.varying import check_parameter
+from slabrel.store.datasets import merged, with_warnings
+from slabrel.store.netcdf import SolveCache
 from slabrel.study.analysis import Method, checked_gap
 from slabrel.study.checks import COLLAPSE
 from slabrel.study.expressions import suggestion
@@ -72,7 +72,9 @@ def reliability(
         if loaded.life is None or not 0 <= time <= 500:
             raise StudyError("time: give 0 to 500 years since the bridge was built, in a study that has a life")
         loaded = loaded.at_time(time)
-    result = dispatch.reliability(loaded, limit_state, method, _positive(load_factor), seed, samples and int(samples))
+    result = any_limit_state.reliability(
+        loaded, limit_state, method, _positive(load_factor), seed, samples and int(samples)
+    )
     notes = reading_warnings(loaded)
     return with_warnings(result, notes) if notes else result
 
@@ -102,7 +104,7 @@ def sweep(study: StudyLike, parameter: str, values: Iterable[float], **options: 
     check_parameter(loaded, parameter)
     if not listed:
         raise StudyError("values: give at least one")
-    return parameters.sweep(loaded, parameter, listed, partial(reliability, **options))
+    return sweeps.sweep(loaded, parameter, listed, partial(reliability, **options))
 
 
 def solve_for(
@@ -112,7 +114,7 @@ def solve_for(
     loaded = load_study(study)
     check_parameter(loaded, parameter)
     beta = target_beta(target, loaded.analysis.reference_period) if isinstance(target, str) else target
-    return parameters.solve_for(loaded, parameter, beta, between, partial(reliability, **options))
+    return sweeps.solve_for(loaded, parameter, beta, between, partial(reliability, **options))
 
 
 def _positive(load_factor: float) -> float:

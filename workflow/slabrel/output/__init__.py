@@ -1,1 +1,1 @@
-"""Stored results: netCDF files, figures and summaries."""
+"""The summary, the verdict, figures, the report and the terminal."""

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from slabrel.arrays import Array
-from slabrel.assessment.datasets import dataset
 from slabrel.mechanics.mesh import Mesh
-from slabrel.output.files import replacing
+from slabrel.store.datasets import dataset
+from slabrel.store.files import replacing
 
 
 def to_ugrid(mesh: Mesh, origin: Array, zone: Array) -> xr.Dataset:

@@ -6,10 +6,10 @@ from typing import Any
 
 import xarray as xr
 
-from slabrel.assessment.datasets import warnings_of
-from slabrel.assessment.model.loading import reading_warnings
+from slabrel.model.validation import reading_warnings
 from slabrel.output.values import Results, number, permitted_load, rows, values, word
 from slabrel.output.verdict import verdict
+from slabrel.store.datasets import warnings_of
 from slabrel.study.schema import Study
 
 FORMAT = 1

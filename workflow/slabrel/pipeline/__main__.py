@@ -6,12 +6,12 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from slabrel.assessment.model.loading import check
 from slabrel.errors import ConvergenceError, StudyError
-from slabrel.output.files import write_text
+from slabrel.model.validation import check
 from slabrel.output.terminal import printable
 from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE
 from slabrel.pipeline.plan import fingerprints
+from slabrel.store.files import write_text
 from slabrel.study.schema import read_study
 
 log = logging.getLogger("slabrel")

@@ -13,14 +13,14 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from slabrel.assessment.model.loading import load_study
 from slabrel.errors import StudyError
-from slabrel.output import store
-from slabrel.output.files import replacing
-from slabrel.output.provenance import PACKAGE, code_hash, versions
+from slabrel.model.validation import load_study
 from slabrel.pipeline.bundle import ROOT, SOURCE_FILE
 from slabrel.pipeline.plan import output_of
 from slabrel.pipeline.run import Run, by_name
+from slabrel.store import netcdf
+from slabrel.store.files import replacing
+from slabrel.store.provenance import PACKAGE, code_hash, versions
 
 FORMAT = 1
 MANIFEST, CHECKSUMS = "archive.json", "checksums.sha256"
@@ -102,7 +102,7 @@ def _results(run: Run, study: str) -> Iterator[tuple[str, Path]]:
         raise StudyError(f"{plan.path}: its results in {folder} are missing or out of date; run it first")
     for _, path in outputs:
         if path.suffix == ".nc":
-            store.read(path)
+            netcdf.read(path)
     own = {path for _, path in outputs}
     for name, path in _under(folder, f"results/{study}"):
         if path in own or path.parent.name in ("figures", "tables", "solves") or path.suffix == ".vtu":

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from slabrel.output.provenance import PACKAGE
+from slabrel.store.provenance import PACKAGE
 
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle" / "Snakefile").exists() else PACKAGE.parents[1]
 

@@ -9,19 +9,19 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
-from slabrel.assessment.bracket import refined_mesh
-from slabrel.assessment.elaborate import ElaborateModel
-from slabrel.assessment.model.slab import SlabModel
-from slabrel.assessment.modes import Model
-from slabrel.assessment.positions import decoded, governing_in
-from slabrel.assessment.rating import Bridge
-from slabrel.assessment.simple import SimpleModel
-from slabrel.assessment.structure import Structure, case_model
+from slabrel.analyses.rating import Bridge
+from slabrel.failure.bracket import refined_mesh
+from slabrel.failure.finite_elements import ElaborateModel
+from slabrel.failure.mode_search import Model
+from slabrel.failure.structure import Structure, case_model
+from slabrel.failure.traffic.positions import decoded, governing_in
+from slabrel.failure.yield_lines import SimpleModel
 from slabrel.mechanics.lanes import Situation
-from slabrel.output import store
+from slabrel.model.slab import SlabModel
 from slabrel.output.grids import from_ugrid
-from slabrel.output.provenance import code_hash
 from slabrel.pipeline.plan import batch_count
+from slabrel.store import netcdf
+from slabrel.store.provenance import code_hash
 from slabrel.study.schema import Study
 
 Item = TypeVar("Item")
@@ -39,7 +39,7 @@ class Job:
     @cached_property
     def results(self) -> dict[str, xr.Dataset]:
         """Only what the rule declares: other files in the folder may be left from an earlier version of the study."""
-        return {path.stem: store.read(path) for path in self.inputs if path.suffix == ".nc"}
+        return {path.stem: netcdf.read(path) for path in self.inputs if path.suffix == ".nc"}
 
     @property
     def batches(self) -> list[xr.Dataset]:
@@ -54,8 +54,8 @@ class Job:
         return self.slabs[0]
 
     @cached_property
-    def cache(self) -> store.SolveCache:
-        return store.SolveCache(self.folder / "solves")
+    def cache(self) -> netcdf.SolveCache:
+        return netcdf.SolveCache(self.folder / "solves")
 
     @cached_property
     def elaborate(self) -> ElaborateModel:
@@ -112,4 +112,4 @@ class Job:
 
     def save(self, result: xr.Dataset) -> None:
         name = self.stage if self.batch is None else f"{self.stage}/{self.batch}"
-        store.write(result, self.folder / f"{name}.nc", self.provenance)
+        netcdf.write(result, self.folder / f"{name}.nc", self.provenance)

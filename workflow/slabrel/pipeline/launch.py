@@ -44,7 +44,7 @@ def run(study_path: str | Path, out: str | Path, cores: int | None = None) -> Pa
 
     Raises StudyError for a mistake in the study, and ConvergenceError if a stage could not be finished.
     """
-    from slabrel.assessment.model.loading import load_study
+    from slabrel.model.validation import load_study
 
     load_study(study_path)
     folder = Path(out) / Path(study_path).stem

@@ -9,13 +9,13 @@ from typing import Any
 
 import shapely
 
-from slabrel.assessment.model.building import build_cases
-from slabrel.assessment.model.loading import check
-from slabrel.assessment.model.slab import SlabModel
-from slabrel.assessment.starts import Spans
 from slabrel.errors import StudyError
+from slabrel.failure.traffic.starts import Spans
 from slabrel.mechanics.meshing import estimated_triangles
-from slabrel.output.provenance import PRESENTATION, code_hash
+from slabrel.model.building import build_cases
+from slabrel.model.slab import SlabModel
+from slabrel.model.validation import check
+from slabrel.store.provenance import PRESENTATION, code_hash
 from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.expressions import NAME
 from slabrel.study.schema import Study, read_study

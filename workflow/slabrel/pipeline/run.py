@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from slabrel.errors import StudyError
-from slabrel.output.files import write_text
-from slabrel.output.provenance import PACKAGE
 from slabrel.output.terminal import aligned, describe, printable, shown
 from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, SOURCE_FILE, example_studies
 from slabrel.pipeline.plan import Plan, output_of, plan_study
+from slabrel.store.files import write_text
+from slabrel.store.provenance import PACKAGE
 
 # One thread each: jobs run side by side, and the results then do not depend on the machine's cores.
 ONE_THREAD = ("OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1")

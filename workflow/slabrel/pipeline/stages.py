@@ -7,29 +7,30 @@ from typing import cast
 
 import xarray as xr
 
-from slabrel.assessment import confirmation, lifetime
-from slabrel.assessment import positions as traffic
-from slabrel.assessment.bracket import refined_mesh
-from slabrel.assessment.capacity import collapse_at_means
-from slabrel.assessment.comparison import compare_models, pattern_system
-from slabrel.assessment.datasets import along, dataset, gathered, merged
-from slabrel.assessment.decision import weigh
-from slabrel.assessment.direct import choose_levels, direct_curve
-from slabrel.assessment.dispatch import reliability
-from slabrel.assessment.effectivity import first_order, zero_order
-from slabrel.assessment.evidence import before_and_after, needed_test, planned_loads, proof_test
-from slabrel.assessment.parameters import solve_for, sweep
-from slabrel.assessment.pictures import pictures
-from slabrel.assessment.reliability import interval_values
-from slabrel.assessment.traffic_search import TrafficSearch
+from slabrel.analyses import lifetime
+from slabrel.analyses import sampling as confirmation
+from slabrel.analyses.any_limit_state import reliability
+from slabrel.analyses.capacity import collapse_at_means
+from slabrel.analyses.comparison import compare_models, pattern_system
+from slabrel.analyses.decision import weigh
+from slabrel.analyses.direct import choose_levels, direct_curve
+from slabrel.analyses.effectivity import first_order, zero_order
+from slabrel.analyses.pictures import pictures
+from slabrel.analyses.sweeps import solve_for, sweep
+from slabrel.analyses.worth_of_evidence import before_and_after, needed_test, planned_loads, proof_test
+from slabrel.estimation.methods import interval_values
+from slabrel.failure.bracket import refined_mesh
+from slabrel.failure.traffic import positions as traffic
+from slabrel.failure.traffic.search import TrafficSearch
 from slabrel.mechanics.plate import discretise
-from slabrel.output.files import write_text
 from slabrel.output.grids import to_ugrid, write_moments, write_vtu
 from slabrel.output.summary import summarise
 from slabrel.output.values import permitted_load
 from slabrel.pipeline.job import Job
 from slabrel.pipeline.plan import batch_count
 from slabrel.probability.control import Control
+from slabrel.store.datasets import along, dataset, gathered, merged
+from slabrel.store.files import write_text
 from slabrel.study.analysis import Sampling, Variation
 from slabrel.study.schema import Study
 

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from slabrel.assessment.model.loading import check, load_study, reading_warnings
 from slabrel.errors import StudyError
-from slabrel.output.files import write_bytes
+from slabrel.model.validation import check, load_study, reading_warnings
 from slabrel.pipeline.bundle import example_studies
+from slabrel.store.files import write_bytes
 from slabrel.study.expressions import suggestion
 from slabrel.study.schema import json_schema, read_study
 

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from slabrel.output import store
-from slabrel.output.provenance import code_hash
 from slabrel.pipeline.archive import CHECKSUMS, FORMAT, MANIFEST, RECOMPUTE, SEAL
 from slabrel.pipeline.launch import launch
+from slabrel.store import netcdf
+from slabrel.store.provenance import code_hash
 from slabrel.version import __version__
 
 MAX_BYTES = 20_000_000_000  # unpacked
@@ -146,7 +146,7 @@ def _compared(stored: Path, fresh: Path) -> Iterator[str]:
     """All that was stored. A later release may compute more."""
     yield from _walk("summary.json:", "", _json(stored / "summary.json"), _json(fresh / "summary.json"))
     for path in sorted(stored.glob("*.nc")):
-        old, new = store.read(path), store.read(fresh / path.name)
+        old, new = netcdf.read(path), netcdf.read(fresh / path.name)
         for name, item in old.data_vars.items():
             wanted = item.dtype.kind in "fi" and not (IGNORED.search(str(name)) or FIELDS & set(item.dims))
             if wanted and not (name in new and _agree(str(name), item, new[name])):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from slabrel.study.fields import AnyCase, Model, Number, Point, Positive, Value, plain_number
+from slabrel.study.kinds import AnyCase, Model, Number, Point, Positive, Value, plain_number
 from slabrel.study.targets import known_name, target_beta
 
 Method = Literal["auto", "form", "sorm", "monte-carlo", "importance", "subset"]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import model_validator
 
 from slabrel.study.analysis import Target
-from slabrel.study.fields import AnyCase, Model, Value
+from slabrel.study.kinds import AnyCase, Model, Value
 
 COLLAPSE, SHEAR, ULTIMATE = "collapse", "shear", "ultimate"
 SERVICE = ("crack_width", "deflection")

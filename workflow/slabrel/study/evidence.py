@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, model_validator
 
-from slabrel.study.fields import AnyCase, Line, Model, Number, Point, Positive, Value
+from slabrel.study.kinds import AnyCase, Line, Model, Number, Point, Positive, Value
 from slabrel.study.life import Age
 
 Label = Annotated[str, BeforeValidator(lambda value: f"{value:g}" if isinstance(value, int | float) else value)]

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from slabrel.study.expressions import suggestion
-from slabrel.study.fields import AnyCase, Model, Number, Positive, Value
+from slabrel.study.kinds import AnyCase, Model, Number, Positive, Value
 from slabrel.study.life import Deterioration
 
 # Thoft-Christensen and Middleton (1997): mean and sd of the diffusion and the surface content, and the current's range.

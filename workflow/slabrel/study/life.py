@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from slabrel.study.fields import AnyCase, Misplaced, Model, Number, Positive, Value
+from slabrel.study.kinds import AnyCase, Misplaced, Model, Number, Positive, Value
 
 
 def _age(years: Any) -> Any:

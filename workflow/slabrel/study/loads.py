@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from slabrel.study.fields import Line, Model, Number, Point, Polygon, Positive, Size, Value
+from slabrel.study.kinds import Line, Model, Number, Point, Polygon, Positive, Size, Value
 
 
 def _depth_of_spread(depth: float) -> float:

@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from slabrel.errors import StudyError
-from slabrel.study.text import decode, read_bytes
+from slabrel.text import decode, read_bytes
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000  # after aliases are expanded

@@ -12,8 +12,8 @@ from slabrel.study.analysis import Analysis, NamedLimitState
 from slabrel.study.checks import SERVICE, ULTIMATE, Checks
 from slabrel.study.evidence import Decision, Evidence, TableFile
 from slabrel.study.expressions import suggestion
-from slabrel.study.fields import AnyCase, Misplaced, Model, Number, Positive, Value
 from slabrel.study.implied import Converted, ModelUncertainty, preset_variables
+from slabrel.study.kinds import AnyCase, Misplaced, Model, Number, Positive, Value
 from slabrel.study.life import Life
 from slabrel.study.loads import Loads, Vehicle
 from slabrel.study.reading import Key, Source, read
@@ -164,7 +164,7 @@ class Study(Model):
 
 
 def read_study(study: str | Path | Mapping[str, Any]) -> Study:
-    """Read a study and validate its form. Its meaning is checked by `assessment.model.loading`."""
+    """Read a study and validate its form. Its meaning is checked by `model.validation`."""
     return validate(*read(study))
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slabrel.study.fields import AnyCase, Line, Model, Number, Point, Polygon, Size, Value
+from slabrel.study.kinds import AnyCase, Line, Model, Number, Point, Polygon, Size, Value
 from slabrel.study.life import Deterioration
 
 # The ways to give a layer's capacity, each with the keys that it needs.

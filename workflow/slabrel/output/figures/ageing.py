@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from slabrel.arrays import Array
-from slabrel.assessment.model.building import build_slab
-from slabrel.assessment.model.reinforcement import Bars
-from slabrel.assessment.model.variables import build_variables
+from slabrel.model.building import build_slab
+from slabrel.model.reinforcement import Bars
+from slabrel.model.variables import build_variables
 from slabrel.output.figures.canvas import BETA, BLUE, COLOURS, RED, WIDTH, Drawing, Drawings, band, chart, logarithmic
 from slabrel.output.values import Results, by_variable, rows
 from slabrel.study.schema import Study

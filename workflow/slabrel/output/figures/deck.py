@@ -10,9 +10,9 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from shapely import Geometry, Point
 
-from slabrel.assessment.model.slab import SlabModel
 from slabrel.mechanics.deck import Deck, Edge, paths, segments
 from slabrel.mechanics.mesh import Mesh
+from slabrel.model.slab import SlabModel
 from slabrel.output.figures.canvas import PURPLE, RED, WIDTH, Drawing
 
 EDGES: dict[Edge, dict[str, Any]] = {

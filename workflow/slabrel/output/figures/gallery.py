@@ -4,11 +4,11 @@ from pathlib import Path
 
 from slabrel.output.figures.ageing import ageing
 from slabrel.output.figures.canvas import Drawings, save, style
+from slabrel.output.figures.collapse import plans
 from slabrel.output.figures.curves import curves
-from slabrel.output.figures.evidence import evidence
-from slabrel.output.figures.fields import fields
-from slabrel.output.figures.plans import plans
+from slabrel.output.figures.field_maps import fields
 from slabrel.output.figures.traffic import traffic
+from slabrel.output.figures.updates import evidence
 from slabrel.output.figures.variations import variations
 from slabrel.output.values import Results
 from slabrel.study.schema import Study

@@ -7,12 +7,12 @@ import shapely
 import xarray as xr
 from matplotlib.axes import Axes
 
-from slabrel.assessment.model.building import build_slab
-from slabrel.assessment.model.slab import SlabModel
-from slabrel.assessment.pictures import picture_grid
-from slabrel.assessment.positions import decoded, describe
+from slabrel.analyses.pictures import picture_grid
+from slabrel.failure.traffic.positions import decoded, describe
 from slabrel.mechanics.deck import parts, segments
 from slabrel.mechanics.lanes import Situation
+from slabrel.model.building import build_slab
+from slabrel.model.slab import SlabModel
 from slabrel.output.figures.canvas import Drawing, Drawings, chart
 from slabrel.output.figures.deck import add_legend, draw_area, draw_lines, plan_view
 from slabrel.output.values import Results, rows

@@ -2,10 +2,10 @@
 
 import xarray as xr
 
-from slabrel.assessment.datasets import part_of
 from slabrel.output.figures.canvas import BETA, BLUE, ORANGE, Drawing, Drawings, chart, mark_target
 from slabrel.output.figures.curves import sensitivities
 from slabrel.output.values import Results
+from slabrel.store.datasets import part_of
 from slabrel.study.analysis import Sweep
 from slabrel.study.schema import Study
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from slabrel.assessment.model.variables import build_variables
+from slabrel.model.variables import build_variables
 from slabrel.output.report.parts import Section, Table
 from slabrel.output.values import FRACTILE, Results, number, rows, word
 from slabrel.output.verdict import rated

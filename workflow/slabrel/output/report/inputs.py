@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slabrel.assessment.model.reinforcement import FACES
-from slabrel.assessment.model.slab import SlabModel
-from slabrel.assessment.model.variables import build_variables
-from slabrel.assessment.positions import governing_in
+from slabrel.failure.traffic.positions import governing_in
+from slabrel.model.reinforcement import FACES
+from slabrel.model.slab import SlabModel
+from slabrel.model.variables import build_variables
 from slabrel.output.report.parts import Section, Table
 from slabrel.output.values import FRACTILE, Results
 from slabrel.study.schema import Distribution, Study

@@ -8,8 +8,6 @@ from typing import Any
 
 from PIL import Image
 
-from slabrel.output.files import write_text
-from slabrel.output.provenance import versions
 from slabrel.output.report.findings import findings
 from slabrel.output.report.inputs import inputs
 from slabrel.output.report.parts import Section, Table
@@ -17,6 +15,8 @@ from slabrel.output.report.template import render
 from slabrel.output.summary import summarise
 from slabrel.output.terminal import sentence
 from slabrel.output.values import Results
+from slabrel.store.files import write_text
+from slabrel.store.provenance import versions
 from slabrel.study.schema import Study
 
 

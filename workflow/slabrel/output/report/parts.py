@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from slabrel.output.files import write_text
+from slabrel.store.files import write_text
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from slabrel.output.files import write_text
 from slabrel.output.report.parts import Table
 from slabrel.output.report.template import render
+from slabrel.store.files import write_text
 
 HEADER = {"Study": "", "Title": "", "Verdict": "", "Limit state": "", "Beta": ".2f", "Target": ".2f", "Margin": "+.2f"}
 HEADER |= {"Permitted load factor": ".4g", "Warnings": "d"}

@@ -1,0 +1,77 @@
+"""Proof loads against quadrature, and decisions against a scan, on the strip whose capacity is m / 8."""
+
+import numpy as np
+import pytest
+import slabrel
+from scipy import stats
+from slabrel.analyses.decision import weigh
+from slabrel.analyses.rating import Bridge
+from slabrel.analyses.worth_of_evidence import needed_test, proof_test
+from slabrel.failure.structure import Structure
+from slabrel.store.datasets import along
+from studies import layers, random, strip
+
+LOAD_FACTOR = 2.0
+
+
+def by_quadrature(test, load_factor=LOAD_FACTOR, left=1.0):
+    m, g = np.meshgrid(np.linspace(150, 700, 5001), np.linspace(13, 27, 201))
+    weight = stats.norm.pdf(m, 400, 30) * stats.norm.pdf(g, 20, 1) * (m / 8 - g > 10 * test)
+    return -stats.norm.ppf((weight * stats.norm.sf((left * m / 8 - g) / load_factor, 10, 2)).sum() / weight.sum())
+
+
+def bridge(study):
+    return Bridge.of(Structure.lower(slabrel.load_study(study), None))
+
+
+@pytest.mark.parametrize("test", [0.5, 2.6, 3.7])
+def test_a_survived_load(test):
+    result = slabrel.reliability(strip(evidence={"survived": [{"load_factor": test}]}), load_factor=LOAD_FACTOR)
+    assert result["beta"] == pytest.approx(by_quadrature(test), abs=0.02)
+    assert result["beta_high"] >= by_quadrature(-9)
+
+
+def test_deterioration_after_the_test():
+    study = strip(life={"age": 50}, evidence={"survived": [{"load_factor": 3, "time": 25}]})
+    study["slab"]["section"]["layers"]["bottom_y"]["moment"] = "m * (1 - 0.004 * max(t - 25, 0))"
+    result = slabrel.reliability(study, load_factor=1.5)
+    assert result["beta"] == pytest.approx(by_quadrature(3, 1.5, left=0.9), abs=0.02)
+
+
+def test_the_test_load_needed():
+    model = bridge(
+        strip(
+            variables={"q": random("normal", 10, 2)},
+            loads={"variable": [{"pressure": "2 * q"}]},
+            analysis={"target_beta": 3},
+        )
+    )
+    result = needed_test(model, [along("test_load", [1.4], lambda load: proof_test(model, load))])
+    assert result["test_risk"] == pytest.approx(stats.norm.cdf(-16 / np.hypot(30, 8)), rel=0.03)
+    assert by_quadrature(2.8, 2 * result["permitted_load_factor"].item()) == pytest.approx(3, abs=0.04)
+    assert by_quadrature(2 * result["needed_test_load"].item()) == pytest.approx(3, abs=0.04)
+
+
+def test_the_best_action_agrees_with_a_scan():
+    works = {"variable": "extra", "between": [0, 400], "cost": "50 + extra"}
+    decision = {"failure_cost": 1e5, "replacement_cost": "250 + 10 * beta", "strengthening": works, "load_factors": [1]}
+    section = {"layers": layers(100, "m + extra", 50, 50)}
+    model = bridge(
+        strip(variables={"extra": 0}, slab={"section": section}, decision=decision, analysis={"target_beta": 4.2})
+    )
+    results = [weigh(model, level) for level in (1, 2, 4)]
+    assert [result["best_action"] for result in results] == ["leave", "strengthen", "replace"]
+    extra = np.arange(0, 400, 0.1)
+    betas = (80 + extra) / np.sqrt(30**2 + 8**2 + 32**2)
+    costs, chosen = 50 + extra + (1e5 + 292) * stats.norm.cdf(-betas), results[1].sel(action="strengthen")
+    assert chosen["amount"] == pytest.approx(extra[costs.argmin()], abs=2)
+    assert chosen["expected_cost"] == pytest.approx(costs.min(), rel=0.01)
+    assert not chosen["meets_target"]
+    assert chosen["safe_amount"] == pytest.approx(extra[betas >= 4.2][0], abs=2)
+
+
+def test_a_load_that_cannot_have_been_survived_gives_no_index():
+    bounded = {"m": {"distribution": "uniform", "lower": 350, "upper": 450}, "g": 20}
+    rating = bridge(strip(variables=bounded, evidence={"survived": [{"load_factor": 9}]})).rating()
+    assert np.isnan(rating["beta"]).all()
+    assert "could have survived" in rating.attrs["warnings"]

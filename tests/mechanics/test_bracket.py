@@ -1,0 +1,105 @@
+"""Both bounds, against closed forms and each other."""
+
+import json
+
+import numpy as np
+import pytest
+import slabrel
+from random_decks import random_deck
+from slabrel.analyses.capacity import collapse_at_means
+from slabrel.failure import bracket
+from slabrel.failure.finite_elements import ElaborateModel, Memory
+from slabrel.model.building import build_slab
+from studies import EXAMPLE_1, ONE_WAY, ROOT, box, deck
+
+SLABS = ROOT / "tests" / "slabs"
+KNOWN = {
+    SLABS / "one_way_strip.yaml": (3, 3),
+    SLABS / "skew_deck.yaml": (4.81042, 4.83328),
+    SLABS / "square_no_top_steel.yaml": (21.38571, 21.61964),
+    SLABS / "square_simple.yaml": (24, 24),
+    EXAMPLE_1: (2.97, 3.05),
+}
+UNIFORM = [{"pressure": 1}]
+
+
+def assert_brackets(study, low, high, gap=0.015):
+    result = slabrel.collapse(study, gap=gap)
+    assert result["lower"] <= high
+    assert low <= result["upper"] * (1 + 1e-9)
+    assert result["upper"] / result["lower"] - 1 <= gap
+    return result
+
+
+def test_clamped_square():
+    result = assert_brackets(SLABS / "square_clamped.yaml", 42.851, 42.851, gap=0.01)
+    assert result["lower"] >= 42.78
+    assert result["local_gap"].min() > -1e-7
+    assert result["local_gap"].sum() == pytest.approx(float(result["upper"] - result["lower"]), rel=1e-3)
+
+
+@pytest.mark.parametrize("path", KNOWN, ids=lambda path: path.stem)
+def test_known_slabs(path):
+    assert_brackets(path, *KNOWN[path])
+
+
+def test_square_on_its_corners():
+    square = box(0, 0, 10, 10)
+    assert_brackets(deck(square, None, UNIFORM, supports=[{"at": corner} for corner in square]), 8, 8)
+
+
+def test_two_spans():
+    exact = 2 * 100 * (1 + np.sqrt(1 + 150 / 100)) ** 2 / 6**2
+    study = deck(box(0, 0, 12, 2), ONE_WAY, UNIFORM, (100, 100, 150, 100), supports=[{"line": [[6, -1], [6, 3]]}])
+    assert assert_brackets(study, exact, exact)["yield_line"] == pytest.approx(exact, rel=1e-3)
+
+
+def test_a_pad_reacts_over_its_width():
+    """A strip whose last metre at each end lies on pads: m = q (4.5 * 5 - 5^2 / 2). No pattern allows for that."""
+    pads = [{"at": [x, y], "size": [1, 1]} for x in (0.5, 9.5) for y in (0.5, 1.5)]
+    assert_brackets(deck(box(0, 0, 10, 2), None, UNIFORM, supports=pads), 10, 10)
+
+
+@pytest.mark.parametrize(
+    ("study", "pattern", "factor"),
+    [
+        (deck(box(0, 0, 2, 6), ["free", "free", "free", "clamped"], UNIFORM), "cantilever", 50),
+        # Eight planes under a point load: 16 tan(pi / 8) (m + m').
+        (
+            deck(box(0, 0, 9, 9), ["clamped"] * 4, [{"force": 100, "at": [4, 5], "size": [0.01, 0.01]}]),
+            "local_fan",
+            13.26,
+        ),
+        # A force on a free corner: 2 m'.
+        (
+            deck(
+                box(0, 0, 9, 9),
+                ["clamped", "free", "free", "clamped"],
+                [{"force": 100, "at": [8.995] * 2, "size": [0.01] * 2}],
+            ),
+            "corner_wedge",
+            2,
+        ),
+    ],
+)
+def test_patterns_by_hand(study, pattern, factor):
+    result = slabrel.collapse(study)
+    assert result["pattern_factor"].sel(pattern=pattern) == pytest.approx(factor, rel=0.005)
+
+
+def test_the_size_limit_is_stated(monkeypatch):
+    monkeypatch.setattr(bracket, "SIZE_LIMIT", 300)
+    result = slabrel.collapse(SLABS / "square_clamped.yaml", gap=0.001)
+    assert "gap of 0.10% was not reached" in json.loads(result.attrs["warnings"])[0]
+    assert result["lower"] < 42.851 < result["upper"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_decks_anywhere(seed):
+    studies = random_deck(seed), random_deck(seed, 37.0 * seed, seed % 2, (5.3e5, 6.1e6))
+    models = (
+        ElaborateModel(build_slab(slabrel.load_study(study)), facets="exact", cache=Memory()) for study in studies
+    )
+    here, there = (collapse_at_means(model, both_sides=True) for model in models)
+    uppers = [float(result[name]) for result in (here, there) for name in ("upper", "yield_line")]
+    assert 0 < max(here["lower"], there["lower"]) <= min(uppers) * (1 + 1e-4)

@@ -1,0 +1,87 @@
+"""From the name of a limit state to its analysis."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from slabrel.analyses import sampling
+from slabrel.analyses.direct import direct
+from slabrel.analyses.rating import Bridge
+from slabrel.errors import ConvergenceError
+from slabrel.estimation.methods import DISAGREEMENT, analyse
+from slabrel.failure.finite_elements import Cache, ElaborateModel
+from slabrel.failure.structure import Structure
+from slabrel.model.limit_states import build_event
+from slabrel.model.validation import random_slab
+from slabrel.model.variables import build_variables
+from slabrel.store.datasets import dataset, warnings_of, with_warnings
+from slabrel.study.checks import COLLAPSE, ULTIMATE
+from slabrel.study.schema import Study
+
+
+def reliability(
+    study: Study,
+    limit_state: str,
+    method: str,
+    load_factor: float = 1.0,
+    seed: int = 0,
+    samples: int | None = None,
+    cache: Cache | None = None,
+) -> xr.Dataset:
+    if study.slab and limit_state in study.checks.names:
+        if limit_state != COLLAPSE or study.evidence.survived:
+            return _built_in(study, limit_state, method, load_factor, seed, samples, cache)
+        structure = Structure.lower(study, cache)
+        return with_warnings(
+            collapse_reliability(structure, method, load_factor, seed, samples), structure.slab.warnings
+        )
+    variables = build_variables(study)
+    event = build_event(study, variables, limit_state)
+    if load_factor != 1:
+        raise study.error(("limit_states", limit_state), "load_factor applies to a slab's loads; sweep a constant here")
+    return analyse(event, variables, method, seed, samples)
+
+
+def _built_in(
+    study: Study, name: str, method: str, load_factor: float, seed: int, samples: int | None, cache: Cache | None
+) -> xr.Dataset:
+    """A slab's other limit states, and collapse given what it has survived."""
+    if name in (COLLAPSE, ULTIMATE) or study.evidence.survived:
+        bridge = Bridge.of(Structure.lower(study, cache))
+    else:  # the elastic plate alone, which places the traffic itself
+        slab = random_slab(study)
+        bridge = Bridge.of(Structure.of([slab], [ElaborateModel(slab)]))
+    bridge.verify(name, load_factor)
+    event = bridge.event(name, load_factor)
+    starts = tuple(point.u for point, _ in bridge.points(name, load_factor))
+    result = analyse(replace(event, starts=starts), event.variables, method, seed, samples and max(samples, 1000))
+    return with_warnings(result, bridge.structure.slab.warnings)
+
+
+def collapse_reliability(
+    structure: Structure, method: str, load_factor: float, seed: int, solves: int | None = None
+) -> xr.Dataset:
+    """FORM and SORM by solves; every sampling method on the mechanisms found, corrected by further solves."""
+    result = direct(structure, load_factor)
+    warnings = warnings_of(result)
+    if method in ("form", "sorm"):
+        beta = float(result[f"beta_{method}"])
+        if structure.variables.fields:  # the series system of the modes, each by this method
+            beta = float(result["beta_system_form"]) if method == "form" else float(result["beta_system"])
+        if np.isnan(beta):
+            raise ConvergenceError(next(warning for warning in warnings if warning.startswith("SORM")).rstrip("."))
+        values: dict[str, Any] = {"beta": beta, "pf": special.ndtr(-beta), "method": method.upper()}
+    else:
+        control, more = sampling.prepare(structure, load_factor, method, seed)
+        count = solves or sampling.solves_needed(structure, control, seed)
+        values, rough = sampling.confirmed(
+            control.estimate, *sampling.batch(structure, load_factor, control, count, seed)
+        )
+        warnings += more + rough
+        form, system = float(result["beta_form"]), float(result["beta_system"])
+        if min(abs(form - values["beta"]), abs(system - values["beta"])) > DISAGREEMENT:
+            warnings.append(f"FORM gives beta = {form:.2f} and sampling {values['beta']:.2f}, which is reported.")
+    return with_warnings(result.assign(dataset(values | {"calls": structure.solves}).data_vars), warnings)

@@ -1,0 +1,101 @@
+"""The expected cost of leaving alone, strengthening and replacing (Andersen 1989): works + (damage + new) * pf."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from slabrel.analyses.rating import TOLERANCE, Bridge
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
+from slabrel.model.variables import build_variables
+from slabrel.model.varying import with_value
+from slabrel.probability.form import MAX_BETA
+from slabrel.store.datasets import dataset
+from slabrel.study.expressions import parse
+
+ACTIONS = ("leave", "strengthen", "replace")
+NODES = 4  # amounts of strengthening first analysed
+GRID = 801
+HIGHEST = 9.0  # beta, beyond which failure costs nothing
+
+
+def weigh(bridge: Bridge, load_factor: float) -> xr.Dataset:
+    """Each action at its cheapest, and at its cheapest that meets the target."""
+    study, name = bridge.study, bridge.ultimate
+    decision, target = study.decision, study.target(name)
+    assert decision
+    works, constants = decision.strengthening, dict(build_variables(study).constants)
+    periods = (decision.years or study.analysis.reference_period) / study.analysis.reference_period
+
+    def risk(beta: Array) -> Array:
+        return -np.expm1(periods * special.log_ndtr(beta))
+
+    def index(state: Bridge) -> float:
+        state.verify(name, load_factor)
+        return float(np.clip(state.index(name, load_factor), -MAX_BETA, MAX_BETA))
+
+    betas = np.linspace(1, HIGHEST, GRID)
+    new = parse(decision.replacement_cost)(constants | {"beta": betas, "load_factor": load_factor}) + 0 * betas
+    replacing = _Option(betas, betas, new + (decision.failure_cost + new) * risk(betas))
+    loss = decision.failure_cost + new[replacing.best(target) or 0]
+    now = np.array([index(bridge)])
+
+    def strengthened(amounts: Array, indices: Array) -> _Option:
+        costs = parse(works.cost)(constants | {works.variable: amounts, "load_factor": load_factor})
+        return _Option(amounts, indices, costs + loss * risk(indices))
+
+    def after(amount: float) -> float:
+        return index(bridge.changed(with_value(study, works.variable, amount), before=study))
+
+    options = (
+        _Option(now * np.nan, now, loss * risk(now)),
+        _optimised(after, strengthened, works.between, target),
+        replacing,
+    )
+    values: dict[str, Any] = {"action": list(ACTIONS)}
+    for prefix, least in (("", None), ("safe_", target)):
+        amounts, indices, costs = np.array([option.at(option.best(least)) for option in options]).T
+        values |= {f"{prefix}amount": amounts, f"{prefix}action_beta": indices, f"{prefix}expected_cost": costs}
+        values[f"best_{prefix}action"] = ACTIONS[int(np.nanargmin(costs))] if np.isfinite(costs).any() else ""
+    return dataset(values | {"meets_target": (values["action_beta"] >= (target or -np.inf) - TOLERANCE) * 1})
+
+
+class _Option:
+    """One action, at each of its amounts."""
+
+    def __init__(self, amounts: Array, betas: Array, costs: Array) -> None:
+        self.table = np.array([amounts, betas, costs])
+
+    def best(self, target: float | None) -> int | None:
+        _, betas, costs = self.table
+        allowed = np.isfinite(costs) & (betas >= (target or -np.inf))
+        return int(np.where(allowed, costs, np.inf).argmin()) if allowed.any() else None
+
+    def at(self, place: int | None) -> Array:
+        return np.full(3, np.nan) if place is None else self.table[:, place]
+
+
+def _optimised(
+    index: Callable[[float], float],
+    option: Callable[[Array, Array], _Option],
+    between: tuple[float, float],
+    target: float | None,
+) -> _Option:
+    """Interpolate beta between analysed amounts, and analyse at each optimum until the interpolation holds there."""
+    from scipy.interpolate import PchipInterpolator
+
+    grid = np.linspace(min(between), max(between), GRID)
+    known = {place: index(grid[place]) for place in np.linspace(0, GRID - 1, NODES).astype(int).tolist()}
+    for _ in range(6):
+        places = sorted(known)
+        betas = PchipInterpolator(places, [known[place] for place in places])(np.arange(GRID))
+        result = option(grid, betas)
+        optima = {result.best(None), result.best(target)}
+        fresh = {p: index(grid[p]) for p in optima if p is not None and min(abs(p - old) for old in known) > GRID / 100}
+        known |= fresh
+        if all(abs(beta - betas[place]) < TOLERANCE for place, beta in fresh.items()):
+            return result
+    raise ConvergenceError("the search for the best strengthening did not settle")

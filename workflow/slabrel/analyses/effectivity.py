@@ -1,0 +1,173 @@
+"""The effectivity factor of Karlsson, Johannesen and Ditlevsen (1993): zero order, and the first-order check."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
+from slabrel.failure.mechanisms import Collapse, Mode
+from slabrel.failure.mode_search import Model, ModeSearch
+from slabrel.failure.yield_lines import SimpleModel
+from slabrel.model.slab import Mechanism
+from slabrel.probability.form import find_design_point, linearise
+from slabrel.probability.sorm import second_order
+from slabrel.store.datasets import dataset
+
+TOLERANCE = 3e-4  # of kappa_r; about 0.01 in beta for a slab whose strength varies by 3 %
+MAX_ITERATIONS = 8
+AS_GOOD = 0.015  # in the cosine between gradients. Among such patterns the sharpest holds best away from the point.
+FAR = 2.5  # standard deviations
+
+
+def collapse_factor(model: Model, problem: Collapse, u: Array) -> float:
+    """kappa: the factor on all loads that brings the model to collapse."""
+    state = problem.state(u)
+    return float(model(*state)[0].ratio(*state))
+
+
+def closest_pattern(problem: Collapse, library: Model, elaborate: Model) -> tuple[str, float]:
+    """The pattern that depends on the variables most nearly as the elaborate model does, and a first nu for it.
+
+    Every zero-order result lies on the elaborate limit state, so it errs on the unsafe side, and by the less the better
+    the two models' gradients agree. That need not be so for the pattern with the lowest collapse load.
+    """
+    median = np.zeros(len(problem.slab.variables.names))
+    planes = elaborate(*problem.state(median))
+    point = find_design_point(problem.margin(planes[0]), median)
+    for plane in planes[1:]:  # what governs at the median need not govern at the design point
+        with suppress(ConvergenceError):
+            point = min(point, find_design_point(problem.margin(plane), median), key=lambda own: own.beta)
+    state = problem.state(point.u)
+
+    def agreement(mechanism: Mechanism) -> float:
+        calibrated = replace(problem, strength=_constant(float(1 / mechanism.ratio(*state))))
+        gradient = linearise(calibrated.margin(mechanism), point.u)[1]
+        return float(gradient @ point.alpha / (np.linalg.norm(gradient) or 1))
+
+    best_of_kind = {mechanism.name: mechanism for mechanism in reversed(library(*state))}
+    agreements = [(agreement(kind), kind) for kind in best_of_kind.values()]
+    good = max(value for value, _ in agreements) - AS_GOOD
+    best = min((kind for value, kind in agreements if value >= good), key=lambda kind: float(kind.ratio(*state)))
+    return best.name, float(1 / best.ratio(*state))
+
+
+def zero_order(library: SimpleModel, elaborate: Model, load_factor: float) -> xr.Dataset:
+    """Find the constant nu at which the simple model's design point lies on the elaborate model's limit state."""
+    plain = Collapse(library.slab, load_factor)
+    return iterate(
+        library, partial(collapse_factor, elaborate, plain), load_factor, *closest_pattern(plain, library, elaborate)
+    )
+
+
+def iterate(
+    library: SimpleModel, kappa_r: Callable[[Array], float], load_factor: float, pattern: str, nu: float
+) -> xr.Dataset:
+    """The zero order from a first nu, which took one solve. `kappa_r` takes a point in standard normal space."""
+    slab, simple = library.slab, ModeSearch(library.only(pattern))
+    plain = Collapse(slab, load_factor)
+    history, warnings = [], []
+    for _ in range(MAX_ITERATIONS):
+        problem = Collapse(slab, load_factor, _constant(nu))
+        mode = simple.modes(problem, probe=False)[0]
+        kappa = kappa_r(mode.point.u)
+        history.append((nu, mode.beta, kappa))
+        if converged := abs(kappa - 1) < TOLERANCE:
+            break
+        nu *= kappa
+    beta = mode.beta
+    if not converged:
+        nu, beta = interpolate(np.array(history))
+        warnings.append("The zero-order iteration did not converge; its result is interpolated to kappa_r = 1.")
+    try:
+        beta_sorm = beta + second_order(problem.margin(mode.mechanism), mode.point, mode.rough).breitung - mode.beta
+    except ConvergenceError as error:
+        beta_sorm = np.nan
+        warnings.append(f"For the zero order, {error}.")
+    try:
+        beta_simple = ModeSearch(library).modes(plain, probe=False)[0].beta
+    except ConvergenceError as error:
+        beta_simple = np.nan
+        warnings.append(f"The simple model alone has no index: {error}.")
+    values: dict[str, Any] = {"calibrated_pattern": pattern}
+    values |= {"nu": nu, "beta": beta, "pf": special.ndtr(-beta), "beta_sorm": beta_sorm, "beta_simple": beta_simple}
+    values |= {"solves": len(history) + 1, "interpolated": int(not converged), "variable": slab.variables.names}
+    values |= {"alpha": mode.point.alpha, "u": mode.point.u, "design_point": plain.physical(mode.point.u)}
+    values |= dict(zip(("nu_history", "beta_history", "kappa_history"), np.array(history).T, strict=True))
+    return dataset(values | {"iteration": np.arange(1, len(history) + 1)}, warnings)
+
+
+def _constant(nu: float) -> Callable[[Array], float]:
+    return lambda x: nu
+
+
+def interpolate(history: Array) -> tuple[float, float]:
+    """nu and beta at kappa_r = 1, from rows of (nu, beta, kappa_r). Never extrapolates."""
+    nu, beta, kappa = history[np.argsort(history[:, 2])].T
+    if not kappa[0] <= 1 <= kappa[-1]:
+        raise ConvergenceError("the zero-order iteration did not converge, and never crossed kappa_r = 1")
+    return float(np.interp(1, kappa, nu)), float(np.interp(1, kappa, beta))
+
+
+def expand(problem: Collapse, simple: Model, elaborate: Model, x: Array) -> tuple[float, Array]:
+    """nu and its gradient at x, from one solve: each model's optimal mechanism is stationary there."""
+    mechanism = elaborate(*problem.slab.state(x, problem.load_factor))[0]
+    steps = 1e-4 * deviations(problem)
+    points = np.concatenate([x[None], x + np.diag(steps), x - np.diag(steps)])
+    nu = mechanism.ratio(*problem.slab.both(points, problem.load_factor)) / simple_factors(problem, simple, points)
+    ahead, behind = np.split(nu[1:], 2)
+    return float(nu[0]), (ahead - behind) / (2 * steps)
+
+
+def deviations(problem: Collapse) -> Array:
+    return np.array([distribution.moments()[1] for distribution in problem.slab.variables.random.values()])
+
+
+def simple_factors(problem: Collapse, simple: Model, points: Array) -> Array:
+    """kappa_i at physical points near the first, by the mechanism that governs there."""
+    mechanism = simple(*problem.slab.state(points[0], problem.load_factor))[0]
+    return mechanism.ratio(*problem.slab.both(points, problem.load_factor))
+
+
+def first_order(
+    library: SimpleModel,
+    elaborate: Any,
+    load_factor: float,
+    zero: xr.Dataset,
+    expansion: Callable[..., tuple[float, Array]] = expand,
+) -> xr.Dataset:
+    """Check a zero-order result with a nu that is linear in the physical variables about its design point."""
+    if np.isnan(zero["beta"]):
+        raise ConvergenceError("the zero order has none")
+    slab, simple = library.slab, ModeSearch(library.only(str(zero["calibrated_pattern"].item())))
+    centre, target = zero["design_point"].values, float(zero["beta"])
+    nu, gradient = expansion(Collapse(slab, load_factor), simple.model, elaborate, centre)
+
+    def nearest(k: float) -> Mode:
+        """The zero order's own mode, since the expansion does not hold as far as any other."""
+        return simple.near(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), zero["u"].values)
+
+    first = nearest(1.0)
+    k_r, mode = _secant(nearest, first, target)
+    shift = np.linalg.norm(mode.point.u - zero["u"].values)
+    values = {"variable": slab.variables.names, "nu_at_design_point": nu, "nu_gradient": gradient, "k_r": k_r}
+    values |= {"beta_first_order": first.beta, "shift": shift}
+    far = "The Taylor check moves the design point so far that neither order can be trusted. Use the direct analysis."
+    return dataset(values, [far] * bool(shift > FAR))
+
+
+def _secant(nearest: Callable[[float], Mode], mode: Mode, target: float) -> tuple[float, Mode]:
+    k, slope = 1.0, -30.0  # a first guess, which errs towards a short step
+    for _ in range(20):
+        if abs(mode.beta - target) < 1e-3:
+            return k, mode
+        step = float(np.clip((target - mode.beta) / slope, -0.2 * k, 0.2 * k))
+        k, previous, mode = k + step, mode.beta, nearest(k + step)
+        slope = min((mode.beta - previous) / step, -0.1)
+    raise ConvergenceError("the search for k_r did not settle")

@@ -1,0 +1,97 @@
+"""Reliability against time."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from slabrel.analyses.any_limit_state import reliability
+from slabrel.analyses.pictures import pictures
+from slabrel.analyses.rating import Bridge
+from slabrel.arrays import Array
+from slabrel.probability.form import MAX_BETA
+from slabrel.store.datasets import along, dataset, gathered, merged, warnings_of, with_warnings
+from slabrel.study.schema import Study
+
+NOISE = 0.1  # in beta
+
+
+def at_times(study: Study, bridge: Bridge | None, times: Sequence[float]) -> xr.Dataset:
+    """Every limit state at each time. The latest comes first, since it shows the modes that corrosion brings."""
+    permitted: list[float] = []
+
+    def analyse(t: float) -> xr.Dataset:
+        then, parts, drawn = study.at_time(t), [], xr.Dataset()
+        if bridge:
+            aged = bridge.changed(then)
+            parts.append(aged.rating(permitted[-1] if permitted else None))
+            drawn = pictures(aged, checks=False).isel(picture=slice(1), missing_dims="ignore")
+            if "permitted_load_factor" in parts[0] and parts[0]["permitted_load_factor"] > 0:
+                permitted.append(float(parts[0]["permitted_load_factor"]))
+        if study.limit_states:
+            named = partial(reliability, then, method="auto", seed=study.analysis.seed)
+            parts.append(along("limit_state", list(study.limit_states), named))
+        kept = ("beta", "beta_low", "beta_high", "beta_form", "alpha", "permitted_load_factor")
+        joined = xr.merge(
+            [part[[name for name in kept if name in part]] for part in parts], join="outer", compat="no_conflicts"
+        )
+        return with_warnings(
+            joined.merge(drawn).drop_attrs(deep=False), [w for part in parts for w in warnings_of(part)]
+        )
+
+    return along("time", sorted(times, reverse=True), analyse)
+
+
+def profile(study: Study, batches: Sequence[xr.Dataset]) -> xr.Dataset:
+    assert study.life
+    result = gathered(batches, "time")
+    times, names = result["time"].values, [str(name) for name in result["limit_state"].values]
+    beta = np.column_stack([_levelled(column, NOISE) for column in result["beta"].transpose("time", ...).values.T])
+    result["beta"] = result["beta"].transpose("time", ...).copy(data=beta)
+    if "permitted_load_factor" in result:
+        loads = result["permitted_load_factor"]
+        result["permitted_load_factor"] = loads.copy(data=np.exp(_levelled(np.log(loads.values), 0.01)))
+    pf, targets = special.ndtr(-beta), [study.target(name) or np.nan for name in names]
+    values = {
+        "profile_pf": pf,
+        "beta_normalised": beta / np.where((beta[0] > 0) & np.isfinite(beta[0]), beta[0], np.nan),
+        "targets": targets,
+    }
+    values |= {
+        "crossing_time": [_crossing(times, column, target) for column, target in zip(beta.T, targets, strict=True)]
+    }
+    values |= {"cumulative_pf_low": np.maximum.accumulate(pf), "indicative": (times > study.life.indicative_after) * 1}
+    values |= {"cumulative_pf_high": _summed(times, beta, study.analysis.reference_period)}
+    return merged(result, dataset(values).rename(profile_pf="pf"))
+
+
+def _levelled(values: Array, noise: float) -> Array:
+    """A rise that is no more than the error of sampling is none."""
+    values = values.copy()
+    for index in range(1, len(values)):
+        if values[index - 1] < values[index] < values[index - 1] + noise:
+            values[index] = values[index - 1]
+    return values
+
+
+def _crossing(times: Array, beta: Array, target: float) -> float:
+    """When beta first lies below the target, by linear interpolation; NaN if it never does."""
+    known = ~np.isnan(beta)
+    times, beta = times[known], beta[known].clip(-MAX_BETA, MAX_BETA)
+    if not (beta < target).any():
+        return np.nan
+    first = int(np.argmax(beta < target))
+    return float(np.interp(target, beta[[first, first - 1]], times[[first, first - 1]]) if first else times[0])
+
+
+def _summed(times: Array, beta: Array, period: float) -> Array:
+    """Failure since the first time, if every period were independent. They share a resistance, so this is a bound."""
+    fine = np.unique(np.concatenate([times, np.linspace(times[0], times[-1], 2000)]))
+    rate = -special.log_ndtr(
+        np.column_stack([np.interp(fine, times, column) for column in beta.clip(-MAX_BETA, MAX_BETA).T])
+    )
+    steps = np.diff(fine)[:, None] * (rate[1:] + rate[:-1]) / (2 * period)
+    total = rate[0] + np.vstack([0 * rate[:1], steps.cumsum(axis=0)])
+    return -np.expm1(-np.maximum(total, rate)[np.searchsorted(fine, times)])

@@ -1,1 +1,0 @@
-"""Joins mechanics and probability to answer questions about a study."""

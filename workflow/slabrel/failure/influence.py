@@ -1,0 +1,96 @@
+"""Elastic load effects under the worst traffic. By reciprocity, one solve gives an effect's influence surface."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from slabrel.arrays import Array
+from slabrel.mechanics.elastic import ElasticPlate
+from slabrel.mechanics.lanes import Situation
+from slabrel.mechanics.meshing import default_size, triangulate
+from slabrel.mechanics.placer import COARSE, Placer
+from slabrel.mechanics.plate import discretise
+from slabrel.model.slab import SlabModel
+
+ROWS = 200  # effects solved for at once
+_plates: dict[tuple, ElasticPlate] = {}  # the last few, so that each is factorised once
+
+
+def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
+    """Uncracked, with each zone's mean thickness and modulus. They default to 1 m and 1 MPa."""
+    deck = replace(slab.empty[0], footprints=(), guides=())
+    size = min(slab.study.analysis.mesh_size or np.inf, default_size(deck) / 2)
+    means = slab.variables.at(slab.variables.means)
+
+    def by_zone(key: str, default: float) -> Array:
+        known = all(key in section.inputs for section in slab.sections)
+        return np.array([np.mean(section.inputs[key](means)) if known else default for section in slab.sections])
+
+    rigidity = 1000 * by_zone("Ec", 1) * (by_zone("thickness", 1000) / 1000) ** 3 / 12
+    untwisted = None if twisting else slab.main_angle
+    key = (*shapely.to_wkb(deck.shapes()), *(kind for _, kind in deck.lines), size, untwisted, rigidity.tobytes())
+    if key not in _plates:
+        if len(_plates) > 2:
+            _plates.clear()
+        plate = discretise(deck, triangulate(deck, size))
+        _plates[key] = ElasticPlate(plate, rigidity[plate.zone], untwisted)
+    return _plates[key]
+
+
+class Influence:
+    """For one load case. An effect is a row that acts on the plate's unknowns. It is found for a unit of each load."""
+
+    def __init__(self, slab: SlabModel, elastic: ElasticPlate) -> None:
+        self.slab, self.elastic, self.road = slab, elastic, slab.road
+        footprints = slab.empty[0].footprints
+        self.count = len(footprints)
+        self.fixed = elastic.solve(footprints) if footprints else np.zeros((elastic.size, 0))
+        self.coarse = Placer(self.road.layout, COARSE) if self.road else None
+
+    def screened(self, rows: sparse.csr_array) -> Array:
+        """[sign, row, load]: the greatest of each effect and of its negative, with the traffic placed roughly."""
+        effects = np.zeros((2, rows.shape[0], len(self.slab.actions)))
+        effects[..., : self.count] = np.multiply.outer([1, -1], rows @ self.fixed)
+        if self.coarse:
+            step, at_points = min(ROWS, self.coarse.batch), self._sampling(self.coarse)
+            for first in range(0, rows.shape[0], step):
+                surfaces = (at_points @ self._reciprocal(rows[first : first + step])).T.copy()
+                for side, sign in enumerate((1, -1)):
+                    placed = self.coarse.greatest(sign * surfaces, self.slab.present_loads[self.count :])[0]
+                    effects[side, first : first + step, self.count :] = placed
+        return effects
+
+    def placed(self, row: sparse.csr_array) -> Array:
+        """[blend, load]: the greatest of one effect, for each blend of the traffic's loads."""
+        fixed = row @ self.fixed
+        if self.road is None:
+            return fixed
+        surface = (self._fine @ self._reciprocal(row)).T
+        return np.vstack(
+            [np.hstack([fixed, self.road.placer.greatest(surface, blend)[0]]) for blend in self.slab.blends]
+        )
+
+    def situation(self, row: sparse.csr_array, blend: int) -> Situation:
+        """In which `placed` finds that effect."""
+        if self.road is None:
+            return self.slab.situation
+        surface = (self._fine @ self._reciprocal(row))[:, 0]
+        return self.road.placer.worst(self.slab.situation.case, surface, self.slab.blends[blend], self.road.panels)
+
+    def surface(self, row: sparse.csr_array, points: Array) -> Array:
+        """The effect of a unit force at each point."""
+        return self.elastic.stiffness * (self.elastic.deflections_at(points) @ self._reciprocal(row))[:, 0]
+
+    @cached_property
+    def _fine(self) -> sparse.csr_array:
+        assert self.road
+        return self._sampling(self.road.placer)
+
+    def _sampling(self, placer: Placer) -> sparse.csr_array:
+        return self.elastic.stiffness * self.elastic.deflections_at(placer.points)
+
+    def _reciprocal(self, rows: sparse.csr_array) -> Array:
+        return self.elastic.respond(rows.T.toarray())

@@ -1,0 +1,145 @@
+"""The collapse of a slab in all of its load cases, as one limit state."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+import xarray as xr
+
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError, NoBoundary
+from slabrel.failure.at_means import mean_state
+from slabrel.failure.bracket import refined_mesh
+from slabrel.failure.finite_elements import Cache, ElaborateModel, FiniteElements, Memory, UpperModel
+from slabrel.failure.mechanisms import Collapse, Mode
+from slabrel.failure.mode_search import Model, ModeSearch
+from slabrel.failure.traffic.positions import governing_slabs, restored, survey
+from slabrel.failure.traffic.search import TrafficSearch
+from slabrel.mechanics.lanes import Situation
+from slabrel.model.slab import Mechanism, SlabModel
+from slabrel.model.validation import random_slab
+from slabrel.model.variables import Variables
+from slabrel.probability.form import LimitState
+from slabrel.study.expressions import Expression
+from slabrel.study.schema import Study
+
+MAX_RETIRED = 6  # old mechanisms that a changed structure still looks at
+
+
+@dataclass(frozen=True)
+class Structure:
+    """One slab model and one search for each load case. They share their variables."""
+
+    slabs: tuple[SlabModel, ...]
+    searches: tuple[ModeSearch, ...]
+    test: Expression | None = None  # as in Collapse
+
+    @classmethod
+    def of(cls, slabs: Sequence[SlabModel], models: Sequence[Model]) -> "Structure":
+        return cls(tuple(slabs), tuple(map(ModeSearch, models)))
+
+    @classmethod
+    def lower(cls, study: Study, cache: Cache | None) -> "Structure":
+        """The lower bound in every load case, on meshes that meet the study's gap."""
+        slab = random_slab(study)
+        cache = Memory() if cache is None and slab.has_situations else cache
+        positions = survey(slab, cache, study.analysis.gap) if slab.has_situations else None
+        slabs = governing_slabs(slab, positions)
+        return cls.of(slabs, [case_model(case, positions, cache) for case in slabs])
+
+    def critical(self, load_factor: float) -> Situation:
+        """That of the nearest failure mode; or if it has no variable load at the means, the worst at the means."""
+        with suppress(ConvergenceError):
+            if self.slab.has_situations:
+                mode = self.modes(load_factor)[0]
+                if mode.mechanism.situation and mode.mechanism.work @ mean_state(mode.problem.slab)[1] > 0:
+                    return mode.mechanism.situation
+        return self.slab.situation
+
+    def parked(self, situation: Situation) -> tuple[SlabModel, Model]:
+        """The slab and its model, with the traffic held in one situation."""
+        slab, model = next(
+            (slab, search.model)
+            for slab, search in zip(self.slabs, self.searches, strict=True)
+            if slab.situation.case == situation.case
+        )
+        return slab.parked(situation), model.parked(situation) if isinstance(model, TrafficSearch) else model
+
+    def changed(self, study: Study, test: Expression | None = None) -> "Structure":
+        """With other variables. The mechanisms found so far stay, and so do those found from now on."""
+        for search in self.searches:
+            search.retired, search.starts = search.retired[-MAX_RETIRED:], search.starts[-2 * MAX_RETIRED :]
+            search.probed.clear()
+        return Structure(tuple(slab.changed(study) for slab in self.slabs), self.searches, test)
+
+    @property
+    def slab(self) -> SlabModel:
+        return self.slabs[0]
+
+    @property
+    def variables(self) -> Variables:
+        return self.slab.variables
+
+    @property
+    def solves(self) -> int:
+        return sum(search.solves for search in self.searches)
+
+    def problems(self, load_factor: float) -> Iterator[tuple[Collapse, ModeSearch]]:
+        return zip((Collapse(slab, load_factor, test=self.test) for slab in self.slabs), self.searches, strict=True)
+
+    def modes(self, load_factor: float, probe: bool = True) -> list[Mode]:
+        """Verified modes, the nearest first. Raises NoBoundary if the slab cannot collapse."""
+        found, refusals = [], []
+        for problem, search in self.problems(load_factor):
+            try:
+                found += search.modes(problem, probe)
+            except NoBoundary as error:
+                refusals.append(error)
+        if not found:
+            raise refusals[0]
+        return sorted(found, key=lambda mode: mode.beta)
+
+    def surrogate(self, load_factor: float) -> LimitState:
+        """The least relative margin of the mechanisms known now. Wherever it fails, the model does too."""
+        parts = [
+            problem.margins(_distinct(search.known), relative=True) for problem, search in self.problems(load_factor)
+        ]
+        return lambda u: reduce(np.minimum, (g(u).min(axis=1) for g in parts))
+
+    def solve(self, load_factor: float, u: Array) -> float:
+        """The model's own relative margin at one point. Its mechanisms are kept."""
+        margins = [
+            problem.margins(search.solve(problem, u), relative=True)(u[None]).min()
+            for problem, search in self.problems(load_factor)
+        ]
+        return float(min(margins))
+
+
+def case_model(slab: SlabModel, positions: xr.Dataset | None, cache: Cache | None, upper: bool = False) -> Model:
+    """The lower or the upper bound of one load case. With traffic, it goes on from the stored solves."""
+    analysis = slab.study.analysis
+
+    def final(parked: SlabModel) -> FiniteElements:
+        mesh = refined_mesh(parked, analysis.gap, cache)
+        return UpperModel(parked, mesh, cache) if upper else ElaborateModel(parked, mesh, cache=cache)
+
+    if slab.road is None or positions is None:
+        return final(slab)
+    sharper = upper or analysis.gap is not None
+    return restored(
+        TrafficSearch(slab, cache, final if sharper or analysis.facets != "exact" else None, sharper), positions
+    )
+
+
+def _distinct(mechanisms: Sequence[Mechanism]) -> list[Mechanism]:
+    """The latest of those that agree to a few parts in ten thousand."""
+    rows = np.array([np.concatenate([m.dissipation, m.work]) / (m.dissipation.sum() or 1) for m in mechanisms])
+    scale, kept = np.abs(rows).max(axis=0), [len(rows) - 1]
+    layers = len(mechanisms[0].dissipation)
+    scale[:layers] = np.maximum(scale[:layers], 1 / layers)
+    for index in reversed(range(len(rows))):
+        if (np.abs(rows[kept] - rows[index]) > 3e-4 * scale).any(axis=1).all():
+            kept.append(index)
+    return [mechanisms[index] for index in kept]

@@ -1,0 +1,1 @@
+"""The search for the traffic under which a slab collapses soonest."""

@@ -1,0 +1,124 @@
+"""From a study to its slab model."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from slabrel.mechanics.deck import Deck, Edge
+from slabrel.mechanics.lanes import Situation
+from slabrel.mechanics.meshing import MAX_TRIANGLES, estimated_triangles, triangulate
+from slabrel.mechanics.snapping import snap
+from slabrel.model.actions import build_actions
+from slabrel.model.cells import Cells
+from slabrel.model.outline import build_plan
+from slabrel.model.reinforcement import ZoneSection, build_sections
+from slabrel.model.slab import SlabModel, mesh_size, slab_variables
+from slabrel.model.traffic import build_road
+from slabrel.model.units import checked
+from slabrel.model.variables import Values, Variables, build_variables
+from slabrel.study.checks import COLLAPSE, SERVICE, SHEAR
+from slabrel.study.evidence import SurvivedLoad
+from slabrel.study.expressions import Expression
+from slabrel.study.schema import Study
+
+MAX_CELLS = 3000
+
+
+def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
+    """By default in the first load case, with the vehicles at mid-deck.
+
+    Raises StudyError for every mistake that shows without a solve.
+    """
+    if study.slab is None:
+        raise study.error(("slab",), "this analysis needs a slab, and the study has none")
+    variables = build_variables(study)
+    means = variables.at(variables.means)
+    sections = build_sections(study, study.slab, means)
+    plan = build_plan(study, study.slab)
+    zones = plan.zones(study.slab)
+    fixed = {case: build_actions(plan, sections, zones, means, case) for case in study.loads.cases or [""]}
+    bare = Deck(plan.origin, plan.shape, tuple(plan.lines), tuple(zones), (), tuple(plan.bearings), tuple(plan.guides))
+    roads = {case: build_road(plan, bare, case, means) for case in fixed}
+    for case, own in fixed.items():
+        if not (roads[case] or any(action.variable for action in own)):
+            key = ("loads", "cases", case) if study.loads.cases else ("loads", "variable")
+            raise study.error(key, "add a variable load or traffic: it is what the load factor multiplies")
+    case = situation.case if situation else next(iter(fixed))
+    road, actions = roads[case], fixed[case]
+    deck = snap(replace(bare, footprints=tuple(action.footprint for action in actions)))
+    if not deck.is_held():
+        raise study.error(
+            ("slab", "edges"),
+            "the slab is unsupported: it can drop or tip as a rigid body; "
+            "clamp an edge, or support it off one line (a pad lets the slab turn)",
+        )
+    if (count := estimated_triangles(deck, mesh_size(study, deck))) > MAX_TRIANGLES:
+        message = f"the mesh would have about {count:.0f} triangles, and the limit is {MAX_TRIANGLES}; raise mesh_size"
+        raise study.error(("analysis", "mesh_size"), message)
+    bars = [layer for section in sections for layer in section.bars]
+    # Every situation has the same variables, whichever loads are on the deck in it.
+    others = [factor for own in fixed.values() for action in own for factor in action.factors]
+    others += [factor for other in roads.values() if other for action in other.actions for factor in action.factors]
+    others += _other_expressions(study, means)
+    used = (*(part for layer in bars for part in layer.inputs.values()), *others)
+    divided = _has_fields(study, variables, used, others, count)
+    cells = Cells.of(deck, bars, triangulate(deck, mesh_size(study, deck)) if divided else None)
+    own_variables = slab_variables(study, variables, used, cells)
+    warnings = [
+        *plan.warnings,
+        *_parallel_layers(sections),
+        *(w for f in own_variables.fields.values() for w in f.warnings),
+    ]
+    if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
+        warnings.append(
+            "A symmetry edge mirrors the traffic, so lopsided positions are not seen. Model the whole deck."
+        )
+    parts = tuple(sections), (*actions, *(road.actions if road else ())), tuple(dict.fromkeys(warnings))
+    slab = SlabModel(study, own_variables, deck, *parts, Situation(case), roads, fixed, used, cells, (deck, cells))
+    return slab.parked(situation if situation and situation.stands else road.layout.abreast(case)) if road else slab
+
+
+def build_cases(slab: SlabModel) -> list[SlabModel]:
+    """The slab in each of its load cases."""
+    return [slab if case == slab.situation.case else build_slab(slab.study, Situation(case)) for case in slab.roads]
+
+
+def _has_fields(
+    study: Study, variables: Variables, used: Iterable[Expression], others: list[Expression], triangles: float
+) -> bool:
+    for name in study.fields:
+        key = ("variables", name, "field")
+        if name not in variables.needed_by(used).random:
+            raise study.error(key, f"{name} does not enter the slab's section; use it there, or remove the field")
+        if name in variables.needed_by(others).random:
+            raise study.error(key, f"{name} enters a load, a self-weight or a check, but only a section can be a field")
+        if len(study.checks.names) > 1 or study.analysis.compare_models:
+            raise study.error(key, "a field serves collapse alone; move the other checks and models to a study without")
+        if triangles > MAX_CELLS:
+            raise study.error(key, f"a field can have at most about {MAX_CELLS} triangles; raise analysis.mesh_size")
+    return bool(study.fields)
+
+
+def _other_expressions(study: Study, means: Values) -> Iterator[Expression]:
+    for name in study.checks.given(COLLAPSE, SHEAR, *SERVICE):
+        check = getattr(study.checks, name)
+        yield checked(study, ("checks", name, "uncertainty"), check.uncertainty, means, "uncertainty")
+        if name in SERVICE:
+            yield checked(study, ("checks", name, "limit"), check.limit, means, name)
+    for index, item in enumerate(study.evidence.survived):
+        source = item.load_factor if isinstance(item, SurvivedLoad) else item
+        yield checked(study, ("evidence", "survived", index), source, means, None)
+
+
+def _parallel_layers(sections: Iterable[ZoneSection]) -> list[str]:
+    pairs = {
+        (a.name, b.name)
+        for section in sections
+        for index, a in enumerate(section.bars)
+        for b in section.bars[index + 1 :]
+        if a.face == b.face and (a.angle - b.angle) % 180 == 0 and "moment" not in {*a.inputs, *b.inputs}
+    }
+    return [
+        f"Layers {a} and {b} are parallel on one face. Each gets its own compression zone, which overstates their "
+        "lever arm; give them as one layer at their centroid."
+        for a, b in sorted(pairs)
+    ]

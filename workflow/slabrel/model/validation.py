@@ -1,0 +1,142 @@
+"""Reading a study, with every check that needs no solve."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slabrel.model.building import build_slab
+from slabrel.model.limit_states import build_event, survived
+from slabrel.model.measurements import MEASURED
+from slabrel.model.slab import SlabModel
+from slabrel.model.variables import build_variables
+from slabrel.model.varying import check_parameter, with_value
+from slabrel.study.evidence import SurvivedLoad
+from slabrel.study.expressions import parse, suggestion
+from slabrel.study.schema import Study, read_study
+
+StudyLike = Study | str | Path | Mapping[str, Any]
+
+
+def check(study: Study) -> SlabModel | None:
+    """Raises StudyError at the first mistake. Returns the study's slab, if it has one."""
+    if study.slab is None and not study.limit_states:
+        raise study.error((), "there is nothing to analyse; add a slab or limit_states")
+    if study.slab is None and study.loads.model_dump(exclude_defaults=True):
+        raise study.error(("loads",), "loads need a slab; add one, or put them in the limit states' expressions")
+    variables = build_variables(study)
+    survived(study)
+    for name in study.limit_states:
+        if study.slab and name in study.checks.names:
+            raise study.error(("limit_states", name), "a slab has this limit state built in; choose another name")
+        build_event(study, variables, name)
+    _check_variations(study)
+    _check_survived(study)
+    if study.slab is None:
+        for key in ("checks", "decision", "vehicles"):
+            if study.model_dump(include={key}, exclude_defaults=True):
+                raise study.error((key,), "this needs a slab; add one, or remove it")
+        return None
+    slab = build_slab(study)
+    if not slab.variables.names and (len(study.checks.names) > 1 or study.decision or study.analysis.sampling):
+        raise study.error(
+            ("variables",), "checks, decisions and sampling need a random variable; give one a distribution"
+        )
+    _check_sections(slab)
+    _check_decision(slab)
+    return slab
+
+
+def reading_warnings(study: Study) -> list[str]:
+    """From the study's files and tables."""
+    updates = build_variables(study).updates if study.evidence.items(*MEASURED) else ()
+    return list(
+        dict.fromkeys([*study.source.warnings, *(warning for update in updates for warning in update.warnings)])
+    )
+
+
+def _check_survived(study: Study) -> None:
+    if study.analysis.test_loads and study.slab is None:
+        raise study.error(("analysis", "test_loads"), "this needs a slab; add one, or remove it")
+    for key, item in study.evidence.items("survived").items():
+        if not isinstance(item, SurvivedLoad):
+            continue
+        if study.slab is None:
+            raise study.error(("evidence", *key), "a load_factor needs a slab; give an expression that was positive")
+        if isinstance(item.load_factor, float) and item.load_factor < 0:
+            raise study.error(("evidence", *key), "the load_factor is negative; give the factor on the variable loads")
+        if item.time is not None and (study.life is None or item.time > study.life.age):
+            raise study.error(("evidence", *key, "time"), "this must be no later than life.age, the bridge's age now")
+
+
+def _check_sections(slab: SlabModel) -> None:
+    checks, means = slab.study.checks, slab.variables.at(slab.variables.means)
+    strength = "fc" if checks.shear and checks.shear.formula == "en 1992" else "fcu"
+    needs = {
+        "shear": ((strength,), ("area",)),
+        "crack_width": (("thickness", "fct", "Ec"), ("area", "diameter")),
+        "deflection": (("thickness", "Ec"), ()),
+    }
+    for name in checks.given(*needs):
+        for section in slab.sections:
+            missing = [f"{key} in slab.section" for key in needs[name][0] if key not in section.inputs]
+            missing += [
+                f"{key} in layer {b.name}" for b in section.bars for key in needs[name][1] if key not in b.state(means)
+            ]
+            if missing:
+                raise slab.study.error(("checks", name), f"this check needs {', '.join(missing)}; add that")
+
+
+def _check_decision(slab: SlabModel) -> None:
+    study = slab.study
+    if study.decision is None:
+        return
+    works, key = study.decision.strengthening, ("decision", "strengthening")
+    constants = dict(build_variables(study).constants)
+    if works.variable not in constants:
+        raise study.error((*key, "variable"), f"name a constant; {suggestion(works.variable, constants)}")
+    ends = [build_slab(with_value(study, works.variable, value)) for value in works.between]
+    first, last = (np.concatenate(end.state(end.variables.means)) for end in ends)
+    if np.array_equal(first, last) and not study.checks.shear:
+        raise study.error(key, f"{works.variable} changes no capacity or load over this range; use it in the section")
+    for place, source, own in (
+        ((*key, "cost"), works.cost, {"load_factor": 1.0}),
+        (("decision", "replacement_cost"), study.decision.replacement_cost, {"load_factor": 1.0, "beta": 4.0}),
+    ):
+        for name in sorted(parse(source).names - constants.keys() - own.keys()):
+            raise study.error(place, f"'{name}' is not a constant; {suggestion(name, [*constants, *own])}")
+        if not parse(source)(constants | own | {works.variable: max(works.between)}) >= 0:
+            raise study.error(place, "this cost is negative or undefined; correct it")
+
+
+def _check_variations(study: Study) -> None:
+    known = [*study.limit_states, *study.checks.names * bool(study.slab)]
+    for group in ("sweeps", "solve_for"):
+        for index, item in enumerate(getattr(study.analysis, group)):
+            key = ("analysis", group, index)
+            check_parameter(study, item.parameter, (*key, "parameter"))
+            if item.limit_state not in known:
+                raise study.error((*key, "limit_state"), f"name a limit state; {suggestion(item.limit_state, known)}")
+            if group == "solve_for" and study.target(item.limit_state) is None:
+                raise study.error(key, "there is no target to solve for; add analysis.target_beta")
+
+
+def load_study(study: StudyLike) -> Study:
+    """Read and validate a study from a YAML file or a mapping.
+
+    Raises StudyError, naming the file, the key and the remedy.
+    """
+    if isinstance(study, Study):
+        return study
+    loaded = read_study(study)
+    check(loaded)
+    return loaded
+
+
+def random_slab(study: Study) -> SlabModel:
+    """The slab, for an analysis of its reliability."""
+    slab = build_slab(study)
+    if not slab.variables.names:
+        raise study.error(("variables",), "no random variable enters the slab or its loads; give one a distribution")
+    return slab

@@ -1,0 +1,1 @@
+"""Other programs' files as plain data. They know no study."""

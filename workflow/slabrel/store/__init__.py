@@ -1,0 +1,1 @@
+"""Datasets, their units, netCDF files and provenance."""
