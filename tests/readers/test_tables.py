@@ -6,17 +6,13 @@ import openpyxl
 import pytest
 import slabrel
 from slabrel.readers.tables import YEAR, read_table
-from slabrel.study.evidence import TableFile
-from studies import limit_state, random
-
-STUDY = slabrel.load_study(limit_state("R", R=random("normal", 1, 1)))
 
 
 def read(tmp_path, content, wanted=None, **options):
     path = tmp_path / "t.csv"
     if content is not None:
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_table(STUDY, ("t",), TableFile(file=str(path), **options), wanted or {"strength": "MPa"})
+    return read_table(path, wanted or {"strength": "MPa"}, **options)
 
 
 @pytest.mark.parametrize(

@@ -25,8 +25,8 @@ from slabrel.store.datasets import merged, with_warnings
 from slabrel.store.netcdf import SolveCache
 from slabrel.study.analysis import Method, checked_gap
 from slabrel.study.checks import COLLAPSE
-from slabrel.study.expressions import suggestion
 from slabrel.study.targets import target_beta
+from slabrel.text import suggestion
 
 
 def collapse(study: StudyLike, facets: int | str | None = None, gap: float | None = None) -> xr.Dataset:

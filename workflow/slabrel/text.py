@@ -1,7 +1,9 @@
-"""Decoding of text files as editors and spreadsheets save them."""
+"""Text as people write it: files as editors and spreadsheets save them, and misspelt words."""
 
 import codecs
+import difflib
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 
 from slabrel.errors import StudyError
@@ -43,3 +45,12 @@ def decode(data: bytes, path: Path) -> tuple[str, list[str]]:
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     text = text.translate({0xA0: " ", 0x202F: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None})
     return unicodedata.normalize("NFC", text), warnings
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown word: the nearest known one, or else the choices."""
+    choices = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), choices, n=1)
+    if close:
+        return f"did you mean '{choices[close[0]]}'?"
+    return "choose from " + ", ".join(list(choices.values())[:20]) if choices else "none is defined"

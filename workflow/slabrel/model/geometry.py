@@ -9,10 +9,10 @@ from shapely import Geometry, Polygon
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Edge, parts, rectangle
-from slabrel.study.expressions import suggestion
 from slabrel.study.reading import Key, dotted
 from slabrel.study.schema import Study
 from slabrel.study.slab import Slab
+from slabrel.text import suggestion
 
 SMALLEST = 0.005  # m; the shortest side of an outline, a hole or a patch
 

@@ -6,8 +6,9 @@ from slabrel.arrays import Array
 from slabrel.model.variables import Variables, build_variables, expression_at
 from slabrel.probability.form import LimitState
 from slabrel.probability.systems import joined
-from slabrel.study.expressions import Expression, suggestion
+from slabrel.study.expressions import Expression
 from slabrel.study.schema import Study
+from slabrel.text import suggestion
 
 
 @dataclass(frozen=True)

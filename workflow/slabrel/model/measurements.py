@@ -12,12 +12,12 @@ from slabrel.mechanics.corrosion import fit_profile, flat_loss
 from slabrel.mechanics.uplift import resultants
 from slabrel.probability import updating
 from slabrel.probability.distributions import Lognormal, Marginal, Normal, Student, Truncated, marginal
-from slabrel.readers.tables import TEXT, YEAR, Table, read_table
-from slabrel.study.evidence import Chlorides, Flats, Tests, Trend, Uplift
-from slabrel.study.expressions import suggestion
+from slabrel.readers.tables import TEXT, YEAR, Columns, Table, read_table
+from slabrel.study.evidence import Chlorides, Flats, TableFile, Tests, Trend, Uplift
 from slabrel.study.implied import conversion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
+from slabrel.text import suggestion
 
 MEASURED = ("tests", "chlorides", "flats", "trends", "uplift")
 Prior = Marginal | float | None
@@ -35,6 +35,10 @@ class Update:
     times: Array | None = None  # of the data, for a trend
     facts: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+def table_at(study: Study, key: Key, item: TableFile, wanted: Columns) -> Table:
+    return read_table(study.data_file((*key, "file"), item.file), wanted, item.sheet, item.where, item.decimal)
 
 
 def named_by(item: Any) -> list[str]:
@@ -109,7 +113,7 @@ def _positive(table: Table, column: str) -> Array:
 
 
 def _tests(study: Study, key: Key, item: Tests, name: str, prior: Prior) -> Update:
-    table = read_table(study, key, item, {item.column: item.unit, **({item.pool_by: TEXT} if item.pool_by else {})})
+    table = table_at(study, key, item, {item.column: item.unit, **({item.pool_by: TEXT} if item.pool_by else {})})
     try:
         factor, power, cov = conversion(item.convert) if item.convert else (1.0, 1.0, 0.0)
     except ValueError as error:
@@ -132,7 +136,7 @@ def _pooling(values: Array, groups: Array) -> Iterator[tuple[str, bool]]:
 
 def _chlorides(study: Study, key: Key, item: Chlorides, name: str, prior: Prior) -> Update:
     """Each profile's fit counts as one test."""
-    table = read_table(study, key, item, {item.profile_column: TEXT, item.depth_column: "mm", item.column: None})
+    table = table_at(study, key, item, {item.profile_column: TEXT, item.depth_column: "mm", item.column: None})
     labels, depths, contents = table.columns.values()
     table.require(item.column, contents >= 0, "it cannot be negative")
     table.require(item.depth_column, (depths >= 0) & (depths < 2000), "it must be a depth in mm")
@@ -159,7 +163,7 @@ def _chlorides(study: Study, key: Key, item: Chlorides, name: str, prior: Prior)
 
 def _flats(study: Study, key: Key, item: Flats, name: str, prior: Prior) -> Update:
     """The area that remains is lognormal, with the intact area's variance and the loss's."""
-    table = read_table(
+    table = table_at(
         study, key, item, dict.fromkeys([item.column, *([item.remeasured.column] if item.remeasured else [])], "mm")
     )
     for column, flats in table.columns.items():
@@ -185,7 +189,7 @@ def _trend(study: Study, key: Key, item: Trend, name: str, prior: Prior) -> Upda
         raise study.error(key, "dates need life.built, the calendar year of t = 0; add it")
     if study.analysis.reference_period != 1:
         raise study.error(key, "a trend predicts annual maxima; set analysis.reference_period to 1")
-    table = read_table(study, key, item, {item.date_column: YEAR, item.column: item.unit})
+    table = table_at(study, key, item, {item.date_column: YEAR, item.column: item.unit})
     years, readings = table.columns.values()
     table.require(item.date_column, years >= study.life.built, "that is before life.built")
     distinct, counts = np.unique(years, return_counts=True)
@@ -207,7 +211,7 @@ def _trend(study: Study, key: Key, item: Trend, name: str, prior: Prior) -> Upda
 
 def _uplift(study: Study, key: Key, item: Uplift, name: str, prior: Prior) -> Update:
     """The head is taken as zero at the downstream edge and as the upstream head at the other, unless measured there."""
-    table = read_table(study, key, item, {item.position_column: "m", item.column: "m"})
+    table = table_at(study, key, item, {item.position_column: "m", item.column: "m"})
     x, head = table.columns.values()
     width, base = np.array(item.width), np.array(item.base)
     if (

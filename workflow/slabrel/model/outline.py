@@ -9,10 +9,10 @@ from slabrel.mechanics.deck import Edge
 from slabrel.mechanics.snapping import TOLERANCE
 from slabrel.model.geometry import SMALLEST, Plan, Points
 from slabrel.readers.mesh_file import read_mesh
-from slabrel.study.expressions import suggestion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study
 from slabrel.study.slab import MeshFile, Slab
+from slabrel.text import suggestion
 
 LARGEST = 500.0  # m
 

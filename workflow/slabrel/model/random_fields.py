@@ -1,6 +1,6 @@
 """Variables that vary over the deck. Each is constant in a cell: a triangle of the first mesh."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +8,10 @@ import shapely
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Deck, Edge
-from slabrel.model.variables import Variables
-from slabrel.probability.distributions import Marginal, Normal, normal_quantile
+from slabrel.model.measurements import table_at
+from slabrel.probability.distributions import Marginal, normal_quantile
 from slabrel.probability.joint import Joint
 from slabrel.probability.karhunen_loeve import Expansion, Kriging
-from slabrel.readers.tables import read_table
 from slabrel.study.schema import MAX_TERMS, RandomField, Study
 
 GRID = 900  # points on which a field is expanded
@@ -64,19 +63,7 @@ def standardised(marginal: Marginal, values: Array) -> Array:
         return normal_quantile(below, above)
 
 
-def with_fields(study: Study, variables: Variables, deck: Deck, centres: Array) -> Variables:
-    """Each field's terms take the place of its variable."""
-    fields = {
-        name: _field(study, name, variables.random[name], deck, centres)
-        for name in study.fields
-        if name in variables.random
-    }
-    random = {name: marginal for name, marginal in variables.random.items() if name not in fields}
-    random |= {term: Normal(0.0, 1.0) for own in fields.values() for term in own.terms}
-    return replace(variables, random=random, fields=fields)
-
-
-def _field(study: Study, name: str, marginal: Marginal, deck: Deck, centres: Array) -> FieldOnDeck:
+def field_on_deck(study: Study, name: str, marginal: Marginal, deck: Deck, centres: Array) -> FieldOnDeck:
     given, key = study.fields[name], ("variables", name, "field")
     if not given.mirrored and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
         raise study.error(
@@ -118,7 +105,7 @@ def _conditioned(
     if source is None:
         return Kriging(*shape, np.zeros((0, 2)), np.zeros(0), np.zeros(0)), 0.0, []
     key = ("variables", name, "field", "measurements")
-    table = read_table(study, key, source, {source.x_column: "m", source.y_column: "m", source.column: source.unit})
+    table = table_at(study, key, source, {source.x_column: "m", source.y_column: "m", source.column: source.unit})
     x, y, values = table.columns.values()
     places, z = np.column_stack([x, y]) - deck.origin, standardised(marginal, values)
     table.require(source.x_column, shapely.dwithin(deck.shape, shapely.points(places), 0.1), "that lies off the deck")

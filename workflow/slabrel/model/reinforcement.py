@@ -8,10 +8,11 @@ from slabrel.mechanics import section
 from slabrel.model.deterioration import deterioration
 from slabrel.model.units import checked
 from slabrel.model.variables import Values
-from slabrel.study.expressions import Expression, suggestion
+from slabrel.study.expressions import Expression
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study
 from slabrel.study.slab import CAPACITY_FORMS, Layer, Section, Slab
+from slabrel.text import suggestion
 
 FACES = ("bottom", "top")
 BASE_ZONE = "slab"

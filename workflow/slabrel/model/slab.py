@@ -16,10 +16,11 @@ from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio
 from slabrel.mechanics.snapping import snap
 from slabrel.model.actions import Action
 from slabrel.model.cells import Cells
-from slabrel.model.random_fields import with_fields
+from slabrel.model.random_fields import field_on_deck
 from slabrel.model.reinforcement import Bars, ZoneSection
 from slabrel.model.traffic import Road
 from slabrel.model.variables import Products, Values, Variables, build_variables
+from slabrel.probability.distributions import Normal
 from slabrel.probability.search import scouting_sample
 from slabrel.study.expressions import Expression, parse
 from slabrel.study.schema import Study
@@ -48,7 +49,7 @@ class Mechanism:
             return np.where(work > 0, capacities @ self.dissipation / work, np.inf)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SlabModel:
     """Methods take physical points x, one in each row."""
 
@@ -217,8 +218,14 @@ class SlabModel:
 
 
 def slab_variables(study: Study, every: Variables, used: Iterable[Expression], cells: Cells) -> Variables:
+    """Each field's terms take the place of its variable."""
     variables = every.needed_by(used)
-    return variables if cells.centres is None else with_fields(study, variables, cells.deck, cells.centres)
+    if cells.centres is None:
+        return variables
+    fields = {name: field_on_deck(study, name, every.random[name], cells.deck, cells.centres) for name in study.fields}
+    random = {name: marginal for name, marginal in variables.random.items() if name not in fields}
+    random |= {term: Normal(0.0, 1.0) for own in fields.values() for term in own.terms}
+    return replace(variables, random=random, fields=fields)
 
 
 def mesh_size(study: Study, deck: Deck) -> float:

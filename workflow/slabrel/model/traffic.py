@@ -16,8 +16,9 @@ from slabrel.model.geometry import SMALLEST, Plan
 from slabrel.model.units import checked
 from slabrel.model.variables import Values
 from slabrel.study import loads as given
-from slabrel.study.expressions import Expression, parse, suggestion
+from slabrel.study.expressions import Expression, parse
 from slabrel.study.reading import Key
+from slabrel.text import suggestion
 
 # EN 1991-2, 4.3.2: axle loads of lanes 1 to 3 in kN, and pressures on lane 1 and elsewhere in kN/m2.
 LM1_AXLES, LM1_PRESSURES = (300.0, 200.0, 100.0), (9.0, 2.5)

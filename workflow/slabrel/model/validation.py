@@ -13,8 +13,9 @@ from slabrel.model.slab import SlabModel
 from slabrel.model.variables import build_variables
 from slabrel.model.varying import check_parameter, with_value
 from slabrel.study.evidence import SurvivedLoad
-from slabrel.study.expressions import parse, suggestion
+from slabrel.study.expressions import parse
 from slabrel.study.schema import Study, read_study
+from slabrel.text import suggestion
 
 StudyLike = Study | str | Path | Mapping[str, Any]
 

@@ -4,22 +4,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.model.measurements import Update, measured, update
+from slabrel.model.random_fields import FieldOnDeck
 from slabrel.probability.distributions import Marginal, Student, Truncated, marginal
 from slabrel.probability.form import LimitState
 from slabrel.probability.joint import Joint, copula_correlation, nataf
 from slabrel.probability.parameters import mean_and_sd
-from slabrel.study.expressions import NAME, RESERVED, Expression, parse, suggestion
+from slabrel.study.expressions import NAME, RESERVED, Expression, parse
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
-
-if TYPE_CHECKING:
-    from slabrel.model.random_fields import FieldOnDeck
+from slabrel.text import suggestion
 
 Parameters = tuple[str, dict[str, float]]  # a family, with its mean, sd and bounds
 Values = Mapping[str, Any]  # name -> a number, or an array with one entry for each point
@@ -36,7 +35,7 @@ class Variables:
     pearson: Mapping[tuple[str, str], float]
     parameters: Mapping[str, Parameters]
     updates: tuple[Update, ...] = ()
-    fields: Mapping[str, "FieldOnDeck"] = field(default_factory=dict)  # their terms are among `random`
+    fields: Mapping[str, FieldOnDeck] = field(default_factory=dict)  # their terms are among `random`
 
     @cached_property
     def names(self) -> list[str]:

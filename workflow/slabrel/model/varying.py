@@ -1,9 +1,9 @@
 """A study with one of its parameters changed."""
 
 from slabrel.model.variables import build_variables
-from slabrel.study.expressions import suggestion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
+from slabrel.text import suggestion
 
 # A distribution's parameter -> those that it displaces.
 PARAMETERS = {

@@ -8,8 +8,8 @@ from slabrel.errors import StudyError
 from slabrel.model.validation import check, load_study, reading_warnings
 from slabrel.pipeline.bundle import example_studies
 from slabrel.store.files import write_bytes
-from slabrel.study.expressions import suggestion
 from slabrel.study.schema import json_schema, read_study
+from slabrel.text import suggestion
 
 SCHEMA = "study.schema.json"
 

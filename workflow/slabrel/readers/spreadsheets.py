@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from slabrel.errors import StudyError
-from slabrel.study.expressions import suggestion
-from slabrel.text import decode, read_bytes
+from slabrel.text import decode, read_bytes, suggestion
 
 MAX_BYTES = 20_000_000
 MAX_UNPACKED = 200_000_000

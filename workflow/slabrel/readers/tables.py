@@ -15,12 +15,10 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.errors import StudyError
 from slabrel.readers.spreadsheets import Rows, readings
-from slabrel.study.evidence import TableFile
-from slabrel.study.expressions import suggestion
-from slabrel.study.reading import Key
-from slabrel.study.schema import Study
+from slabrel.text import suggestion
 
 TEXT, YEAR = "<text>", "<year>"  # kinds of column, beside a number's unit
+Columns = Mapping[str, str | None]  # name -> TEXT, YEAR, its unit, or None for a number in the usual unit
 # Unit -> its kind, and its size in the first of that kind.
 UNITS = {
     **{unit: ("length", size) for unit, size in {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "inch": 25.4}.items()},
@@ -57,12 +55,14 @@ class Table:
             raise self.error(self.rows[index], f"{column} is {self.columns[column][index]:g}, but {message}")
 
 
-def read_table(study: Study, key: Key, source: TableFile, wanted: Mapping[str, str | None]) -> Table:
-    """`wanted` maps a column to TEXT, YEAR, its unit, or None for a number in a study's usual unit."""
-    table = Table(study.data_file((*key, "file"), source.file))
-    ways, notes = readings(table.path, source.sheet)
-    delimiter, header, body = _located(table, ways, [*wanted, *source.where])
-    places = {name: _place(table, header, name) for name in (*wanted, *source.where)}
+def read_table(
+    path: Path, wanted: Columns, sheet: str | None = None, where: Mapping[str, str] = {}, decimal: str | None = None
+) -> Table:
+    """Of the rows in which each column of `where` has its value."""
+    table = Table(path)
+    ways, notes = readings(path, sheet)
+    delimiter, header, body = _located(table, ways, [*wanted, *where])
+    places = {name: _place(table, header, name) for name in (*wanted, *where)}
     numeric = [name for name, kind in wanted.items() if kind not in (TEXT, YEAR)]
     units = {name: _split(header[1][places[name]])[1] for name in numeric}
     if body and (below := _unit_row(body[0][1], {name: places[name] for name in numeric})):
@@ -81,15 +81,13 @@ def read_table(study: Study, key: Key, source: TableFile, wanted: Mapping[str, s
             skipped.append(f"{number} ({label}, a summary)")
         elif any(_text(cells[places[name]]).lower() in MISSING for name in numeric):
             skipped.append(f"{number} (no value)")
-        elif _selected(table, number, cells, places, source.where):
+        elif _selected(table, number, cells, places, where):
             kept.append((number, cells))
-        elif _selected(table, number, cells, places, source.where, likeness=0.9):
+        elif _selected(table, number, cells, places, where, likeness=0.9):
             skipped.append(f"{number} (it nearly meets `where`; is it misspelt?)")
     if not kept:
-        raise StudyError(
-            f"{table.path}: no row has a value{' and meets `where`' * bool(source.where)}; check the table"
-        )
-    decimal = source.decimal or _decimal_mark(body, delimiter)
+        raise StudyError(f"{table.path}: no row has a value{' and meets `where`' * bool(where)}; check the table")
+    decimal = decimal or _decimal_mark(body, delimiter)
     table.rows = [number for number, _ in kept]
     for name, kind in wanted.items():
         column = [(number, cells[places[name]]) for number, cells in kept]

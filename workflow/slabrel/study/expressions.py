@@ -1,15 +1,16 @@
 """Arithmetic expressions of a study: parsed against a whitelist, and evaluated on arrays without `eval`."""
 
 import ast
-import difflib
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from importlib import import_module
 from typing import Any
 
 import numpy as np
+
+from slabrel.text import suggestion
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 500
@@ -117,15 +118,6 @@ def parse(source: float | str) -> Expression:
         pending.extend((operand, depth + 1) for operand in operands)
     used = frozenset(step for step in steps if isinstance(step, str))
     return Expression(tuple(reversed(steps)), used, isinstance(tree, ast.Compare | ast.BoolOp))
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The remedy for an unknown word: the nearest known one, or else the choices."""
-    choices = {name.lower(): name for name in known}
-    close = difflib.get_close_matches(word.lower(), choices, n=1)
-    if close:
-        return f"did you mean '{choices[close[0]]}'?"
-    return "choose from " + ", ".join(list(choices.values())[:20]) if choices else "none is defined"
 
 
 def _syntax_tree(source: str) -> tuple[ast.expr, list[str]]:

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from slabrel.study.expressions import suggestion
 from slabrel.study.kinds import AnyCase, Model, Number, Positive, Value
 from slabrel.study.life import Deterioration
+from slabrel.text import suggestion
 
 # Thoft-Christensen and Middleton (1997): mean and sd of the diffusion and the surface content, and the current's range.
 PRESETS = {

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 from pydantic import model_validator as validator
 
-from slabrel.study.expressions import parse, suggestion
+from slabrel.study.expressions import parse
+from slabrel.text import suggestion
 
 MAX_VERTICES = 2000
 

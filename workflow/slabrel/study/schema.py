@@ -11,13 +11,13 @@ from slabrel.errors import StudyError
 from slabrel.study.analysis import Analysis, NamedLimitState
 from slabrel.study.checks import SERVICE, ULTIMATE, Checks
 from slabrel.study.evidence import Decision, Evidence, TableFile
-from slabrel.study.expressions import suggestion
 from slabrel.study.implied import Converted, ModelUncertainty, preset_variables
 from slabrel.study.kinds import AnyCase, Misplaced, Model, Number, Positive, Value
 from slabrel.study.life import Life
 from slabrel.study.loads import Loads, Vehicle
 from slabrel.study.reading import Key, Source, read
 from slabrel.study.slab import Slab
+from slabrel.text import suggestion
 
 FORMAT = 1
 TAG = re.compile(r"<[a-z]+>")  # by which pydantic tells the forms of a key apart

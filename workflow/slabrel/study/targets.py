@@ -5,7 +5,7 @@ import re
 from statistics import NormalDist
 
 from slabrel.errors import StudyError
-from slabrel.study.expressions import suggestion
+from slabrel.text import suggestion
 
 
 def _table(pattern: str, rows: dict[str, tuple[float, ...]], columns: tuple[str, ...]) -> dict[str, float]:
