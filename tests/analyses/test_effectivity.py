@@ -4,7 +4,7 @@ import slabrel
 from slabrel.analyses import effectivity
 from slabrel.analyses.comparison import pattern_system
 from slabrel.failure.finite_elements import ElaborateModel
-from slabrel.failure.mechanisms import Collapse
+from slabrel.failure.mechanisms import CollapseProblem
 from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.building import build_slab
 from studies import EXAMPLE_1, EXAMPLE_2, box, deck, random, strip, strip_beta
@@ -43,7 +43,7 @@ def test_taylor_coefficients_agree_with_one_solve_for_each_variable():
         state = slab.state(point, 2.5)
         return elaborate(*state)[0].ratio(*state) / simple(*state)[0].ratio(*state)
 
-    value, gradient = effectivity.expand(Collapse(slab, 2.5), simple, elaborate, x)
+    value, gradient = effectivity.expand(CollapseProblem(slab, 2.5), simple, elaborate, x)
     by_solves = [(nu(x + step) - nu(x - step)) / 0.2 for step in np.diag(0.1 * sd)]
     assert value == pytest.approx(nu(x), rel=1e-4)
     assert gradient * sd == pytest.approx(by_solves, abs=0.05 * np.abs(by_solves).max())

@@ -5,7 +5,8 @@ import pytest
 import slabrel
 from scipy import special
 from slabrel.analyses import lifetime
-from slabrel.analyses.rating import Bridge
+from slabrel.analyses.rating import rating
+from slabrel.failure.bridge import Bridge
 from slabrel.failure.structure import Structure
 from slabrel.mechanics import corrosion
 from slabrel.model.building import build_slab
@@ -146,10 +147,10 @@ def test_shear_lowers_the_permitted_load():
     study = slabrel.load_study(
         ageing({"model": "none"}, checks={"shear": {"uncertainty": 0.45}}, analysis={"target_beta": 3})
     )
-    rating = Bridge.of(Structure.lower(study, None)).rating()
-    betas = rating["beta"].to_series()
+    rated = rating(Bridge.of(Structure.lower(study, None)))
+    betas = rated["beta"].to_series()
     assert betas["ultimate"] <= betas["shear"] < betas["collapse"]
-    permitted = float(rating["permitted_load_factor"])
+    permitted = float(rated["permitted_load_factor"])
     assert slabrel.reliability(study, "ultimate", load_factor=permitted)["beta"] == pytest.approx(3, abs=0.04)
 
 
@@ -159,7 +160,7 @@ def test_certain_failure_is_not_taken_for_certain_safety():
     gone = ageing({"model": "linear", "area_loss": 400, "at": 10}, life={"age": 20}, variables={"g": 20, "q": 10})
     for study, name in ((weak, "ultimate"), (gone, "collapse")):
         loaded = slabrel.load_study(merge(study, {"analysis": {"target_beta": 3}}))
-        results = {"rating": Bridge.of(Structure.lower(loaded, None)).rating()}
+        results = {"rating": rating(Bridge.of(Structure.lower(loaded, None)))}
         assert results["rating"]["beta"].sel(limit_state=name) == -np.inf
         assert verdict(loaded, results)["status"] == "misses the target"
 

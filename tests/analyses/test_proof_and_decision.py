@@ -5,8 +5,8 @@ import pytest
 import slabrel
 from scipy import stats
 from slabrel.analyses.decision import weigh
-from slabrel.analyses.rating import Bridge
 from slabrel.analyses.worth_of_evidence import needed_test, proof_test
+from slabrel.failure.bridge import Bridge
 from slabrel.failure.structure import Structure
 from slabrel.store.datasets import along
 from studies import layers, random, strip

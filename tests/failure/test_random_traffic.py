@@ -9,7 +9,8 @@ import slabrel
 from random_roads import road_bridge
 from slabrel.failure.at_means import mean_state
 from slabrel.failure.finite_elements import ElaborateModel, Memory
-from slabrel.failure.section_checks import SectionChecks
+from slabrel.failure.modes.shear import Shear
+from slabrel.failure.structure import Structure
 from slabrel.failure.traffic.positions import governing_slabs, survey
 from slabrel.model.building import build_slab
 
@@ -51,8 +52,7 @@ def test_collapse(seed):
 
 def shear_reserves(slab):
     """Resistance over force, at the median, for each kind of cut."""
-    checks, origin = SectionChecks(slab), np.zeros((1, 1))
-    margins = np.array([checks.margin(place, slab.variables, 1.0)(origin)[0] for place in checks.places("shear")])
+    margins = np.concatenate([g(np.zeros((1, 1))) for g in Shear("shear", slab).margins(Structure((slab,), ()), 1.0)])
     return (1 + margins) / (1 - margins)
 
 

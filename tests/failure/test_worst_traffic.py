@@ -7,7 +7,8 @@ import pytest
 import slabrel
 from scipy import stats
 from slabrel.analyses.lifetime import at_times
-from slabrel.analyses.rating import Bridge
+from slabrel.analyses.rating import rate
+from slabrel.failure.bridge import Bridge
 from slabrel.failure.finite_elements import Memory
 from slabrel.failure.structure import Structure
 from slabrel.failure.traffic.positions import survey
@@ -61,7 +62,7 @@ def test_the_traffic_moves_to_the_corroding_span_in_time():
 
 def test_the_axle_follows_the_weakest_place_of_a_field():
     """Monte Carlo on a beam gives 3.26 with the axle anywhere, and 3.39 with it near midspan."""
-    assert bridge(CASES / "field_under_moving_axle.yaml").rate("collapse")["beta"] == pytest.approx(3.26, abs=0.05)
+    assert rate(bridge(CASES / "field_under_moving_axle.yaml"), "collapse")["beta"] == pytest.approx(3.26, abs=0.05)
 
 
 def test_the_traffic_moves_on_when_its_span_is_strengthened():
@@ -70,7 +71,7 @@ def test_the_traffic_moves_on_when_its_span_is_strengthened():
     study["slab"]["zones"] = {"short": {"polygon": box(8, 0, 14, 1), "section": {"layers": layers(100, 500)}}}
     before = bridge(study)
     after = before.changed(with_value(before.study, "added", 100), before.study)
-    assert [float(own.rate("collapse")["beta"]) for own in (before, after)] == pytest.approx([2, 3.667], abs=0.03)
+    assert [float(rate(own, "collapse")["beta"]) for own in (before, after)] == pytest.approx([2, 3.667], abs=0.03)
 
 
 def test_a_narrow_weak_zone_off_midspan_is_found():

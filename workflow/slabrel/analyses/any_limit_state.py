@@ -9,9 +9,9 @@ from scipy import special
 
 from slabrel.analyses import sampling
 from slabrel.analyses.direct import direct
-from slabrel.analyses.rating import Bridge
 from slabrel.errors import ConvergenceError
 from slabrel.estimation.methods import DISAGREEMENT, analyse
+from slabrel.failure.bridge import Bridge
 from slabrel.failure.finite_elements import Cache, ElaborateModel
 from slabrel.failure.structure import Structure
 from slabrel.model.limit_states import build_event
@@ -56,7 +56,7 @@ def _built_in(
         bridge = Bridge.of(Structure.of([slab], [ElaborateModel(slab)]))
     bridge.verify(name, load_factor)
     event = bridge.event(name, load_factor)
-    starts = tuple(point.u for point, _ in bridge.points(name, load_factor))
+    starts = tuple(place.point.u for place in bridge.critical(name, load_factor))
     result = analyse(replace(event, starts=starts), event.variables, method, seed, samples and max(samples, 1000))
     return with_warnings(result, bridge.structure.slab.warnings)
 

@@ -11,7 +11,7 @@ from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.failure.at_means import mean_state
 from slabrel.failure.bracket import refined_mesh
 from slabrel.failure.finite_elements import Cache, ElaborateModel
-from slabrel.failure.mechanisms import Collapse, system_index
+from slabrel.failure.mechanisms import CollapseProblem, system_index
 from slabrel.failure.mode_search import Model, ModeSearch
 from slabrel.failure.structure import Structure
 from slabrel.failure.traffic.search import TrafficSearch
@@ -26,7 +26,7 @@ BETAS = (2.0, 3.25, 4.5, 5.75, 7.0)  # at which the models are compared
 
 def pattern_system(library: SimpleModel, load_factor: float) -> xr.Dataset:
     """FORM for each kind of pattern, without an effectivity factor, and their series system."""
-    problem, modes = Collapse(library.slab, load_factor), {}
+    problem, modes = CollapseProblem(library.slab, load_factor), {}
     for name in library.names:
         with suppress(NoBoundary):
             modes[name] = ModeSearch(library.only(name)).modes(problem, probe=False)[0]

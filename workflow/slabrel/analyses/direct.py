@@ -35,7 +35,7 @@ def direct(structure: Structure, load_factor: float) -> xr.Dataset:
     values |= {"beta": nearest.beta, "pf": special.ndtr(-nearest.beta), "beta_form": nearest.beta}
     values |= {"beta_system": system, "modes": len(modes), "beta_sorm": np.nan}
     values["beta_system_form"] = system_index(modes, sorm=False)
-    warnings = [f"At the design point: {warning}" for warning in ductility_warnings(nearest, figures=False)]
+    warnings = [f"At the design point: {warning}" for warning in nearest.ductility_warnings(figures=False)]
     if fields := structure.variables.fields:
         values |= {"field": list(fields), "kept_variance": [own.expansion.kept for own in fields.values()]}
         warnings.append("A random field has more modes than the search lists, so even beta_system may be too high.")
@@ -46,10 +46,6 @@ def direct(structure: Structure, load_factor: float) -> xr.Dataset:
     if len(modes) > 1 and system < np.fmin(values["beta_sorm"], nearest.beta) - 0.05:
         warnings.append("Several failure modes compete. FORM and SORM describe the nearest alone; see beta_system.")
     return dataset(values, warnings)
-
-
-def ductility_warnings(mode: Mode, figures: bool = True) -> list[str]:
-    return mode.problem.slab.ductility_warnings(mode.problem.physical(mode.point.u), mode.mechanism, figures)
 
 
 def direct_curve(structure: Structure, load_factors: Sequence[float]) -> xr.Dataset:
@@ -67,7 +63,7 @@ def direct_curve(structure: Structure, load_factors: Sequence[float]) -> xr.Data
     else:
         values |= {"permitted_load_factor": load_factor, "variable": structure.variables.names}
         values |= {"permitted_alpha": mode.point.alpha, "permitted_design_point": mode.problem.physical(mode.point.u)}
-        warnings = [f"At the permitted load: {warning}" for warning in ductility_warnings(mode)]
+        warnings = [f"At the permitted load: {warning}" for warning in mode.ductility_warnings()]
     return merged(curve, dataset(values, warnings))
 
 

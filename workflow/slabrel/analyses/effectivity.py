@@ -12,7 +12,7 @@ from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.failure.mechanisms import Collapse, Mode
+from slabrel.failure.mechanisms import CollapseProblem, Mode
 from slabrel.failure.mode_search import Model, ModeSearch
 from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.slab import Mechanism
@@ -26,13 +26,13 @@ AS_GOOD = 0.015  # in the cosine between gradients. Among such patterns the shar
 FAR = 2.5  # standard deviations
 
 
-def collapse_factor(model: Model, problem: Collapse, u: Array) -> float:
+def collapse_factor(model: Model, problem: CollapseProblem, u: Array) -> float:
     """kappa: the factor on all loads that brings the model to collapse."""
     state = problem.state(u)
     return float(model(*state)[0].ratio(*state))
 
 
-def closest_pattern(problem: Collapse, library: Model, elaborate: Model) -> tuple[str, float]:
+def closest_pattern(problem: CollapseProblem, library: Model, elaborate: Model) -> tuple[str, float]:
     """The pattern that depends on the variables most nearly as the elaborate model does, and a first nu for it.
 
     Every zero-order result lies on the elaborate limit state, so it errs on the unsafe side, and by the less the better
@@ -60,7 +60,7 @@ def closest_pattern(problem: Collapse, library: Model, elaborate: Model) -> tupl
 
 def zero_order(library: SimpleModel, elaborate: Model, load_factor: float) -> xr.Dataset:
     """Find the constant nu at which the simple model's design point lies on the elaborate model's limit state."""
-    plain = Collapse(library.slab, load_factor)
+    plain = CollapseProblem(library.slab, load_factor)
     return iterate(
         library, partial(collapse_factor, elaborate, plain), load_factor, *closest_pattern(plain, library, elaborate)
     )
@@ -71,10 +71,10 @@ def iterate(
 ) -> xr.Dataset:
     """The zero order from a first nu, which took one solve. `kappa_r` takes a point in standard normal space."""
     slab, simple = library.slab, ModeSearch(library.only(pattern))
-    plain = Collapse(slab, load_factor)
+    plain = CollapseProblem(slab, load_factor)
     history, warnings = [], []
     for _ in range(MAX_ITERATIONS):
-        problem = Collapse(slab, load_factor, _constant(nu))
+        problem = CollapseProblem(slab, load_factor, _constant(nu))
         mode = simple.modes(problem, probe=False)[0]
         kappa = kappa_r(mode.point.u)
         history.append((nu, mode.beta, kappa))
@@ -115,7 +115,7 @@ def interpolate(history: Array) -> tuple[float, float]:
     return float(np.interp(1, kappa, nu)), float(np.interp(1, kappa, beta))
 
 
-def expand(problem: Collapse, simple: Model, elaborate: Model, x: Array) -> tuple[float, Array]:
+def expand(problem: CollapseProblem, simple: Model, elaborate: Model, x: Array) -> tuple[float, Array]:
     """nu and its gradient at x, from one solve: each model's optimal mechanism is stationary there."""
     mechanism = elaborate(*problem.slab.state(x, problem.load_factor))[0]
     steps = 1e-4 * deviations(problem)
@@ -125,11 +125,11 @@ def expand(problem: Collapse, simple: Model, elaborate: Model, x: Array) -> tupl
     return float(nu[0]), (ahead - behind) / (2 * steps)
 
 
-def deviations(problem: Collapse) -> Array:
+def deviations(problem: CollapseProblem) -> Array:
     return np.array([distribution.moments()[1] for distribution in problem.slab.variables.random.values()])
 
 
-def simple_factors(problem: Collapse, simple: Model, points: Array) -> Array:
+def simple_factors(problem: CollapseProblem, simple: Model, points: Array) -> Array:
     """kappa_i at physical points near the first, by the mechanism that governs there."""
     mechanism = simple(*problem.slab.state(points[0], problem.load_factor))[0]
     return mechanism.ratio(*problem.slab.both(points, problem.load_factor))
@@ -147,11 +147,13 @@ def first_order(
         raise ConvergenceError("the zero order has none")
     slab, simple = library.slab, ModeSearch(library.only(str(zero["calibrated_pattern"].item())))
     centre, target = zero["design_point"].values, float(zero["beta"])
-    nu, gradient = expansion(Collapse(slab, load_factor), simple.model, elaborate, centre)
+    nu, gradient = expansion(CollapseProblem(slab, load_factor), simple.model, elaborate, centre)
 
     def nearest(k: float) -> Mode:
         """The zero order's own mode, since the expansion does not hold as far as any other."""
-        return simple.near(Collapse(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), zero["u"].values)
+        return simple.near(
+            CollapseProblem(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), zero["u"].values
+        )
 
     first = nearest(1.0)
     k_r, mode = _secant(nearest, first, target)

@@ -9,10 +9,12 @@ from scipy import special
 
 from slabrel.analyses.any_limit_state import reliability
 from slabrel.analyses.pictures import pictures
-from slabrel.analyses.rating import Bridge
+from slabrel.analyses.rating import rating
 from slabrel.arrays import Array
+from slabrel.failure.bridge import Bridge
 from slabrel.probability.form import MAX_BETA
 from slabrel.store.datasets import along, dataset, gathered, merged, warnings_of, with_warnings
+from slabrel.study.checks import COLLAPSE
 from slabrel.study.schema import Study
 
 NOISE = 0.1  # in beta
@@ -23,11 +25,12 @@ def at_times(study: Study, bridge: Bridge | None, times: Sequence[float]) -> xr.
     permitted: list[float] = []
 
     def analyse(t: float) -> xr.Dataset:
+        nonlocal bridge
         then, parts, drawn = study.at_time(t), [], xr.Dataset()
         if bridge:
-            aged = bridge.changed(then)
-            parts.append(aged.rating(permitted[-1] if permitted else None))
-            drawn = pictures(aged, checks=False).isel(picture=slice(1), missing_dims="ignore")
+            bridge = bridge.changed(then)
+            parts.append(rating(bridge, permitted[-1] if permitted else None))
+            drawn = pictures(bridge, [COLLAPSE]).isel(picture=slice(1), missing_dims="ignore")
             if "permitted_load_factor" in parts[0] and parts[0]["permitted_load_factor"] > 0:
                 permitted.append(float(parts[0]["permitted_load_factor"]))
         if study.limit_states:

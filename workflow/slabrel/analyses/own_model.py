@@ -13,7 +13,7 @@ from slabrel.analyses.effectivity import deviations, first_order, iterate, simpl
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.failure.finite_elements import Cache
-from slabrel.failure.mechanisms import Collapse
+from slabrel.failure.mechanisms import CollapseProblem
 from slabrel.failure.mode_search import Model
 from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.slab import SlabModel
@@ -30,7 +30,7 @@ class Calls:
     """Each distinct call is made once."""
 
     model: OwnModel
-    problem: Collapse
+    problem: CollapseProblem
     cache: Cache | None
     seen: dict[str, float] = field(default_factory=dict)
 
@@ -57,7 +57,7 @@ def own_effectivity(slab: SlabModel, model: OwnModel, load_factor: float, cache:
     if slab.variables.fields:
         raise slab.study.error(("variables",), "a model of your own cannot take a random field; remove the field")
     slab = replace(slab, variables=build_variables(slab.study))
-    library, problem = SimpleModel.of(slab), Collapse(slab, load_factor)
+    library, problem = SimpleModel.of(slab), CollapseProblem(slab, load_factor)
     calls, median = Calls(model, problem, cache), problem.physical(problem.origin)
     governing = library(*problem.state(problem.origin))[0]
     nu = calls(median) / float(governing.ratio(*problem.state(problem.origin)))
@@ -71,7 +71,7 @@ def own_effectivity(slab: SlabModel, model: OwnModel, load_factor: float, cache:
     return merged(zero, first, dataset({"calls": len(calls.seen)}, warnings))
 
 
-def _by_differences(problem: Collapse, simple: Model, calls: Calls, x: Array) -> tuple[float, Array]:
+def _by_differences(problem: CollapseProblem, simple: Model, calls: Calls, x: Array) -> tuple[float, Array]:
     """One call for each variable, with a step towards its median so that it stays within its bounds."""
     variables = problem.slab.variables
     ends = np.array([marginal.from_normal(np.array([-1.0, 0, 1])) for marginal in variables.random.values()])

@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.estimation.methods import interval_values, sampled
-from slabrel.failure.mechanisms import RIVAL, plane_modes
+from slabrel.failure.modes.collapse import enrich
 from slabrel.failure.structure import Structure
 from slabrel.model.limit_states import Event
-from slabrel.probability.boundary import crossing
 from slabrel.probability.control import Control, combined
 from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import DesignPoint
@@ -27,41 +25,6 @@ log = logging.getLogger(__name__)
 
 COV = 0.045  # of pf, aimed at
 LEAST_SOLVES, FIELD_SOLVES, MOST_SOLVES = 16, 100, 150
-ROUND = 6  # solves between two updates of the surrogate
-
-
-def design_points_known(structure: Structure, load_factor: float, known: list[DesignPoint]) -> list[DesignPoint]:
-    """Those given, and the distinct ones of the other stored mechanisms."""
-    points = list(known)
-    for problem, search in structure.problems(load_factor):
-        for mode in plane_modes(problem, search.known[-ROUND:]):
-            if mode.beta < points[0].beta + RIVAL and all(old.alpha @ mode.point.alpha < 0.98 for old in points):
-                points.append(mode.point)
-    return points
-
-
-def enrich(structure: Structure, load_factor: float, seed: int, rounds: int) -> tuple[list[DesignPoint], float]:
-    """Solve at likely points of the surrogate's surface, until it lies close to the model's.
-
-    Returns the design points, and how far the surrogate lay above the model in the last round.
-    """
-    generator, gap = np.random.default_rng([seed, 1]), np.inf
-    points = [mode.point for mode in structure.modes(load_factor)]
-    for count in range(rounds):
-        g, mixture = Counted(structure.surrogate(load_factor)), Mixture.around(points)
-        u = mixture.draw(600, generator)
-        margins = g(u)
-        safe, failing = u[margins > 0], u[margins <= 0]
-        if not (len(safe) and len(failing)):
-            break
-        chosen = failing[generator.choice(len(failing), ROUND, p=special.softmax(mixture.log_weights(failing) / 2))]
-        towards = np.zeros_like(safe[:1]) if points[0].beta > 0.5 else safe[generator.choice(len(safe), ROUND)]
-        gap = float(np.mean([-structure.solve(load_factor, point) for point in crossing(g, towards, chosen, 1e-5)]))
-        points = design_points_known(structure, load_factor, points)
-        # That is 0.01 in beta. A field has so many local modes that one good round proves little.
-        if gap < 0.01 * np.std(margins) and count >= 3 * bool(structure.variables.fields):
-            break
-    return points, float(np.clip(gap, 2e-5, 1))
 
 
 def prepare(structure: Structure, load_factor: float, method: str, seed: int) -> tuple[Control, list[str]]:

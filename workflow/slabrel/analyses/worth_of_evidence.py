@@ -8,8 +8,9 @@ import xarray as xr
 from scipy import special
 
 from slabrel.analyses.any_limit_state import reliability
-from slabrel.analyses.rating import TOLERANCE, Bridge
+from slabrel.analyses.rating import TOLERANCE, permitted_load, rate
 from slabrel.errors import ConvergenceError, NoBoundary, StudyError
+from slabrel.failure.bridge import Bridge
 from slabrel.model.measurements import MEASURED, named_by
 from slabrel.model.variables import has_prior
 from slabrel.probability.roots import falling_root
@@ -40,7 +41,7 @@ def before_and_after(study: Study, bridge: Bridge | None) -> xr.Dataset:
 
     def index(label: str, name: str) -> xr.Dataset:
         if bridge and name == bridge.ultimate:
-            return bridge.changed(variants[label]).rate(name)[["beta"]].drop_attrs(deep=False)
+            return rate(bridge.changed(variants[label]), name)[["beta"]].drop_attrs(deep=False)
         try:
             return reliability(variants[label], name, "auto", seed=study.analysis.seed)[["beta"]].drop_attrs(deep=False)
         except StudyError as error:  # without its evidence, nothing in it may be random
@@ -83,7 +84,7 @@ def proof_test(bridge: Bridge, load: float) -> xr.Dataset:
         return merged(risk, dataset({"beta": np.nan}, [f"No result, since {error}."]))
     else:
         rated = dataset({"beta": estimate.beta}, warnings)
-    return merged(rated, risk, tested.permitted_load())
+    return merged(rated, risk, permitted_load(tested))
 
 
 def needed_test(bridge: Bridge, batches: Sequence[xr.Dataset]) -> xr.Dataset:

@@ -23,11 +23,12 @@ def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
     """Uncracked, with each zone's mean thickness and modulus. They default to 1 m and 1 MPa."""
     deck = replace(slab.empty[0], footprints=(), guides=())
     size = min(slab.study.analysis.mesh_size or np.inf, default_size(deck) / 2)
-    means = slab.variables.at(slab.variables.means)
 
     def by_zone(key: str, default: float) -> Array:
         known = all(key in section.inputs for section in slab.sections)
-        return np.array([np.mean(section.inputs[key](means)) if known else default for section in slab.sections])
+        return np.array(
+            [np.mean(section.inputs[key](slab.at_means)) if known else default for section in slab.sections]
+        )
 
     rigidity = 1000 * by_zone("Ec", 1) * (by_zone("thickness", 1000) / 1000) ** 3 / 12
     untwisted = None if twisting else slab.main_angle

@@ -1,7 +1,7 @@
 """The elastic load effects that may govern, in all load cases, as linear functions of the loads' intensities."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -85,6 +85,9 @@ class Effects:
                 break
             kept.append(int(totals[:, short.argmax()].argmax()))
         return kept
+
+
+effects_of = lru_cache(maxsize=1)(Effects)  # the modes of a slab share them
 
 
 def _group(action: Action) -> tuple[bool, tuple]:

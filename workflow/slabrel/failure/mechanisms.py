@@ -19,7 +19,7 @@ CHUNK = 60_000  # numbers in an array, beyond which it leaves the processor's ca
 
 
 @dataclass(frozen=True)
-class Collapse:
+class CollapseProblem:
     """The collapse limit state at one load level, with every strength multiplied by `strength`(x)."""
 
     slab: SlabModel
@@ -75,7 +75,7 @@ class Collapse:
 class Mode:
     """A mechanism and its design point."""
 
-    problem: Collapse
+    problem: CollapseProblem
     mechanism: Mechanism
     point: DesignPoint
 
@@ -91,6 +91,9 @@ class Mode:
     def rough(self) -> bool:
         """Whether SORM takes only the diagonal of the curvatures: a field has hundreds, all small."""
         return bool(self.problem.slab.variables.fields) and len(self.point.alpha) > 30
+
+    def ductility_warnings(self, figures: bool = True) -> list[str]:
+        return self.problem.slab.ductility_warnings(self.problem.physical(self.point.u), self.mechanism, figures)
 
 
 def system_index(modes: Sequence[Mode], sorm: bool = True) -> float:
@@ -114,7 +117,7 @@ def plane_points(g: LimitState, slab: SlabModel) -> list[DesignPoint]:
     return []
 
 
-def plane_modes(problem: Collapse, mechanisms: Sequence[Mechanism]) -> list[Mode]:
+def plane_modes(problem: CollapseProblem, mechanisms: Sequence[Mechanism]) -> list[Mode]:
     return [Mode(problem, m, point) for m in mechanisms for point in plane_points(problem.margin(m), problem.slab)]
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError, NoBoundary
-from slabrel.failure.mechanisms import RIVAL, Collapse, Mode, plane_modes
+from slabrel.failure.mechanisms import RIVAL, CollapseProblem, Mode, plane_modes
 from slabrel.model.cells import Cells
 from slabrel.model.slab import Mechanism
 from slabrel.probability.form import find_design_point
@@ -24,6 +24,7 @@ SAME_MODE = 0.99  # correlation; a mode this close to a verified one cannot have
 # A random field has a continuum of modes, which only sampling can weigh. The search spends this much on the rivals.
 RIVAL_SOLVES, FIELD_TOLERANCE, SPOTS = 22, 6e-3, 4
 PROBE_AGAIN = 2.5  # in beta
+HANDED_ON = 6  # retired mechanisms that a search for other variables still looks at, and half of its starts
 
 
 @dataclass
@@ -33,36 +34,40 @@ class ModeSearch:
     model: Model
     starts: list[Mechanism] = field(default_factory=list)  # of the last modes, and those not yet followed
     retired: list[Mechanism] = field(default_factory=list)  # followed, and improved on
-    known: list[Mechanism] = field(default_factory=list)  # of every solve, its governing one last
+    known: list[Mechanism] = field(default_factory=list)  # of every solve, also of a continued search; governing last
     latest: list[Mechanism] = field(default_factory=list)  # of the last modes
     probed: list[float] = field(default_factory=list)
     solves: int = 0
     budget: float = np.inf  # solves, after which a mode that is not the nearest is taken as it stands
 
-    def solve(self, problem: Collapse, u: Array, floor: float = 0.0) -> list[Mechanism]:
+    def continued(self) -> "ModeSearch":
+        """A search for other variables, which goes on from this one."""
+        return replace(self, retired=self.retired[-HANDED_ON:], starts=self.starts[-2 * HANDED_ON :], probed=[])
+
+    def solve(self, problem: CollapseProblem, u: Array, floor: float = 0.0) -> list[Mechanism]:
         """`floor` is the share of its median that each capacity keeps: with none at all, any mechanism is free."""
         capacities, loads = problem.state(u)
         if floor:
             capacities = np.maximum(capacities, floor * problem.state(problem.origin)[0])
         mechanisms = self.model(capacities, loads if loads.any() else problem.slab.present_loads)
         self.solves += 1
-        self.known = [old for old in self.known if old not in mechanisms] + mechanisms[::-1]
+        self.known[:] = [old for old in self.known if old not in mechanisms] + mechanisms[::-1]
         return mechanisms
 
-    def begin(self, problem: Collapse) -> list[Mechanism]:
+    def begin(self, problem: CollapseProblem) -> list[Mechanism]:
         """The mechanisms known so far; at first, those at the median."""
         if not self.starts:
             self.starts = self.solve(problem, problem.origin)
         return self.starts
 
-    def modes(self, problem: Collapse, probe: bool = True) -> list[Mode]:
+    def modes(self, problem: CollapseProblem, probe: bool = True) -> list[Mode]:
         """Verified modes, the nearest first. Raises ConvergenceError if there is none, or a search does not settle."""
         self.budget = self.solves + RIVAL_SOLVES if problem.slab.variables.fields else np.inf
         found = self._search(problem, probe)
         self.latest = list({id(mode.mechanism): mode.mechanism for mode in found}.values())
         return found
 
-    def near(self, problem: Collapse, u: Array) -> Mode:
+    def near(self, problem: CollapseProblem, u: Array) -> Mode:
         """The mode that a search from this point leads to, which need not be the nearest."""
         with suppress(ConvergenceError):
             mechanism = self.solve(problem, u)[0]
@@ -71,7 +76,7 @@ class ModeSearch:
                 return mode
         return self.modes(problem, probe=False)[0]
 
-    def _search(self, problem: Collapse, probe: bool) -> list[Mode]:
+    def _search(self, problem: CollapseProblem, probe: bool) -> list[Mode]:
         origin = problem.origin
         if problem.margins(self.begin(problem))(origin[None]).min() <= 0:
             return [self._nearest_safe(problem, origin)]
@@ -92,7 +97,7 @@ class ModeSearch:
         return found
 
     def _follow(
-        self, problem: Collapse, mechanisms: Sequence[Mechanism], found: list[Mode], margin: float = RIVAL
+        self, problem: CollapseProblem, mechanisms: Sequence[Mechanism], found: list[Mode], margin: float = RIVAL
     ) -> list[Mode]:
         candidates = plane_modes(problem, mechanisms)
         for candidate in sorted(candidates, key=lambda mode: mode.beta):
@@ -107,7 +112,7 @@ class ModeSearch:
                 self.starts.append(mode.mechanism)
         return found
 
-    def _descend(self, problem: Collapse, mode: Mode, found: list[Mode]) -> Mode | None:
+    def _descend(self, problem: CollapseProblem, mode: Mode, found: list[Mode]) -> Mode | None:
         """Each solve can only bring the design point nearer. Returns None on joining a known mode."""
         tolerance = FIELD_TOLERANCE if problem.slab.variables.fields else TOLERANCE
         for _ in range(MAX_SOLVES):
@@ -130,7 +135,7 @@ class ModeSearch:
             mode = better
         raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
 
-    def _nearest_safe(self, problem: Collapse, u: Array) -> Mode:
+    def _nearest_safe(self, problem: CollapseProblem, u: Array) -> Mode:
         """Where the median has failed, the design point is the nearest state that resists every mechanism."""
         mechanisms, previous = list(self.starts), np.inf
         for _ in range(MAX_SOLVES):
@@ -143,7 +148,7 @@ class ModeSearch:
         raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
 
 
-def _weakenings(problem: Collapse, found: list[Mode]) -> list[Array]:
+def _weakenings(problem: CollapseProblem, found: list[Mode]) -> list[Array]:
     """Directions to other modes: each face of each zone weakened or corroded, and each load raised."""
     slab = problem.slab
     steps = 0.5 * np.eye(len(slab.variables.names))

@@ -13,7 +13,7 @@ from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.failure.at_means import mean_state
 from slabrel.failure.bracket import refined_mesh
 from slabrel.failure.finite_elements import Cache, ElaborateModel, FiniteElements, Memory, UpperModel
-from slabrel.failure.mechanisms import Collapse, Mode
+from slabrel.failure.mechanisms import CollapseProblem, Mode
 from slabrel.failure.mode_search import Model, ModeSearch
 from slabrel.failure.traffic.positions import governing_slabs, restored, survey
 from slabrel.failure.traffic.search import TrafficSearch
@@ -25,8 +25,6 @@ from slabrel.probability.form import LimitState
 from slabrel.study.expressions import Expression
 from slabrel.study.schema import Study
 
-MAX_RETIRED = 6  # old mechanisms that a changed structure still looks at
-
 
 @dataclass(frozen=True)
 class Structure:
@@ -34,7 +32,7 @@ class Structure:
 
     slabs: tuple[SlabModel, ...]
     searches: tuple[ModeSearch, ...]
-    test: Expression | None = None  # as in Collapse
+    test: Expression | None = None  # as in CollapseProblem
 
     @classmethod
     def of(cls, slabs: Sequence[SlabModel], models: Sequence[Model]) -> "Structure":
@@ -67,11 +65,12 @@ class Structure:
         )
         return slab.parked(situation), model.parked(situation) if isinstance(model, TrafficSearch) else model
 
-    def changed(self, study: Study, test: Expression | None = None) -> "Structure":
-        """With other variables. The mechanisms found so far stay, and so do those found from now on."""
-        for search in self.searches:
-            search.retired, search.starts = search.retired[-MAX_RETIRED:], search.starts[-2 * MAX_RETIRED :]
-            search.probed.clear()
+    def changed(self, study: Study) -> "Structure":
+        """With other variables, and searches of its own that go on from these."""
+        return Structure(tuple(slab.changed(study) for slab in self.slabs), tuple(s.continued() for s in self.searches))
+
+    def tested(self, study: Study, test: Expression) -> "Structure":
+        """As it was under a known load. One search serves both."""
         return Structure(tuple(slab.changed(study) for slab in self.slabs), self.searches, test)
 
     @property
@@ -83,11 +82,18 @@ class Structure:
         return self.slab.variables
 
     @property
+    def is_probed(self) -> bool:
+        """Whether a search has looked for every mode, at some load."""
+        return bool(self.searches[0].probed)
+
+    @property
     def solves(self) -> int:
         return sum(search.solves for search in self.searches)
 
-    def problems(self, load_factor: float) -> Iterator[tuple[Collapse, ModeSearch]]:
-        return zip((Collapse(slab, load_factor, test=self.test) for slab in self.slabs), self.searches, strict=True)
+    def problems(self, load_factor: float) -> Iterator[tuple[CollapseProblem, ModeSearch]]:
+        return zip(
+            (CollapseProblem(slab, load_factor, test=self.test) for slab in self.slabs), self.searches, strict=True
+        )
 
     def modes(self, load_factor: float, probe: bool = True) -> list[Mode]:
         """Verified modes, the nearest first. Raises NoBoundary if the slab cannot collapse."""

@@ -15,7 +15,7 @@ from slabrel.model.slab import SlabModel, mesh_size, slab_variables
 from slabrel.model.traffic import build_road
 from slabrel.model.units import checked
 from slabrel.model.variables import Values, Variables, build_variables
-from slabrel.study.checks import COLLAPSE, SERVICE, SHEAR
+from slabrel.study.checks import Service
 from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.expressions import Expression
 from slabrel.study.schema import Study
@@ -99,10 +99,9 @@ def _has_fields(
 
 
 def _other_expressions(study: Study, means: Values) -> Iterator[Expression]:
-    for name in study.checks.given(COLLAPSE, SHEAR, *SERVICE):
-        check = getattr(study.checks, name)
+    for name, check in study.checks.modes.items():
         yield checked(study, ("checks", name, "uncertainty"), check.uncertainty, means, "uncertainty")
-        if name in SERVICE:
+        if isinstance(check, Service):
             yield checked(study, ("checks", name, "limit"), check.limit, means, name)
     for index, item in enumerate(study.evidence.survived):
         source = item.load_factor if isinstance(item, SurvivedLoad) else item

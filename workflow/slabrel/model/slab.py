@@ -137,6 +137,10 @@ class SlabModel:
         return self._factors(values, count) * np.where(self.is_variable, load_factor, 1.0)
 
     @cached_property
+    def at_means(self) -> Values:
+        return self.variables.at(self.variables.means)
+
+    @cached_property
     def mean_loads(self) -> Array:
         return self.loads(self.variables.means[None])[0]
 

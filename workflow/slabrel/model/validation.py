@@ -72,18 +72,15 @@ def _check_survived(study: Study) -> None:
 
 
 def _check_sections(slab: SlabModel) -> None:
-    checks, means = slab.study.checks, slab.variables.at(slab.variables.means)
-    strength = "fc" if checks.shear and checks.shear.formula == "en 1992" else "fcu"
-    needs = {
-        "shear": ((strength,), ("area",)),
-        "crack_width": (("thickness", "fct", "Ec"), ("area", "diameter")),
-        "deflection": (("thickness", "Ec"), ()),
-    }
-    for name in checks.given(*needs):
+    for name, check in slab.study.checks.modes.items():
+        of_section, of_layer = check.needs()
         for section in slab.sections:
-            missing = [f"{key} in slab.section" for key in needs[name][0] if key not in section.inputs]
+            missing = [f"{key} in slab.section" for key in of_section if key not in section.inputs]
             missing += [
-                f"{key} in layer {b.name}" for b in section.bars for key in needs[name][1] if key not in b.state(means)
+                f"{key} in layer {b.name}"
+                for b in section.bars
+                for key in of_layer
+                if key not in b.state(slab.at_means)
             ]
             if missing:
                 raise slab.study.error(("checks", name), f"this check needs {', '.join(missing)}; add that")
@@ -99,7 +96,7 @@ def _check_decision(slab: SlabModel) -> None:
         raise study.error((*key, "variable"), f"name a constant; {suggestion(works.variable, constants)}")
     ends = [build_slab(with_value(study, works.variable, value)) for value in works.between]
     first, last = (np.concatenate(end.state(end.variables.means)) for end in ends)
-    if np.array_equal(first, last) and not study.checks.shear:
+    if np.array_equal(first, last) and len(study.checks.series) == 1:
         raise study.error(key, f"{works.variable} changes no capacity or load over this range; use it in the section")
     for place, source, own in (
         ((*key, "cost"), works.cost, {"load_factor": 1.0}),

@@ -57,7 +57,5 @@ def _mode(result: xr.Dataset, results: Results) -> str:
 def not_checked(study: Study) -> list[str]:
     if study.slab is None:
         return ["any way of failing that the study's limit states do not describe"]
-    missing = [
-        name.replace("_", " ") for name in ("shear", "crack_width", "deflection") if not study.checks.given(name)
-    ]
+    missing = [name.replace("_", " ") for name, check in study.checks if check is None]
     return [*missing, *NEVER_CHECKED]

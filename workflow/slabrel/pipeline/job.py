@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
-from slabrel.analyses.rating import Bridge
 from slabrel.failure.bracket import refined_mesh
+from slabrel.failure.bridge import Bridge
 from slabrel.failure.finite_elements import ElaborateModel
 from slabrel.failure.mode_search import Model
 from slabrel.failure.structure import Structure, case_model

@@ -16,6 +16,7 @@ from slabrel.analyses.decision import weigh
 from slabrel.analyses.direct import choose_levels, direct_curve
 from slabrel.analyses.effectivity import first_order, zero_order
 from slabrel.analyses.pictures import pictures
+from slabrel.analyses.rating import rating as rated
 from slabrel.analyses.sweeps import solve_for, sweep
 from slabrel.analyses.worth_of_evidence import before_and_after, needed_test, planned_loads, proof_test
 from slabrel.estimation.methods import interval_values
@@ -116,7 +117,7 @@ def models(job: Job) -> None:
 
 @stage
 def rating(job: Job) -> None:
-    job.save(merged(job.bridge.rating(), pictures(job.bridge)))
+    job.save(merged(rated(job.bridge), pictures(job.bridge, job.bridge.modes)))
 
 
 @stage

@@ -1,23 +1,28 @@
 """Schema of a slab's built-in limit states."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import model_validator
 
 from slabrel.study.analysis import Target
 from slabrel.study.kinds import AnyCase, Model, Value
 
-COLLAPSE, SHEAR, ULTIMATE = "collapse", "shear", "ultimate"
-SERVICE = ("crack_width", "deflection")
+COLLAPSE, ULTIMATE = "collapse", "ultimate"
 
 
 class Check(Model):
     """One limit state of the slab."""
 
+    is_ultimate: ClassVar[bool] = True
+
     uncertainty: Value = 1.0
     """The model uncertainty: a factor on the resistance, or on the crack width or deflection."""
     target_beta: Target | None = None
     """Default: that of the analysis for collapse and shear, and none for the others."""
+
+    def needs(self) -> tuple[list[str], list[str]]:
+        """The keys that every section must have, and every layer."""
+        return [], []
 
 
 class Shear(Check):
@@ -25,22 +30,34 @@ class Shear(Check):
 
     formula: Annotated[Literal["thoft-christensen", "en 1992"], AnyCase] = "thoft-christensen"
 
+    def needs(self) -> tuple[list[str], list[str]]:
+        return ["fc" if self.formula == "en 1992" else "fcu"], ["area"]
 
-class CrackWidth(Check):
-    """Cracks across each layer of bars."""
+
+class Service(Check):
+    is_ultimate = False
 
     limit: Value
     """mm."""
+
+
+class CrackWidth(Service):
+    """Cracks across each layer of bars."""
+
     bars: Annotated[Literal["ribbed", "plain"], AnyCase] = "ribbed"
     load: Annotated[Literal["short-term", "sustained"], AnyCase] = "short-term"
 
+    def needs(self) -> tuple[list[str], list[str]]:
+        return ["thickness", "fct", "Ec"], ["area", "diameter"]
 
-class Deflection(Check):
+
+class Deflection(Service):
     """Of the uncracked elastic plate."""
 
-    limit: Value
-    """mm."""
     loads: Annotated[Literal["all", "variable"], AnyCase] = "all"
+
+    def needs(self) -> tuple[list[str], list[str]]:
+        return ["thickness", "Ec"], []
 
 
 class Checks(Model):
@@ -57,6 +74,15 @@ class Checks(Model):
         return {key: {} if item is True else item for key, item in data.items()} if isinstance(data, dict) else data
 
     @property
+    def modes(self) -> dict[str, Check]:
+        """Each has a file of its name in `failure/modes`."""
+        return {name: check for name, check in self if check}
+
+    @property
+    def series(self) -> list[str]:
+        return [name for name, check in self.modes.items() if check.is_ultimate]
+
+    @property
     def names(self) -> list[str]:
-        """With the series system of the ultimate ones, if there are two."""
-        return [*self.given(COLLAPSE, SHEAR, *SERVICE), *[ULTIMATE] * bool(self.shear)]
+        """With the series system of the ultimate ones, if there are several."""
+        return [*self.modes, *[ULTIMATE] * (len(self.series) > 1)]

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, Va
 
 from slabrel.errors import StudyError
 from slabrel.study.analysis import Analysis, NamedLimitState
-from slabrel.study.checks import SERVICE, ULTIMATE, Checks
+from slabrel.study.checks import COLLAPSE, ULTIMATE, Checks
 from slabrel.study.evidence import Decision, Evidence, TableFile
 from slabrel.study.implied import Converted, ModelUncertainty, preset_variables
 from slabrel.study.kinds import AnyCase, Misplaced, Model, Number, Positive, Value
@@ -123,12 +123,12 @@ class Study(Model):
         """The files that the study was read from."""
         return self._source
 
-    def target(self, limit_state: str = "collapse") -> float | None:
+    def target(self, limit_state: str = COLLAPSE) -> float | None:
         """The index that a limit state must reach in the reference period."""
         built_in = self.slab and limit_state in self.checks.names
         definition = getattr(self.checks, limit_state, None) if built_in else self.limit_states.get(limit_state)
         own = definition.target_beta if definition else None
-        if own is None and built_in and limit_state in SERVICE:
+        if own is None and built_in and limit_state not in (*self.checks.series, ULTIMATE):
             return None
         if own is None and limit_state == ULTIMATE and self.analysis.target_beta is None:
             return self.target()

@@ -7,7 +7,7 @@ import shapely
 import xarray as xr
 from matplotlib.axes import Axes
 
-from slabrel.analyses.pictures import picture_grid
+from slabrel.analyses.pictures import SAME_PLACE, picture_grid
 from slabrel.failure.traffic.positions import decoded, describe
 from slabrel.mechanics.deck import parts, segments
 from slabrel.mechanics.lanes import Situation
@@ -27,7 +27,7 @@ def traffic(study: Study, results: Results) -> Drawings:
     shown: list[Situation] = []
     for count, (when, picture) in enumerate(_pictures(results), 1):
         situation = decoded(str(picture["picture_placement"].item()))
-        if not (when and any(situation.is_near(old, 1.5) for old in shown)):
+        if not (when and any(situation.is_near(old, SAME_PLACE) for old in shown)):
             shown += [situation] * (picture["picture_limit_state"].item() == COLLAPSE)
             yield mode(build_slab(study, situation), picture, when, f"{'later' if when else 'governing'}_{count:03d}")
 

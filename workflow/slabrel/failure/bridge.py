@@ -1,0 +1,121 @@
+"""A slab's failure modes at one time, alone and in series, given what it has survived."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
+from slabrel.estimation.methods import sampled
+from slabrel.failure.mechanisms import RIVAL
+from slabrel.failure.modes.collapse import REMOTE
+from slabrel.failure.modes.shape import Critical, FailureMode, modes_of
+from slabrel.failure.structure import Structure
+from slabrel.model.limit_states import Event, survived_functions
+from slabrel.probability.estimates import Estimate
+from slabrel.probability.form import LimitState
+from slabrel.probability.guard import Counted
+from slabrel.probability.multinormal import series_index
+from slabrel.study.checks import COLLAPSE, ULTIMATE
+from slabrel.study.evidence import SurvivedLoad
+from slabrel.study.expressions import parse
+from slabrel.study.schema import Study
+
+TEST_SOLVES = 3  # at points that survive the tests and fail in service
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """A limit state's `name` is that of a mode, or of the series system of the ultimate ones."""
+
+    structure: Structure
+    modes: dict[str, FailureMode]
+    past: tuple["Bridge", ...] = ()  # under each load that it has survived
+    before: Study | None = None  # as it was then, if it has been strengthened since
+
+    @classmethod
+    def of(cls, structure: Structure) -> "Bridge":
+        return cls(structure, modes_of(structure.slab)).changed(structure.slab.study)
+
+    def changed(self, study: Study, before: Study | None = None) -> "Bridge":
+        structure, now, past = self.structure.changed(study), study.life.age if study.life else 0.0, []
+        for item in study.evidence.items("survived").values():
+            if isinstance(item, SurvivedLoad) and (time := now if item.time is None else item.time) <= study.time:
+                past.append(
+                    Bridge(structure.tested((before or study).at_time(time), parse(item.load_factor)), self.modes)
+                )
+        return Bridge(structure, self.modes, tuple(past), before)
+
+    @property
+    def study(self) -> Study:
+        return self.structure.slab.study
+
+    @property
+    def ultimate(self) -> str:
+        return ULTIMATE if ULTIMATE in self.study.checks.names else COLLAPSE
+
+    def members(self, name: str) -> list[FailureMode]:
+        return [self.modes[own] for own in (self.study.checks.series if name == ULTIMATE else [name])]
+
+    def event(self, name: str, load_factor: float) -> Event:
+        variables = self.structure.variables
+        tests = [then.margin(then.ultimate, 1.0) for then in self.past]
+        tests += survived_functions(self.before or self.study, variables)
+        return Event(variables, {name: self.margin(name, load_factor)}, tests=tuple(tests))
+
+    def margin(self, name: str, load_factor: float) -> LimitState:
+        parts = [g for mode in self.members(name) for g in mode.margins(self.structure, load_factor)]
+        return Counted(lambda u: reduce(np.minimum, (g(u) for g in parts)))
+
+    def critical(self, name: str, load_factor: float) -> list[Critical]:
+        """The nearest first. Their design points take no account of what was survived."""
+        found = [place for mode in self.members(name) for place in mode.critical(self.structure, load_factor)]
+        if not found:
+            raise NoBoundary(
+                "no search found a state that fails; beta is above 37, or the slab cannot fail in this way"
+            )
+        found.sort(key=lambda place: place.point.beta)
+        return [place for place in found if place.point.beta < found[0].point.beta + 2 * RIVAL]
+
+    def verify(self, name: str, load_factor: float) -> None:
+        """Solve where failure is likeliest at this load, and where the survived loads decide."""
+        for then in self.past:
+            _ = then._verified
+        for mode in (mode for mode in self.members(name) if not mode.is_exact):
+            with suppress(NoBoundary, AlwaysFails):
+                if name == ULTIMATE and self.structure.is_probed and not self.past:
+                    betas = {own: self.critical(own.name, load_factor)[0].point.beta for own in self.members(name)}
+                    if betas[mode] > min(betas.values()) + 2 * RIVAL:
+                        continue
+                if mode.verify(self.structure, load_factor) and self.past:
+                    estimate = self.estimate(name, load_factor, "importance")[0]
+                    for u in np.random.default_rng(0).choice(estimate.points, TEST_SOLVES, p=estimate.weights):
+                        mode.solve(self.structure, load_factor, u)
+                        for then in self.past:
+                            mode.solve(then.structure, 1.0, u)
+
+    @cached_property
+    def _verified(self) -> None:
+        for name in self.study.checks.series:
+            self.verify(name, 1.0)
+
+    def estimate(self, name: str, load_factor: float, method: str = "auto") -> tuple[Estimate, list[str]]:
+        points = [place.point for place in self.critical(name, load_factor)]
+        if abs(points[0].beta) > REMOTE:
+            beta = series_index(np.array([p.alpha for p in points]), np.array([p.beta for p in points]), 2**9)
+            return Estimate(beta, np.nan, np.nan, "FORM", points[0].u[None], np.ones(1)), []
+        event, seed = self.event(name, load_factor), self.study.analysis.seed
+        if method == "importance":
+            with suppress(ConvergenceError):
+                return sampled(event, method, seed, 60_000, points)
+        return sampled(event, "auto", seed, points=points)
+
+    def index(self, name: str, load_factor: float) -> float:
+        """Quickly, and infinite where nothing fails."""
+        try:
+            return self.estimate(name, load_factor, "importance")[0].beta
+        except NoBoundary:
+            return np.inf
+        except AlwaysFails:
+            return -np.inf

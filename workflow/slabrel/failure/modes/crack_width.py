@@ -1,0 +1,48 @@
+"""The width of cracks across each layer of bars."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+
+import numpy as np
+from scipy import sparse
+
+from slabrel.arrays import Array
+from slabrel.failure.load_effects import Effects
+from slabrel.failure.mechanisms import relative_margin
+from slabrel.failure.modes.elastic import ElasticMode, Place
+from slabrel.mechanics import section
+from slabrel.mechanics.cuts import mean_moments, stations
+from slabrel.model.reinforcement import Bars
+from slabrel.model.variables import Values
+from slabrel.study.expressions import parse
+
+
+class CrackWidth(ElasticMode):
+    def find_places(self, effects: Effects) -> Iterator[Place]:
+        (points, zones), width = stations(effects.elastic.plate), self.slab.study.analysis.averaging_width
+
+        @cache
+        def moments(zone: int, angle: float) -> tuple[sparse.csr_array, Array]:
+            """They serve both faces."""
+            normals = np.tile([np.cos(np.radians(angle)), np.sin(np.radians(angle))], ((zones == zone).sum(), 1))
+            rows = mean_moments(effects.elastic, points[zones == zone], normals, width)
+            return rows, effects.screened(rows)
+
+        for bars in self.slab.bars:
+            if len(own := points[zones == bars.zone]):
+                worst = effects.governing(*moments(bars.zone, bars.angle), np.arange(2)[:, None] == bars.face)
+                what = f"{bars.name} in {self.slab.sections[bars.zone].name}"
+                yield Place(what, own, worst, partial(self._margin, bars))
+
+    def _margin(self, bars: Bars, values: Values, moment: Array) -> Array:
+        """An uncracked section has no width, so failure needs both a crack and too wide a one."""
+        check, state = self.slab.study.checks.crack_width, bars.state(values)
+        assert check
+        width = section.crack_width(moment, state, check.bars == "plain", check.load == "sustained")
+        narrow = relative_margin(parse(check.limit)(values), parse(check.uncertainty)(values) * width)
+        whole = relative_margin(section.cracking_moment(state["thickness"], state["fct"]), moment)
+        return (
+            np.where(whole > 0, 1 + whole, narrow)
+            if check.bars == "ribbed" and check.load == "short-term"
+            else np.maximum(whole, narrow)
+        )
