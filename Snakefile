@@ -22,24 +22,20 @@ report: "rules/captions/workflow.rst"
 
 include: "rules/common.smk"
 include: "rules/planning.smk"
-include: "rules/traffic.smk"
-include: "rules/slab.smk"
-include: "rules/comparison.smk"
-include: "rules/reliability.smk"
-include: "rules/rating.smk"
-include: "rules/evidence.smk"
-include: "rules/sampling.smk"
-include: "rules/results.smk"
+include: "rules/stages.smk"
 
 
 rule all:
+    """Every result of the configured studies, and their ranking."""
     default_target: True
     input:
-        RUN.targets(RUN.studies),
-        RUN.ranking,
+        lambda wildcards: RUN.targets(RUN.studies),
+        [RUN.results / "ranking.csv", lambda wildcards: RUN.ranked()]
+        * (len(RUN.studies) > 1),
 
 
 rule examples:
+    """Every result of the shipped studies."""
     input:
         lambda wildcards: RUN.targets(RUN.examples),
 

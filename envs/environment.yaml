@@ -17,6 +17,7 @@ dependencies:
       - numpy>=2.0
       - openpyxl>=3.1
       - pillow>=10
+      - psutil>=5.9
       - pydantic>=2.10
       - pythoncdt==2.0.2
       - PyYAML>=6

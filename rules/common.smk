@@ -1,13 +1,18 @@
 from slabrel.pipeline.run import Run
+from slabrel.pipeline.stages import STAGES
 
 RUN = Run.from_config(config)
-FOLDER = RUN.pattern
+FOLDER = RUN.results / "{study}"
 STAGE_COMMAND = "{params.start:q} {params.arguments:q} --log {log:q} --inputs {input:q}"
-MESHED = "positions", "mesh"
-SHOWN = """
-    positions mesh capacity direct upper effectivity taylor patterns models
-    rating profile evidence proof decision sampling limit_states sweeps inverse
-""".split()
+# What `snakemake --report` gathers.
+GATHERED = {
+    "figures/": dict(
+        patterns=["{name}.png"],
+        caption="captions/figure.rst",
+        labels={"file": "{name}"},
+    ),
+    "report.html": dict(caption="captions/report.rst", labels={"file": "report"}),
+}
 
 
 wildcard_constraints:
@@ -16,16 +21,24 @@ wildcard_constraints:
     batch="[0-9]+",
 
 
-def stage_inputs(stage, *earlier):
-    """The results of those earlier stages that the study has, and the stamp of what this stage reads."""
-    return lambda wildcards: RUN.inputs(wildcards.study, stage, earlier)
+def inputs_of(stage):
+    return lambda wildcards: RUN.inputs(wildcards.study, stage.name)
 
 
-def stage_arguments(stage):
-    """They include the hash of the code, and of the part of the study, that the stage reads."""
-    return lambda wildcards: RUN.arguments(
-        wildcards.study, stage, wildcards.get("batch")
-    )
+def outputs_of(stage):
+    for name in stage.outputs("{batch}"):
+        path = directory(FOLDER / name) if name.endswith("/") else FOLDER / name
+        if name in GATHERED:
+            path = report(path, category="{study}", **GATHERED[name])
+        yield path
+
+
+def job_of(stage):
+    return stage.name + "_{batch}" * bool(stage.jobs)
+
+
+def arguments_of(name):
+    return lambda wildcards: RUN.arguments(stage=name, **wildcards)
 
 
 def start(wildcards, input):
@@ -37,5 +50,11 @@ def memory(wildcards, attempt):
     return RUN.memory(wildcards.study) * attempt
 
 
-def minutes(solves):
-    return lambda wildcards, attempt: RUN.minutes(wildcards.study, solves) * attempt
+def minutes_of(stage):
+    return (
+        lambda wildcards, attempt: RUN.minutes(wildcards.study, stage.solves) * attempt
+    )
+
+
+def describe_last_rule(text):
+    list(workflow.rules)[-1].docstring = text

@@ -1,31 +1,46 @@
-localrules:
-    stamp,
-    check,
-
-
-# A file named by the hash makes a result out of date even where Snakemake's own records are lost.
 rule stamp:
+    """A file named by a stage's key, which makes a result out of date even where Snakemake's records are lost."""
     output:
-        f"{FOLDER}/.stamps/{{stage}}.{{stamp}}",
+        FOLDER / ".stamps/{stage}.{stamp}",
     log:
-        f"{FOLDER}/.stamps/.log.{{stage}}.{{stamp}}",
+        FOLDER / ".stamps/.log.{stage}.{stamp}",
+    localrule: True
     conda:
         "../envs/environment.yaml"
     shell:
         'stamp={output:q}; rm -f "${{stamp%.*}}".*; touch "$stamp"'
 
 
-# Scheduled only for a study that cannot be read. It fails, and says why.
 rule check:
+    """Runs only for a study that cannot be read. It fails, and says why."""
     output:
-        f"{FOLDER}/.checked",
+        FOLDER / ".checked",
     log:
-        f"{FOLDER}/logs/check.log",
+        FOLDER / "logs/check.log",
+    localrule: True
     conda:
         "../envs/environment.yaml"
-    threads: 1
     params:
         start=start,
-        arguments=stage_arguments("check"),
+        arguments=arguments_of("check"),
     shell:
         STAGE_COMMAND
+
+
+rule ranking:
+    """The studies in the order of their margin to the target."""
+    input:
+        lambda wildcards: RUN.ranked(),
+    output:
+        RUN.results / "ranking.csv",
+        RUN.results / "ranking.html",
+    log:
+        RUN.results / ".ranking.log",
+    localrule: True
+    conda:
+        "../envs/environment.yaml"
+    params:
+        start=lambda wildcards, input: RUN.command("slabrel.pipeline.rank"),
+        folder=lambda wildcards, output: Path(output[0]).parent,
+    shell:
+        "{params.start:q} {params.folder:q} {input:q} 2>{log:q}"

@@ -2,8 +2,10 @@
 
 import argparse
 import json
+import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from slabrel.errors import ConvergenceError, StudyError
@@ -101,6 +103,8 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.profile:
         shipped = ROOT / "profiles" / arguments.profile
         extra += ["--profile", str(shipped if shipped.is_dir() else Path(arguments.profile).absolute())]
+    with suppress(ValueError):  # outside the main thread
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so as to outlast the jobs
     return launch(studies, arguments.out, arguments.cores, extra)
 
 

@@ -14,7 +14,7 @@ from slabrel.estimation.methods import DISAGREEMENT, analyse
 from slabrel.failure.bridge import Bridge
 from slabrel.failure.finite_elements import Cache, ElaborateModel
 from slabrel.failure.structure import Structure
-from slabrel.model.limit_states import build_event
+from slabrel.model.limit_states import build_event, expressions_of
 from slabrel.model.validation import random_slab
 from slabrel.model.variables import build_variables
 from slabrel.store.datasets import dataset, warnings_of, with_warnings
@@ -38,11 +38,15 @@ def reliability(
         return with_warnings(
             collapse_reliability(structure, method, load_factor, seed, samples), structure.slab.warnings
         )
-    variables = build_variables(study)
-    event = build_event(study, variables, limit_state)
+    expressions_of(study, limit_state)
     if load_factor != 1:
         raise study.error(("limit_states", limit_state), "load_factor applies to a slab's loads; sweep a constant here")
-    return analyse(event, variables, method, seed, samples)
+    return named(study, limit_state, method, seed, samples)
+
+
+def named(study: Study, name: str, method: str = "auto", seed: int = 0, samples: int | None = None) -> xr.Dataset:
+    variables = build_variables(study)
+    return analyse(build_event(study, variables, name), variables, method, seed, samples)
 
 
 def _built_in(

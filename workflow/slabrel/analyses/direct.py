@@ -14,6 +14,8 @@ from slabrel.estimation.approximation import second_order_values
 from slabrel.estimation.sensitivity import sensitivities
 from slabrel.failure.mechanisms import Mode, plane_modes, system_index
 from slabrel.failure.structure import Structure
+from slabrel.failure.traffic.positions import encoded, stored
+from slabrel.failure.traffic.search import TrafficSearch
 from slabrel.probability.form import MAX_BETA
 from slabrel.store.datasets import along, dataset, merged
 
@@ -115,10 +117,18 @@ def _invert(structure: Structure, target: float) -> float:
     raise Unreachable(f"beta stays above {target:g} however large the variable load")
 
 
-def choose_levels(structure: Structure, collapse_factor: float) -> list[float]:
-    """The study's load factors, or round ones that span beta of about 2 to 7."""
-    if given := structure.slab.study.analysis.load_factors:
-        return sorted(set(given))
+def choose_levels(structure: Structure, collapse_factor: float) -> xr.Dataset:
+    """With the situation that governs at each, and the solves of the traffic so far."""
+    levels = sorted(set(structure.slab.study.analysis.load_factors or _round_levels(structure, collapse_factor)))
+    # Under a field, the search for modes is long, and its nearest hardly moves with the load.
+    probed = [levels[len(levels) // 2]] * len(levels) if structure.variables.fields else levels
+    critical = {level: encoded(structure.critical(level)) for level in dict.fromkeys(probed)}
+    result = dataset({"levels": levels, "level_placement": [critical[level] for level in probed]})
+    searches = [search.model for search in structure.searches if isinstance(search.model, TrafficSearch)]
+    return merged(result, stored(searches)) if searches else result
+
+
+def _round_levels(structure: Structure, collapse_factor: float) -> list[float]:
     ends: list[float] = []
     for beta in reversed(CURVE_BETAS):
         try:
@@ -127,4 +137,4 @@ def choose_levels(structure: Structure, collapse_factor: float) -> list[float]:
             ends.append(ends[0] / 5 if ends else collapse_factor)
     levels = np.geomspace(min(ends), max(ends), CURVE_POINTS)
     digits = 1 - int(np.floor(np.log10(max(levels[1] - levels[0], 1e-6 * levels[0]))))
-    return sorted({round(float(level), digits) for level in levels})
+    return [round(float(level), digits) for level in levels]

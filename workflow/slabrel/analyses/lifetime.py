@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.any_limit_state import reliability
+from slabrel.analyses.any_limit_state import named
 from slabrel.analyses.pictures import pictures
 from slabrel.analyses.rating import rating
 from slabrel.arrays import Array
@@ -34,8 +34,7 @@ def at_times(study: Study, bridge: Bridge | None, times: Sequence[float]) -> xr.
             if "permitted_load_factor" in parts[0] and parts[0]["permitted_load_factor"] > 0:
                 permitted.append(float(parts[0]["permitted_load_factor"]))
         if study.limit_states:
-            named = partial(reliability, then, method="auto", seed=study.analysis.seed)
-            parts.append(along("limit_state", list(study.limit_states), named))
+            parts.append(along("limit_state", list(study.limit_states), partial(named, then, seed=study.analysis.seed)))
         kept = ("beta", "beta_low", "beta_high", "beta_form", "alpha", "permitted_load_factor")
         joined = xr.merge(
             [part[[name for name in kept if name in part]] for part in parts], join="outer", compat="no_conflicts"

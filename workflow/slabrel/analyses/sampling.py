@@ -61,6 +61,21 @@ def confirmed(cheap: Estimate, worth: Array, collapsed: Array) -> tuple[dict[str
     return values, [rough] * (cov > 0.15)
 
 
+def planned(structure: Structure, load_factor: float, solves: int | None) -> xr.Dataset:
+    """For jobs that share the sampling. Its solves are cached, so each can build the control variate again."""
+    seed = structure.slab.study.analysis.seed
+    control, warnings = prepare(structure, load_factor, "auto", seed)
+    values = {"load_factor": load_factor, "planned_solves": solves or solves_needed(structure, control, seed)}
+    return dataset(values | {"method": control.estimate.method} | interval_values(control.estimate), warnings)
+
+
+def drawn(structure: Structure, load_factor: float, count: int, number: int) -> xr.Dataset:
+    seed = structure.slab.study.analysis.seed
+    control = prepare(structure, load_factor, "auto", seed)[0]
+    worth, collapsed = batch(structure, load_factor, control, count, seed, number)
+    return dataset({"worth": worth, "collapsed": collapsed * 1, "beta_mechanisms": control.estimate.beta})
+
+
 def gather(control: xr.Dataset, batches: Sequence[xr.Dataset]) -> xr.Dataset:
     """The estimate from batches that ran as separate jobs, each of which built the same control variate."""
     if any(abs(float(part["beta_mechanisms"] - control["beta"])) > 1e-3 for part in batches):

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.any_limit_state import reliability
+from slabrel.analyses.any_limit_state import named
 from slabrel.analyses.rating import TOLERANCE, permitted_load, rate
 from slabrel.errors import ConvergenceError, NoBoundary, StudyError
 from slabrel.failure.bridge import Bridge
@@ -15,11 +15,9 @@ from slabrel.model.measurements import MEASURED, named_by
 from slabrel.model.variables import has_prior
 from slabrel.probability.roots import falling_root
 from slabrel.store.datasets import along, dataset, gathered, merged
-from slabrel.study.evidence import SurvivedLoad
+from slabrel.study.evidence import TEST_SHARES, SurvivedLoad
 from slabrel.study.reading import dotted
 from slabrel.study.schema import Study
-
-TEST_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)  # of the collapse load at the means, for the default test loads
 
 
 def subsets(study: Study) -> dict[str, Study]:
@@ -43,7 +41,7 @@ def before_and_after(study: Study, bridge: Bridge | None) -> xr.Dataset:
         if bridge and name == bridge.ultimate:
             return rate(bridge.changed(variants[label]), name)[["beta"]].drop_attrs(deep=False)
         try:
-            return reliability(variants[label], name, "auto", seed=study.analysis.seed)[["beta"]].drop_attrs(deep=False)
+            return named(variants[label], name, seed=study.analysis.seed)[["beta"]].drop_attrs(deep=False)
         except StudyError as error:  # without its evidence, nothing in it may be random
             raise ConvergenceError("no random variable enters it") from error
 

@@ -91,8 +91,6 @@ def _has_fields(
             raise study.error(key, f"{name} does not enter the slab's section; use it there, or remove the field")
         if name in variables.needed_by(others).random:
             raise study.error(key, f"{name} enters a load, a self-weight or a check, but only a section can be a field")
-        if len(study.checks.names) > 1 or study.analysis.compare_models:
-            raise study.error(key, "a field serves collapse alone; move the other checks and models to a study without")
         if triangles > MAX_CELLS:
             raise study.error(key, f"a field can have at most about {MAX_CELLS} triangles; raise analysis.mesh_size")
     return bool(study.fields)

@@ -57,6 +57,7 @@ def measured(study: Study) -> dict[str, tuple[Key, Any]]:
             if name in found:
                 raise study.error(("evidence", *key), f"other evidence updates {name} already; join the two tables")
             found[name] = ("evidence", *key), item
+            study.source.names.setdefault(("evidence", *key), set()).add(name)
     return found
 
 
@@ -187,8 +188,6 @@ def _flats(study: Study, key: Key, item: Flats, name: str, prior: Prior) -> Upda
 def _trend(study: Study, key: Key, item: Trend, name: str, prior: Prior) -> Update:
     if study.life is None or study.life.built is None:
         raise study.error(key, "dates need life.built, the calendar year of t = 0; add it")
-    if study.analysis.reference_period != 1:
-        raise study.error(key, "a trend predicts annual maxima; set analysis.reference_period to 1")
     table = table_at(study, key, item, {item.date_column: YEAR, item.column: item.unit})
     years, readings = table.columns.values()
     table.require(item.date_column, years >= study.life.built, "that is before life.built")

@@ -33,6 +33,10 @@ def check(study: Study) -> SlabModel | None:
             raise study.error(("limit_states", name), "a slab has this limit state built in; choose another name")
         build_event(study, variables, name)
     _check_variations(study)
+    if study.evidence.trends and study.analysis.reference_period != 1:
+        raise study.error(
+            ("evidence", "trends", 0), "a trend predicts annual maxima; set analysis.reference_period to 1"
+        )
     _check_survived(study)
     if study.slab is None:
         for key in ("checks", "decision", "vehicles"):
@@ -44,6 +48,9 @@ def check(study: Study) -> SlabModel | None:
         raise study.error(
             ("variables",), "checks, decisions and sampling need a random variable; give one a distribution"
         )
+    for name in study.fields if len(study.checks.names) > 1 or study.analysis.compare_models else ():
+        message = "a field serves collapse alone; move the other checks and models to a study without"
+        raise study.error(("variables", name, "field"), message)
     _check_sections(slab)
     _check_decision(slab)
     return slab

@@ -123,6 +123,7 @@ class Products:
 def expression_at(study: Study, key: Key, source: Any) -> Expression:
     """Parse an expression of the study, all of whose names must be defined."""
     expression = parse(source)
+    study.source.names.setdefault(key, set()).update(expression.names)
     for name in sorted(expression.names - set(study.variables)):
         raise study.error(key, f"unknown variable '{name}'; {suggestion(name, study.variables)}")
     return expression

@@ -7,14 +7,17 @@ import numpy as np
 import xarray as xr
 
 from slabrel.arrays import Array
+from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.mesh import Mesh
+from slabrel.mechanics.plate import discretise
 from slabrel.store.datasets import dataset
 from slabrel.store.files import replacing
 
 
-def to_ugrid(mesh: Mesh, origin: Array, zone: Array) -> xr.Dataset:
-    """In the study's coordinates. The local nodes are kept too, since adding the origin rounds them."""
-    x, y = (mesh.nodes + origin).T
+def write_mesh(path: Path, deck: Deck, mesh: Mesh) -> xr.Dataset:
+    """As VTU. Returns it as UGRID, with the local nodes too, since adding the origin rounds them."""
+    zone, (x, y) = discretise(deck, mesh).zone, (mesh.nodes + deck.origin).T
+    write_vtu(path, mesh.nodes + deck.origin, mesh.triangles, {"zone": zone}, {})
     values = {"node_x": x, "node_y": y, "local_nodes": mesh.nodes, "triangles": mesh.triangles.astype(np.int32)}
     grid = dataset(values | {"zone": zone.astype(np.int32), "mesh": np.int32(0)}, Conventions="CF-1.11 UGRID-1.0")
     grid["mesh"].attrs |= {

@@ -7,10 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from slabrel.errors import ConvergenceError, StudyError
-from slabrel.model.validation import check
 from slabrel.output.terminal import printable
 from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE
-from slabrel.pipeline.plan import fingerprints
+from slabrel.pipeline.plan import run_job
 from slabrel.store.files import write_text
 from slabrel.study.schema import read_study
 
@@ -23,12 +22,14 @@ def main() -> int:
     parser.add_argument("--fingerprint", required=True)
     for name in ("--study", "--folder", "--log"):
         parser.add_argument(name, type=Path, required=True)
-    parser.add_argument("--batch", type=int)
+    parser.add_argument("--batch", type=int, default=0)
     parser.add_argument("--inputs", type=Path, nargs="*", default=[])
     arguments = parser.parse_args()
     try:
         _log_to(arguments.log, f"[{arguments.folder.name}: {arguments.stage}]")
-        _run(arguments)
+        study = read_study(arguments.study)
+        run_job(arguments.stage, arguments.fingerprint, study, arguments.folder, arguments.inputs, arguments.batch)
+        log.debug("done")
     except StudyError as error:
         log.error("%s", printable(str(error)))
         with suppress(OSError):
@@ -38,19 +39,6 @@ def main() -> int:
         log.error("no result: %s", error)
         return 1
     return 0
-
-
-def _run(arguments: argparse.Namespace) -> None:
-    study = read_study(arguments.study)
-    if fingerprints(study, check(study)).get(arguments.stage) != arguments.fingerprint:
-        raise OSError("the study or the code changed during the run; run again")
-    from slabrel.pipeline.job import Job
-    from slabrel.pipeline.stages import STAGES
-
-    STAGES[arguments.stage](
-        Job(arguments.stage, study, arguments.folder, tuple(arguments.inputs), arguments.fingerprint, arguments.batch)
-    )
-    log.debug("done")
 
 
 def _log_to(path: Path, prefix: str) -> None:

@@ -16,9 +16,7 @@ from urllib.parse import quote
 from slabrel.errors import StudyError
 from slabrel.model.validation import load_study
 from slabrel.pipeline.bundle import ROOT, SOURCE_FILE
-from slabrel.pipeline.plan import output_of
 from slabrel.pipeline.run import Run, by_name
-from slabrel.store import netcdf
 from slabrel.store.files import replacing
 from slabrel.store.provenance import PACKAGE, code_hash, versions
 
@@ -96,16 +94,13 @@ def _code() -> Iterator[tuple[str, Path]]:
 def _results(run: Run, study: str) -> Iterator[tuple[str, Path]]:
     """Files that an earlier version of the study left behind stay out."""
     folder, plan = run.results / study, run.plan(study)
-    outputs = [(stage, folder / name) for stage in plan.fingerprints for name in plan.outputs(stage)]
-    current = run.summary(study) is not None and all(path.exists() for _, path in outputs)
-    if not (current and plan.fingerprints["report"].encode() in (folder / output_of("report")).read_bytes()):
-        raise StudyError(f"{plan.path}: its results in {folder} are missing or out of date; run it first")
-    for _, path in outputs:
-        if path.suffix == ".nc":
-            netcdf.read(path)
-    own = {path for _, path in outputs}
+    if not (run.summary(study) and all(path.exists() for path in run.targets([study]))):
+        raise StudyError(f"{plan.path}: its results in {folder} are missing, damaged or out of date; run it first")
+    if plan.keys["report"].encode() not in run.files(study, ["report"])[0].read_bytes():
+        raise StudyError(f"{plan.path}: its report in {folder} is out of date; run it first")
+    own = {folder / name for jobs in plan.jobs.values() for outputs in jobs for name in outputs}
     for name, path in _under(folder, f"results/{study}"):
-        if path in own or path.parent.name in ("figures", "tables", "solves") or path.suffix == ".vtu":
+        if path in own or path.parent in (*own, folder / "solves"):
             yield name, path
 
 

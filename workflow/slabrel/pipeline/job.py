@@ -1,7 +1,6 @@
 """What a stage has at hand: the study, the earlier results, and a place for its own."""
 
-import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,17 +10,15 @@ import xarray as xr
 
 from slabrel.failure.bracket import refined_mesh
 from slabrel.failure.bridge import Bridge
-from slabrel.failure.finite_elements import ElaborateModel
 from slabrel.failure.mode_search import Model
 from slabrel.failure.structure import Structure, case_model
 from slabrel.failure.traffic.positions import decoded, governing_in
 from slabrel.failure.yield_lines import SimpleModel
+from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.lanes import Situation
 from slabrel.model.slab import SlabModel
-from slabrel.output.grids import from_ugrid
-from slabrel.pipeline.plan import batch_count
 from slabrel.store import netcdf
-from slabrel.store.provenance import code_hash
+from slabrel.store.datasets import along
 from slabrel.study.schema import Study
 
 Item = TypeVar("Item")
@@ -29,16 +26,17 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Job:
-    stage: str
-    study: Study
+    study: Study  # only the parts that the stage declares
+    deck: tuple[Deck, float] | None  # with its mesh size, if declared
     folder: Path
-    inputs: tuple[Path, ...]
-    fingerprint: str
-    batch: int | None = None
+    inputs: Sequence[Path]
+    provenance: dict[str, Any]
+    batch: int
+    count: int  # of the stage's jobs
 
     @cached_property
     def results(self) -> dict[str, xr.Dataset]:
-        """Only what the rule declares: other files in the folder may be left from an earlier version of the study."""
+        """Of the stages that it declares."""
         return {path.stem: netcdf.read(path) for path in self.inputs if path.suffix == ".nc"}
 
     @property
@@ -56,10 +54,6 @@ class Job:
     @cached_property
     def cache(self) -> netcdf.SolveCache:
         return netcdf.SolveCache(self.folder / "solves")
-
-    @cached_property
-    def elaborate(self) -> ElaborateModel:
-        return ElaborateModel(self.slab, from_ugrid(self.results["mesh"]), cache=self.cache)
 
     def structure_of(self, upper: bool = False) -> Structure:
         """It goes on from the traffic's solves in the latest stage that has them."""
@@ -93,23 +87,13 @@ class Job:
 
     def share(self, items: Sequence[Item]) -> list[Item]:
         """This batch's run of neighbouring items."""
-        count, index = batch_count(self.study, self.slab if self.study.slab else None, self.stage), self.batch or 0
-        return list(items[index * len(items) // count : (index + 1) * len(items) // count])
+        return list(items[self.batch * len(items) // self.count : (self.batch + 1) * len(items) // self.count])
 
     @property
     def load_factors(self) -> list[float]:
         return [float(level) for level in self.results["levels"]["levels"].values]
 
-    @cached_property
-    def provenance(self) -> dict[str, Any]:
-        read = [*self.study.source.files, *self.study.source.data.values()]
-        files = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in read}
-        record = {"stage": self.stage, "code": code_hash(), "fingerprint": self.fingerprint, "files": files}
-        return record | {
-            "study": self.study.model_dump(mode="json", exclude_defaults=True),
-            "seed": self.study.analysis.seed,
-        }
-
-    def save(self, result: xr.Dataset) -> None:
-        name = self.stage if self.batch is None else f"{self.stage}/{self.batch}"
-        netcdf.write(result, self.folder / f"{name}.nc", self.provenance)
+    def curve(
+        self, analyse: Callable[[Any], xr.Dataset], labels: Sequence[Any] | None = None, of: str = "load_factor"
+    ) -> xr.Dataset:
+        return along(of, self.load_factors if labels is None else labels, analyse)

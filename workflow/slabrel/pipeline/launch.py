@@ -9,34 +9,33 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from slabrel.errors import ConvergenceError, StudyError
-from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, ROOT, SOURCE_FILE
+from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, ROOT
 
 
 def launch(studies: Sequence[str | Path], out: str | Path, cores: int | None, arguments: Sequence[str] = ()) -> int:
     """Returns Snakemake's exit status. Its own records are kept with the results."""
     folder = Path(out).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    settings = {"studies": [str(Path(study).absolute()) for study in studies], "results": "."}
     # A file, since Snakemake would read the paths in --config as YAML. Cluster jobs read it too.
-    with tempfile.NamedTemporaryFile("w", prefix=".config-", suffix=".json", dir=folder) as config:
-        json.dump(settings, config)
-        config.flush()
+    with tempfile.TemporaryDirectory(prefix=".config-", dir=folder) as scratch:
+        config, shown = Path(scratch, "config.json"), Path(scratch, "shown")
+        paths = [str(Path(study).absolute()) for study in studies]
+        config.write_text(json.dumps({"studies": paths, "results": ".", "shown": str(shown)}))
         command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-        command += ["--configfile", config.name, "--quiet", "rules", "host", "--directory", str(folder)]
+        command += ["--configfile", str(config), "--quiet", "rules", "host", "--directory", str(folder)]
         command += ["--cores", str(cores or os.cpu_count() or 1), *arguments]
-        started = _last_start(folder)
-        status = subprocess.run(command, check=False).returncode
-    if not (status or arguments) and _last_start(folder) == started:  # nothing was to be done, so nothing was shown
-        from slabrel.pipeline.run import Run, by_name
+        process = subprocess.Popen(command, stdin=subprocess.PIPE)
+        try:
+            status = process.wait()
+        finally:
+            process.communicate()
+        if not (status or arguments or shown.exists()):  # nothing was to be done
+            from slabrel.pipeline.run import Run, by_name
 
-        done = Run(by_name(studies), folder)
-        done.targets(done.studies)
-        done.finish()
+            done = Run(by_name(studies), folder)
+            done.targets(done.studies)
+            done.finish()
     return status
-
-
-def _last_start(folder: Path) -> int:
-    return max((path.stat().st_mtime_ns for path in folder.glob(f"*/{SOURCE_FILE}")), default=0)
 
 
 def run(study_path: str | Path, out: str | Path, cores: int | None = None) -> Path:

@@ -1,8 +1,7 @@
-"""Which stages a study has, and a fingerprint of all that each of them reads."""
+"""Which stages a study has, and the key under which each one's result is kept: a hash of all that it is given."""
 
 import hashlib
 import json
-import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,40 +9,26 @@ from typing import Any
 import shapely
 
 from slabrel.errors import StudyError
-from slabrel.failure.traffic.starts import Spans
 from slabrel.mechanics.meshing import estimated_triangles
-from slabrel.model.building import build_cases
 from slabrel.model.slab import SlabModel
 from slabrel.model.validation import check
+from slabrel.pipeline.declaration import DECK, SOURCES
+from slabrel.pipeline.seals import sealing
+from slabrel.pipeline.stages import STAGES
+from slabrel.store.files import file_hash
 from slabrel.store.provenance import PRESENTATION, code_hash
-from slabrel.study.evidence import SurvivedLoad
-from slabrel.study.expressions import NAME
+from slabrel.study.parts import data_files
 from slabrel.study.schema import Study, read_study
-
-# Stages that run as several jobs -> the items for each. The cores play no part, so they cannot change a result.
-BATCHED = {"scan": 16, "years": 4, "trials": 3, "options": 2, "draws": 1}
-MAX_BATCHES = 32
-# Stages whose result is not <stage>.nc.
-OUTPUTS = {"check": ".checked", "figures": "figures", "summary": "summary.json", "report": "report.html"}
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A study that cannot be read has the one stage `check`, which reports why."""
+    """A study that cannot be read has no stages."""
 
     path: Path
-    fingerprints: dict[str, str] = field(default_factory=lambda: {"check": "-"})
+    keys: dict[str, str] = field(default_factory=dict)
+    jobs: dict[str, list[list[str]]] = field(default_factory=dict)  # the outputs of each job of each stage
     triangles: float = 0.0
-    batches: dict[str, int] = field(default_factory=dict)  # of the stages that run as several jobs
-
-    def outputs(self, stage: str) -> list[str]:
-        if stage in self.batches:
-            return [f"{stage}/{batch}.nc" for batch in range(self.batches[stage])]
-        return [output_of(stage)] if stage in self.fingerprints else []
-
-
-def output_of(stage: str) -> str:
-    return OUTPUTS.get(stage, f"{stage}.nc")
 
 
 def plan_study(path: Path) -> Plan:
@@ -53,97 +38,41 @@ def plan_study(path: Path) -> Plan:
     except StudyError:
         return Plan(path)
     triangles = max(estimated_triangles(slab.deck, slab.mesh_size), 2000 * bool(study.analysis.gap)) if slab else 0
-    prints = fingerprints(study, slab)
-    return Plan(
-        path, prints, triangles, {stage: batch_count(study, slab, stage) for stage in BATCHED if stage in prints}
-    )
+    keys = stage_keys(study, slab)
+    counts = {name: STAGES[name].job_count(STAGES[name].given(study, slab)) for name in keys}
+    return Plan(path, keys, {name: list(map(STAGES[name].outputs, range(counts[name]))) for name in keys}, triangles)
 
 
-def batch_count(study: Study, slab: SlabModel | None, stage: str) -> int:
-    items = 4
-    if stage == "scan" and slab:
-        items = max((len(Spans(case).starts()) for case in build_cases(slab) if case.road), default=1)
-    elif stage == "years" and study.life:
-        items = len(study.life.times)
-    elif stage == "trials":
-        items = len(set(study.analysis.test_loads or range(6)))
-    elif stage == "options" and study.decision:
-        items = len(set(study.decision.load_factors))
-    elif stage == "draws" and study.analysis.sampling:
-        items = max(items, (study.analysis.sampling.solves or 0) // 100)
-    return min(math.ceil(items / BATCHED[stage]), MAX_BATCHES)
+def stage_keys(study: Study, slab: SlabModel | None) -> dict[str, str]:
+    keys: dict[str, str] = {}
+    for name, stage in STAGES.items():
+        if not stage.when(study, slab):
+            continue
+        given, parts = stage.given(study, slab), stage.parts(study, slab)
+        content: list[Any] = [given.model_dump_json(), [keys.get(other) for other in stage.earlier]]
+        content += map(file_hash, [*data_files(given), *study.source.files * (SOURCES in parts)])
+        content += [code_hash(), study.source.warnings] if stage.shows else [code_hash(without=PRESENTATION)]
+        if slab and DECK in parts:
+            deck = slab.deck
+            content += [*shapely.to_wkb(deck.shapes(), hex=True), len(deck.zones), *deck.origin, slab.mesh_size]
+        keys[name] = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+    return keys
 
 
-def fingerprints(study: Study, slab: SlabModel | None) -> dict[str, str]:
-    reads: dict[str, Any] = {}
-    analysis = study.analysis
-    tables = {str(key): _file_hash(path) for key, path in study.source.data.items() if key[0] != "slab"}
-    evidence = _with_variables(study, study.model_dump(include={"evidence", "life"})), sorted(tables.items())
-    if study.life:
-        evidence[0][0]["life"] = {"age": study.life.age, "built": study.life.built}
-    if slab:
-        deck = slab.deck
-        reads["mesh"] = [shapely.to_wkb(deck.shapes(), hex=True).tolist(), deck.origin.tolist(), slab.mesh_size]
-        given = study.model_dump(include={"slab", "loads", "vehicles", "checks"})
-        names = sorted({name for expression in slab.used for name in expression.names})  # a preset's are not in `given`
-        inputs = _with_variables(study, [given, names]), reads["mesh"], evidence
-        if slab.has_situations:
-            reads["scan"], reads["positions"] = inputs, (inputs, analysis.gap)
-        if slab.has_situations or analysis.gap:
-            reads["mesh"] = inputs, analysis.gap
-        reads["capacity"] = model = inputs, analysis.criterion, analysis.gap
-        if slab.variables.names:
-            reads["levels"] = reads["effectivity"] = reads["taylor"] = model, analysis.load_factors
-            reads["direct"] = model, analysis.load_factors, study.target()
-            reads["patterns"] = reads["levels"]
-            options = analysis.model_dump(include={"seed", "averaging_width", "target_beta", "reference_period"})
-            reads["rating"] = model, options
-            if analysis.test_loads or any(isinstance(item, SurvivedLoad) for item in study.evidence.survived):
-                reads["trials"] = reads["proof"] = reads["rating"], analysis.test_loads
-            if study.decision:
-                costs = _with_variables(study, study.decision.model_dump())
-                reads["options"] = reads["decision"] = reads["rating"], costs
-            if analysis.sampling or study.fields:
-                sampling = analysis.model_dump(include={"sampling"})
-                reads["control"] = reads["draws"] = reads["sampling"] = reads["rating"], reads["direct"], sampling
-            if analysis.gap:
-                reads["upper"] = reads["direct"]
-            if analysis.compare_models:
-                reads["models"] = model, analysis.averaging_width
-    named = study.model_dump(include={"variables", "correlation", "limit_states"}), evidence, analysis.seed
-    if study.limit_states:
-        reads["limit_states"] = named
-    if study.limit_states or "rating" in reads:
-        every = named, reads.get("rating"), analysis.target_beta, analysis.reference_period
-        if study.life and len(study.life.times) > 1:
-            reads["years"] = reads["profile"] = every, study.life.model_dump()
-        if study.evidence.items():
-            reads["evidence"] = every
-    for stage, key in (("sweeps", "sweeps"), ("inverse", "solve_for")):
-        if getattr(analysis, key):
-            reads[stage] = named, reads.get("rating"), analysis.model_dump(include={key}), study.target()
-    computing = code_hash(without=PRESENTATION)
-    prints = {stage: _digest(computing, part) for stage, part in reads.items()}
-    whole = _digest(code_hash(), study.model_dump(), study.source.warnings, prints)
-    return prints | {"figures": whole, "summary": whole, "report": whole}
+def run_job(name: str, key: str, study: Study, folder: Path, inputs: list[Path], batch: int) -> None:
+    """Compute and store one job of a stage."""
+    from slabrel.pipeline.job import Job
+    from slabrel.store import netcdf
 
-
-def _with_variables(study: Study, part: Any) -> Any:
-    """A part of the study, with the definition and correlations of every variable that it names, however indirectly."""
-    definitions = study.model_dump(include={"variables"}, exclude={"variables": {"__all__": {"description"}}})
-    needed: dict[str, Any] = {}
-    pending = [part]
-    while pending:
-        for name in set(NAME.findall(json.dumps(pending.pop(), ensure_ascii=False))) - needed.keys():
-            if name in study.variables:
-                needed[name] = definitions["variables"][name], [row for row in study.correlation if name in row]
-                pending.append(needed[name])
-    return part, [(name, needed[name]) for name in study.variables if name in needed]
-
-
-def _file_hash(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
-
-
-def _digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:16]
+    if stage_keys(study, slab := check(study)).get(name) != key:
+        raise OSError("the study or the code changed during the run; run again")
+    stage, given = STAGES[name], STAGES[name].given(study, slab)
+    record = {"stage": name, "code": code_hash(), "fingerprint": key, "seed": study.analysis.seed}
+    record |= {"files": {path.name: file_hash(path) for path in (*study.source.files, *study.source.data.values())}}
+    record |= {"study": study.model_dump(mode="json", exclude_defaults=True)}
+    deck = (slab.deck, slab.mesh_size) if slab and DECK in stage.parts(study, slab) else None
+    outputs = stage.outputs(batch)
+    with sealing(folder, outputs):
+        result = stage.function(Job(given, deck, folder, inputs, record, batch, stage.job_count(given)))
+        if result is not None:
+            netcdf.write(result, folder / outputs[0], record)

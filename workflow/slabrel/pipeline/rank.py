@@ -1,11 +1,39 @@
-"""The ranking, as its rule starts it: the results' folder, then each study's summary."""
+"""Keeping the ranking as new as the studies in it. As a program it takes the results' folder, then each summary."""
 
 import json
+import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from slabrel.output.report.ranking import ranking, write_ranking
+from slabrel.output.terminal import aligned, shown
+from slabrel.store.files import write_text
+
+RANKED = ".ranking"  # a folder with the summaries last ranked, and the rule's stamp
+
+
+def keep_ranked(folder: Path, summaries: dict[str, Any], by_rule: bool = False) -> list[str]:
+    """Returns lines for the terminal. The rule cannot run while a study has failed, or for one study alone."""
+    record, last = folder / RANKED / "summaries.json", {}
+    with suppress(OSError, ValueError):
+        last = json.loads(record.read_bytes())
+    alone = len(summaries) < 2 and not by_rule
+    if alone and not summaries.keys() & last.keys():
+        return []
+    from slabrel.output.report.ranking import ranking, write_ranking
+
+    summaries = last | summaries if alone else summaries
+    table = ranking(summaries)
+    if by_rule or alone or summaries != last:
+        if not by_rule:
+            shutil.rmtree(folder / RANKED, ignore_errors=True)
+        write_ranking(table, folder)
+        write_text(record, json.dumps(summaries))
+    rows = [[row[0], row[2], *map(shown, row[4:7])] for row in table.rows]
+    return list(aligned(["study", "verdict", "beta", "target", "margin"], rows))
+
 
 if __name__ == "__main__":
-    folder, *paths = map(Path, sys.argv[1:])
-    write_ranking(ranking({path.parent.name: json.loads(path.read_bytes()) for path in paths}), folder)
+    out, _, *paths = map(Path, sys.argv[1:])
+    keep_ranked(out, {path.parent.name: json.loads(path.read_bytes()) for path in paths}, by_rule=True)

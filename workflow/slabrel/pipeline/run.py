@@ -1,26 +1,47 @@
 """One run of the workflow, as its rules see it: the studies, their files, and the start and the end."""
 
 import fcntl
+import hashlib
 import json
 import math
 import os
+import signal
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+import threading
+import time
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
+import psutil
+
 from slabrel.errors import StudyError
-from slabrel.output.terminal import aligned, describe, printable, shown
+from slabrel.output.terminal import describe, printable
 from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, SOURCE_FILE, example_studies
-from slabrel.pipeline.plan import Plan, output_of, plan_study
+from slabrel.pipeline.plan import Plan, plan_study
+from slabrel.pipeline.rank import RANKED, keep_ranked
+from slabrel.pipeline.seals import is_damaged
+from slabrel.pipeline.stages import STAGES
 from slabrel.store.files import write_text
 from slabrel.store.provenance import PACKAGE
 
 # One thread each: jobs run side by side, and the results then do not depend on the machine's cores.
 ONE_THREAD = ("OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1")
+
+
+def _end_with_launcher() -> None:
+    """Its pipe to Snakemake closes however it ends. Snakemake then cancels a cluster's jobs, but waits for its own."""
+    os.read(sys.stdin.fileno(), 1)
+    os.kill(os.getpid(), signal.SIGINT)
+    while True:
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                if "slabrel.pipeline" in child.cmdline():
+                    child.kill()
+        time.sleep(0.2)
 
 
 def by_name(paths: Iterable[str | Path]) -> dict[str, Path]:
@@ -41,6 +62,7 @@ class Run:
 
     studies: dict[str, Path]
     results: Path
+    shown: Path | None = None  # made at the end, to tell the command that started this run
     plans: dict[str, Plan] = field(default_factory=dict)
     _lock: IO[str] | None = None
 
@@ -52,15 +74,13 @@ class Run:
         except StudyError as error:
             print(error, file=sys.stderr)
             raise SystemExit(MISTAKE) from None
-        return cls(named, Path(str(config.get("results", "results"))))
+        return cls(
+            named, Path(str(config.get("results", "results"))), Path(config["shown"]) if "shown" in config else None
+        )
 
     @cached_property
     def examples(self) -> dict[str, Path]:
         return by_name(example_studies())
-
-    @property
-    def pattern(self) -> str:
-        return str(self.results / "{study}")
 
     def command(self, module: str = "slabrel.pipeline") -> list[str]:
         """Starts a stage with this interpreter and this copy of the package."""
@@ -70,33 +90,42 @@ class Run:
     def plan(self, study: str) -> Plan:
         if study not in self.plans:
             path = self.studies.get(study) or self.examples.get(study) or Path(f"{study}.yaml")
-            self.plans[study] = plan_study(path)
+            plan = self.plans[study] = plan_study(path)
+            for stage, jobs in plan.jobs.items():
+                if any(is_damaged(self.results / study, outputs) for outputs in jobs):
+                    self.stamp(study, stage).unlink(missing_ok=True)  # a new one makes the result out of date
         return self.plans[study]
 
-    def targets(self, studies: Iterable[str]) -> list[str]:
+    def stamp(self, study: str, stage: str) -> Path:
+        return self.results / study / ".stamps" / f"{stage}.{self.plan(study).keys[stage]}"
+
+    def files(self, study: str, stages: Iterable[str]) -> list[Path]:
+        """The first output of each job. A study that cannot be read has only the rule `check`, which says why."""
+        jobs = self.plan(study).jobs
+        names = [outputs[0] for stage in stages for outputs in jobs.get(stage, ())] if jobs else [".checked"]
+        return [self.results / study / name for name in names]
+
+    def targets(self, studies: Iterable[str]) -> list[Path]:
         """Every result and stamp, since Snakemake does not make a missing file on the way to one that exists."""
-        stages = [(study, stage) for study in studies for stage in self.plan(study).fingerprints]
-        return [file for study, stage in stages for file in self.inputs(study, stage, [stage])]
+        stamps = [self.stamp(study, stage) for study in studies for stage in self.plan(study).keys]
+        return [*(file for study in studies for file in self.files(study, STAGES)), *stamps]
 
-    @property
-    def ranking(self) -> list[str]:
-        return [str(self.results / "ranking.csv")] * (len(self.studies) > 1)
+    def ranked(self) -> list[Path]:
+        """What the ranking is made of. Its stamp changes with the list of studies."""
+        digest = hashlib.sha256(json.dumps(list(self.studies)).encode()).hexdigest()[:16]
+        summaries = [file for study in self.studies for file in self.files(study, ["summary"])]
+        return [self.results / RANKED / ".stamps" / f"ranking.{digest}", *summaries]
 
-    def summaries(self) -> list[str]:
-        return [file for study in self.studies for file in self._files(study, ["summary", "check"])]
-
-    def inputs(self, study: str, stage: str, earlier: Sequence[str]) -> list[str]:
-        fingerprint = self.plan(study).fingerprints.get(stage)
-        if fingerprint is None:
-            return self._files(study, ["check"]) or [f"{self.plan(study).path} has no stage {stage}"]
-        return [*self._files(study, earlier), str(self.results / study / ".stamps" / f"{stage}.{fingerprint}")]
-
-    def arguments(self, study: str, stage: str, batch: str | None = None) -> list[str]:
+    def inputs(self, study: str, stage: str) -> list[Path]:
         plan = self.plan(study)
-        places = [f"--study={plan.path}", f"--folder={self.results / study}"]
-        if batch is not None:
-            places.append(f"--batch={batch}")
-        return [stage, *places, f"--fingerprint={plan.fingerprints.get(stage, '-')}"]
+        if stage not in plan.keys:
+            return self.files(study, []) or [Path(f"{plan.path} has no stage {stage}")]
+        return [*self.files(study, STAGES[stage].earlier), self.stamp(study, stage)]
+
+    def arguments(self, study: str, stage: str, batch: str = "0") -> list[str]:
+        plan = self.plan(study)
+        places = [f"--study={plan.path}", f"--folder={self.results / study}", f"--batch={batch}"]
+        return [stage, *places, f"--fingerprint={plan.keys.get(stage, '-')}"]
 
     def memory(self, study: str) -> int:
         """MB for a job, with room to spare."""
@@ -119,11 +148,17 @@ class Run:
 
     def start(self) -> None:
         self.lock()
-        for study in self.plans:
-            (self.results / study / MISTAKE_FILE).unlink(missing_ok=True)
-            if self.plan(study).path.is_file():
+        if self.shown:
+            threading.Thread(target=_end_with_launcher, daemon=True).start()
+        for study, plan in self.plans.items():
+            folder = self.results / study
+            (folder / MISTAKE_FILE).unlink(missing_ok=True)
+            for stage in STAGES.keys() - plan.keys if plan.keys else ():  # left by an earlier version of the study
+                for path in (path for name in STAGES[stage].outputs("*") for path in folder.glob(name)):
+                    path.unlink()
+            if plan.path.is_file():
                 with suppress(OSError):  # it only spares `slabrel archive` its arguments
-                    write_text(self.results / study / SOURCE_FILE, str(self.plan(study).path.absolute()))
+                    write_text(folder / SOURCE_FILE, str(plan.path.absolute()))
 
     def finish(self) -> None:
         """Print each finished study and each mistake. A mistake ends the run with status 2."""
@@ -134,31 +169,21 @@ class Run:
                 mistakes.append((folder / MISTAKE_FILE).read_text(encoding="utf-8"))
             elif summary := self.summary(study):
                 print(f"\n{describe(summary)}\n  Results: {folder.resolve()}", flush=True)
-        if len(self.plans) > 1:
-            self._rank()
+        try:
+            lines = keep_ranked(self.results, {study: self.summary(study) for study in self.plans})
+            print(printable("\n".join(["\nRanking", *lines, ""])) * (len(self.plans) > 1), end="")
+        except OSError as error:
+            print(f"{self.results}: the ranking could not be written ({error.strerror})", file=sys.stderr)
+        if self.shown:
+            self.shown.touch()
         if mistakes:
             print("\n" + printable("".join(mistakes)), end="", file=sys.stderr)
             raise SystemExit(MISTAKE)
 
-    def _rank(self) -> None:
-        """The rule cannot run while any study has failed, but the others are still to be ranked."""
-        from slabrel.output.report.ranking import ranking, write_ranking
-
-        table = ranking({study: self.summary(study) for study in self.plans})
-        try:
-            write_ranking(table, self.results)
-        except OSError as error:
-            print(f"{self.results}: the ranking could not be written ({error.strerror})", file=sys.stderr)
-        rows = [[row[0], row[2], *(shown(value) for value in row[4:7])] for row in table.rows]
-        print("\nRanking", *map(printable, aligned(["study", "verdict", "beta", "target", "margin"], rows)), sep="\n")
-
     def summary(self, study: str) -> dict[str, Any] | None:
         """Only if it belongs to the study as it is now."""
         try:
-            summary = json.loads((self.results / study / output_of("summary")).read_bytes())
+            summary = json.loads((self.results / study / STAGES["summary"].files[0]).read_bytes())
         except (OSError, ValueError):
             return None
-        return summary if summary.get("fingerprint") == self.plan(study).fingerprints.get("summary") else None
-
-    def _files(self, study: str, stages: Iterable[str]) -> list[str]:
-        return [str(self.results / study / name) for stage in stages for name in self.plan(study).outputs(stage)]
+        return summary if summary.get("fingerprint") == self.plan(study).keys.get("summary") else None

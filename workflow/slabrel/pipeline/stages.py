@@ -1,238 +1,338 @@
-"""What each rule computes. A stage imports what it alone needs."""
+"""Every stage of the workflow. Each imports what it alone needs, since the Snakefile imports them all."""
+
+from __future__ import annotations
 
 import json
 from collections.abc import Callable
 from functools import partial
-from typing import cast
+from typing import TYPE_CHECKING, Any, cast
 
-import xarray as xr
-
-from slabrel.analyses import lifetime
-from slabrel.analyses import sampling as confirmation
-from slabrel.analyses.any_limit_state import reliability
-from slabrel.analyses.capacity import collapse_at_means
-from slabrel.analyses.comparison import compare_models, pattern_system
-from slabrel.analyses.decision import weigh
-from slabrel.analyses.direct import choose_levels, direct_curve
-from slabrel.analyses.effectivity import first_order, zero_order
-from slabrel.analyses.pictures import pictures
-from slabrel.analyses.rating import rating as rated
-from slabrel.analyses.sweeps import solve_for, sweep
-from slabrel.analyses.worth_of_evidence import before_and_after, needed_test, planned_loads, proof_test
-from slabrel.estimation.methods import interval_values
-from slabrel.failure.bracket import refined_mesh
-from slabrel.failure.traffic import positions as traffic
-from slabrel.failure.traffic.search import TrafficSearch
-from slabrel.mechanics.plate import discretise
-from slabrel.output.grids import to_ugrid, write_moments, write_vtu
-from slabrel.output.summary import summarise
-from slabrel.output.values import permitted_load
-from slabrel.pipeline.job import Job
-from slabrel.pipeline.plan import batch_count
-from slabrel.probability.control import Control
-from slabrel.store.datasets import along, dataset, gathered, merged
-from slabrel.store.files import write_text
+from slabrel.failure.traffic.starts import Spans
+from slabrel.model.building import build_cases, build_slab
+from slabrel.model.slab import SlabModel
+from slabrel.pipeline.declaration import DECK, SOURCES, Parts, stage
+from slabrel.pipeline.declaration import STAGES as STAGES
 from slabrel.study.analysis import Sampling, Variation
+from slabrel.study.evidence import TEST_SHARES, SurvivedLoad
+from slabrel.study.life import Life
 from slabrel.study.schema import Study
 
-STAGES: dict[str, Callable[[Job], None]] = {}
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+    from slabrel.pipeline.job import Job
+
+Condition = Callable[[Study, SlabModel | None], Any]
+
+MEASURED = "evidence", "life.age", "life.built"
+SLAB = *MEASURED, "slab", "loads", "vehicles", "checks", "analysis.mesh_size"
+MODEL = *SLAB, "analysis.gap", "analysis.facets"
+TARGET = "analysis.target_beta", "analysis.reference_period"
+RATED = *MODEL, *TARGET, "analysis.seed", "analysis.averaging_width"
+EVERY_STATE = *RATED, "variables", "limit_states"
+MESHED = "positions", "mesh"
+CURVE = *MESHED, "levels"
 
 
-def stage(function: Callable[[Job], None]) -> Callable[[Job], None]:
-    STAGES[function.__name__] = function
-    return function
+def _has_situations(study: Study, slab: SlabModel | None) -> Any:
+    return slab and slab.has_situations
 
 
-@stage
-def scan(job: Job) -> None:
-    job.save(traffic.scan(job.slab, job.cache, job.batch or 0, batch_count(job.study, job.slab, job.stage)))
+def _random(condition: Callable[[Study], Any] = bool) -> Condition:
+    """For a slab that a random variable enters."""
+    return lambda study, slab: slab and slab.variables.names and condition(study)
 
 
-@stage
-def positions(job: Job) -> None:
-    job.save(traffic.survey(job.slab, job.cache, job.study.analysis.gap, job.batches))
+def _rated(condition: Callable[[Study], Any]) -> Condition:
+    """For a study with any limit state."""
+    return lambda study, slab: (study.limit_states or _random()(study, slab)) and condition(study)
 
 
-@stage
-def mesh(job: Job) -> None:
-    deck = job.slab.deck
-    plate = discretise(deck, refined_mesh(job.slab, job.study.analysis.gap, job.cache))
-    write_vtu(job.folder / "mesh.vtu", plate.mesh.nodes + deck.origin, plate.mesh.triangles, {"zone": plate.zone}, {})
-    job.save(to_ugrid(plate.mesh, deck.origin, plate.zone))
+def _starts(study: Study) -> int:
+    return max((len(Spans(case).starts()) for case in build_cases(build_slab(study)) if case.road), default=1)
 
 
-@stage
-def capacity(job: Job) -> None:
-    result = collapse_at_means(job.elaborate, both_sides=True, gap=job.study.analysis.gap)
-    write_moments(job.folder / "moments.vtu", job.elaborate.plate.mesh, job.slab.deck.origin, result["moments"].values)
-    job.save(result)
+def _meshed_by(study: Study, slab: SlabModel | None) -> Parts:
+    return (*SLAB, "analysis.gap") if _has_situations(study, slab) or study.analysis.gap else (DECK,)
 
 
-@stage
-def levels(job: Job) -> None:
-    structure = job.structure
-    chosen = choose_levels(structure, float(job.results["capacity"]["lower"]))
-    # Under a field, the search for modes is long, and its nearest hardly moves with the load.
-    probed = [chosen[len(chosen) // 2]] * len(chosen) if structure.variables.fields else chosen
-    critical = {level: traffic.encoded(structure.critical(level)) for level in dict.fromkeys(probed)}
-    placements = [critical[level] for level in probed]
-    searches = [search.model for search in structure.searches if isinstance(search.model, TrafficSearch)]
-    result = dataset({"levels": chosen, "level_placement": placements})
-    job.save(merged(result, traffic.stored(searches)) if searches else result)
+_PROFILED = _rated(lambda study: study.life and len(study.life.times) > 1)
+_TESTED = _random(lambda s: s.analysis.test_loads or any(isinstance(i, SurvivedLoad) for i in s.evidence.survived))
+_DECIDED = _random(lambda study: study.decision)
+_SAMPLED = _random(lambda study: study.analysis.sampling or study.fields)
 
 
-@stage
-def direct(job: Job) -> None:
-    job.save(direct_curve(job.structure, job.load_factors))
+@stage(_has_situations, SLAB, jobs=lambda study: _starts(study) / 16, solves=30)
+def scan(job: Job) -> Dataset:
+    """The first solve from each start of the traffic."""
+    from slabrel.failure.traffic.positions import scan
+
+    return scan(job.slab, job.cache, job.share)
 
 
-@stage
-def effectivity(job: Job) -> None:
-    job.save(along("load_factor", job.load_factors, lambda level: zero_order(*job.calibration(level), level)))
+@stage(_has_situations, (*SLAB, "analysis.gap"), after=("scan",), solves=60)
+def positions(job: Job) -> Dataset:
+    """The worst traffic of each load case, at the means."""
+    from slabrel.failure.traffic.positions import survey
+
+    return survey(job.slab, job.cache, job.study.analysis.gap, job.batches)
 
 
-@stage
-def taylor(job: Job) -> None:
-    def check(level: float) -> xr.Dataset:
-        return first_order(*job.calibration(level), level, job.results["effectivity"].sel(load_factor=level))
+@stage(lambda study, slab: slab, _meshed_by, after=("positions",), solves=15, files=("mesh.vtu",))
+def mesh(job: Job) -> Dataset:
+    """The mesh, refined until it meets the gap."""
+    from slabrel.failure.bracket import refined_mesh
+    from slabrel.mechanics.meshing import triangulate
+    from slabrel.output.grids import write_mesh
 
-    job.save(along("load_factor", job.load_factors, check))
+    if job.deck:
+        return write_mesh(job.folder / "mesh.vtu", job.deck[0], triangulate(*job.deck))
+    return write_mesh(job.folder / "mesh.vtu", job.slab.deck, refined_mesh(job.slab, job.study.analysis.gap, job.cache))
 
 
-@stage
-def upper(job: Job) -> None:
-    job.save(direct_curve(job.structure_of(upper=True), job.load_factors))
+@stage(lambda study, slab: slab, MODEL, after=MESHED, solves=3, files=("moments.vtu",))
+def capacity(job: Job) -> Dataset:
+    """Bounds on the collapse load, at the means."""
+    from slabrel.analyses.capacity import collapse_at_means
+    from slabrel.failure.finite_elements import ElaborateModel
+    from slabrel.output.grids import from_ugrid, write_moments
+
+    model = ElaborateModel(job.slab, from_ugrid(job.results["mesh"]), cache=job.cache)
+    result = collapse_at_means(model, both_sides=True, gap=job.study.analysis.gap)
+    write_moments(job.folder / "moments.vtu", model.plate.mesh, job.slab.deck.origin, result["moments"].values)
+    return result
 
 
-@stage
-def patterns(job: Job) -> None:
+@stage(_random(), (*MODEL, "analysis.load_factors"), after=(*MESHED, "capacity"), solves=60)
+def levels(job: Job) -> Dataset:
+    """The load factors of the curve, and the traffic that governs at each."""
+    from slabrel.analyses.direct import choose_levels
+
+    return choose_levels(job.structure, float(job.results["capacity"]["lower"]))
+
+
+@stage(_random(), (*MODEL, *TARGET), after=CURVE, solves=80)
+def direct(job: Job) -> Dataset:
+    """FORM and SORM on the finite-element model, and the permitted load."""
+    from slabrel.analyses.direct import direct_curve
+
+    return direct_curve(job.structure, job.load_factors)
+
+
+@stage(_random(lambda study: study.analysis.gap), (*MODEL, *TARGET), after=CURVE, solves=60)
+def upper(job: Job) -> Dataset:
+    """The direct analysis again, on the upper bound."""
+    from slabrel.analyses.direct import direct_curve
+
+    return direct_curve(job.structure_of(upper=True), job.load_factors)
+
+
+@stage(_random(), MODEL, after=CURVE, solves=40)
+def effectivity(job: Job) -> Dataset:
+    """The effectivity factor of a yield-line pattern, by the zero order."""
+    from slabrel.analyses.effectivity import zero_order
+
+    return job.curve(lambda level: zero_order(*job.calibration(level), level))
+
+
+@stage(_random(), MODEL, after=(*CURVE, "effectivity"), solves=10)
+def taylor(job: Job) -> Dataset:
+    """The first-order check of the effectivity factor."""
+    from slabrel.analyses.effectivity import first_order
+
+    zero = job.results["effectivity"]
+    return job.curve(lambda level: first_order(*job.calibration(level), level, zero.sel(load_factor=level)))
+
+
+@stage(_random(), MODEL, after=CURVE, solves=3)
+def patterns(job: Job) -> Dataset:
+    """Beta of each yield-line pattern."""
+    from slabrel.analyses.comparison import pattern_system
+
     middle = job.load_factors[len(job.load_factors) // 2]
-    job.save(along("load_factor", [middle], partial(pattern_system, job.calibration(middle)[0])))
+    return job.curve(partial(pattern_system, job.calibration(middle)[0]), [middle])
 
 
-@stage
-def models(job: Job) -> None:
-    job.save(compare_models(job.structure, job.cache))
+@stage(_random(lambda s: s.analysis.compare_models), (*MODEL, "analysis.averaging_width"), after=MESHED, solves=120)
+def models(job: Job) -> Dataset:
+    """Plastic and elastic models, with and without torsion."""
+    from slabrel.analyses.comparison import compare_models
+
+    return compare_models(job.structure, job.cache)
 
 
-@stage
-def rating(job: Job) -> None:
-    job.save(merged(rated(job.bridge), pictures(job.bridge, job.bridge.modes)))
+@stage(_random(), RATED, after=MESHED, solves=80)
+def rating(job: Job) -> Dataset:
+    """Every limit state of the slab under the loads as given, now."""
+    from slabrel.analyses.pictures import pictures
+    from slabrel.analyses.rating import rating
+
+    return rating(job.bridge).merge(pictures(job.bridge, job.bridge.modes))
 
 
-@stage
-def years(job: Job) -> None:
-    assert job.study.life
-    job.save(lifetime.at_times(job.study, job.bridge_if_any, job.share(job.study.life.times)))
+@stage(_PROFILED, (*EVERY_STATE, "life"), after=MESHED, jobs=lambda s: len(cast(Life, s.life).times) / 4, solves=200)
+def years(job: Job) -> Dataset:
+    """Every limit state at each time of the profile."""
+    from slabrel.analyses.lifetime import at_times
+
+    return at_times(job.study, job.bridge_if_any, job.share(cast(Life, job.study.life).times))
 
 
-@stage
-def profile(job: Job) -> None:
-    job.save(lifetime.profile(job.study, job.batches))
+@stage(_PROFILED, (*EVERY_STATE, "life"), after=("years",))
+def profile(job: Job) -> Dataset:
+    """Reliability against time."""
+    from slabrel.analyses.lifetime import profile
+
+    return profile(job.study, job.batches)
 
 
-@stage
-def evidence(job: Job) -> None:
-    job.save(before_and_after(job.study, job.bridge_if_any))
+@stage(_rated(lambda study: study.evidence.items()), EVERY_STATE, after=MESHED, solves=150)
+def evidence(job: Job) -> Dataset:
+    """Beta before and after each piece of evidence."""
+    from slabrel.analyses.worth_of_evidence import before_and_after
+
+    return before_and_after(job.study, job.bridge_if_any)
 
 
-@stage
-def trials(job: Job) -> None:
+def _test_jobs(study: Study) -> float:
+    return len(set(study.analysis.test_loads or TEST_SHARES)) / 3
+
+
+@stage(_TESTED, (*RATED, "analysis.test_loads"), after=(*MESHED, "capacity"), jobs=_test_jobs, solves=200)
+def trials(job: Job) -> Dataset:
+    """The worth and the risk of each proof load."""
+    from slabrel.analyses.worth_of_evidence import planned_loads, proof_test
+
     loads = planned_loads(job.study, float(job.results["capacity"]["lower"]))
-    job.save(along("test_load", job.share(loads), partial(proof_test, job.bridge)))
+    return job.curve(partial(proof_test, job.bridge), job.share(loads), "test_load")
 
 
-@stage
-def proof(job: Job) -> None:
-    job.save(needed_test(job.bridge, job.batches))
+@stage(_TESTED, RATED, after=(*MESHED, "trials"), solves=120)
+def proof(job: Job) -> Dataset:
+    """The least proof load that meets the target."""
+    from slabrel.analyses.worth_of_evidence import needed_test
+
+    return needed_test(job.bridge, job.batches)
 
 
-@stage
-def options(job: Job) -> None:
-    assert job.study.decision
-    job.save(along("load_factor", job.share(sorted(set(job.study.decision.load_factors))), partial(weigh, job.bridge)))
+def _weighed(study: Study) -> list[float]:
+    return sorted(set(study.decision.load_factors if study.decision else ()))
 
 
-@stage
-def decision(job: Job) -> None:
-    job.save(gathered(job.batches, "load_factor"))
+@stage(_DECIDED, (*RATED, "variables", "decision"), after=MESHED, jobs=lambda s: len(_weighed(s)) / 2, solves=300)
+def options(job: Job) -> Dataset:
+    """The cost of leaving, strengthening and replacing, at each load level."""
+    from slabrel.analyses.decision import weigh
+
+    return job.curve(partial(weigh, job.bridge), job.share(_weighed(job.study)))
 
 
-def _control(job: Job, load_factor: float) -> tuple[Control, list[str]]:
-    return confirmation.prepare(job.structure, load_factor, "auto", job.study.analysis.seed)
+@stage(_DECIDED, (), after=("options",))
+def decision(job: Job) -> Dataset:
+    """The costs of all load levels together."""
+    from slabrel.store.datasets import gathered
+
+    return gathered(job.batches, "load_factor")
 
 
-@stage
-def control(job: Job) -> None:
-    """Its solves are cached, so each batch can build the same control variate at little cost."""
+SAMPLING = *MODEL, "analysis.seed", "analysis.sampling"
+
+
+@stage(_SAMPLED, SAMPLING, after=(*MESHED, "direct", "rating"), solves=120)
+def control(job: Job) -> Dataset:
+    """Sampling on the stored mechanisms: the control variate."""
+    from slabrel.analyses.sampling import planned
+    from slabrel.output.values import permitted_load
+
     given = job.study.analysis.sampling or Sampling()
-    load_factor = given.load_factor or permitted_load(job.results) or 1.0
-    variate, warnings = _control(job, load_factor)
-    count = given.solves or confirmation.solves_needed(job.structure, variate, job.study.analysis.seed)
-    values = {"load_factor": load_factor, "planned_solves": count, "method": variate.estimate.method}
-    job.save(dataset(values | interval_values(variate.estimate), warnings))
+    return planned(job.structure, given.load_factor or permitted_load(job.results) or 1.0, given.solves)
 
 
-@stage
-def draws(job: Job) -> None:
-    load_factor, count = (job.results["control"][name].item() for name in ("load_factor", "planned_solves"))
-    variate, own = _control(job, load_factor)[0], len(job.share(range(count)))
-    worth, collapsed = confirmation.batch(
-        job.structure, load_factor, variate, own, job.study.analysis.seed, job.batch or 0
+def _draw_jobs(study: Study) -> int:
+    return max(4, ((study.analysis.sampling or Sampling()).solves or 0) // 100)
+
+
+@stage(_SAMPLED, SAMPLING, after=(*MESHED, "control"), jobs=_draw_jobs, solves=120)
+def draws(job: Job) -> Dataset:
+    """Solves at random states, to correct the control variate."""
+    from slabrel.analyses.sampling import drawn
+
+    plan = job.results["control"]
+    return drawn(
+        job.structure, float(plan["load_factor"]), len(job.share(range(int(plan["planned_solves"])))), job.batch
     )
-    job.save(dataset({"worth": worth, "collapsed": collapsed * 1, "beta_mechanisms": variate.estimate.beta}))
 
 
-@stage
-def sampling(job: Job) -> None:
-    job.save(confirmation.gather(job.results["control"], job.batches))
+@stage(_SAMPLED, (), after=("control", "draws"))
+def sampling(job: Job) -> Dataset:
+    """Beta by sampling on the finite-element model."""
+    from slabrel.analyses.sampling import gather
+
+    return gather(job.results["control"], job.batches)
 
 
-@stage
-def limit_states(job: Job) -> None:
-    analyse = partial(reliability, job.study, method="auto", seed=job.study.analysis.seed, cache=job.cache)
-    job.save(along("limit_state", list(job.study.limit_states), analyse))
+def _analysed(job: Job, item: Variation, study: Study) -> Dataset:
+    from slabrel.analyses.any_limit_state import reliability
+
+    return reliability(study, item.limit_state, item.method, seed=job.study.analysis.seed, cache=job.cache)
 
 
-def _varied(job: Job, variation: Variation) -> Callable[[Study], xr.Dataset]:
-    seed = job.study.analysis.seed
-    return partial(reliability, limit_state=variation.limit_state, method=variation.method, seed=seed, cache=job.cache)
+@stage(lambda study, slab: study.limit_states, (*MEASURED, "variables", "limit_states", "analysis.seed"))
+def limit_states(job: Job) -> Dataset:
+    """The study's named limit states."""
+    from slabrel.analyses.any_limit_state import named
+
+    return job.curve(
+        partial(named, job.study, seed=job.study.analysis.seed), list(job.study.limit_states), "limit_state"
+    )
 
 
-@stage
-def sweeps(job: Job) -> None:
-    def one(count: int) -> xr.Dataset:
+@stage(lambda study, slab: study.analysis.sweeps, (*EVERY_STATE, "analysis.sweeps"), solves=200)
+def sweeps(job: Job) -> Dataset:
+    """Beta against a parameter."""
+    from slabrel.analyses.sweeps import sweep
+
+    def one(count: int) -> Dataset:
         item = job.study.analysis.sweeps[count - 1]
-        return sweep(job.study, item.parameter, sorted(set(item.values)), _varied(job, item))
+        return sweep(job.study, item.parameter, sorted(set(item.values)), partial(_analysed, job, item))
 
-    job.save(along("sweep", range(1, len(job.study.analysis.sweeps) + 1), one))
+    return job.curve(one, range(1, len(job.study.analysis.sweeps) + 1), "sweep")
 
 
-@stage
-def inverse(job: Job) -> None:
-    def one(count: int) -> xr.Dataset:
+@stage(lambda study, slab: study.analysis.solve_for, (*EVERY_STATE, "analysis.solve_for"), solves=200)
+def inverse(job: Job) -> Dataset:
+    """The values of parameters that meet a target."""
+    from slabrel.analyses.sweeps import solve_for
+
+    def one(count: int) -> Dataset:
         item = job.study.analysis.solve_for[count - 1]
         target = cast(float, job.study.target(item.limit_state))
-        return solve_for(job.study, item.parameter, target, item.between, _varied(job, item))
+        return solve_for(job.study, item.parameter, target, item.between, partial(_analysed, job, item))
 
-    job.save(along("problem", range(1, len(job.study.analysis.solve_for) + 1), one))
+    return job.curve(one, range(1, len(job.study.analysis.solve_for) + 1), "problem")
 
 
-@stage
+@stage(lambda study, slab: True, (), files=("figures/",), shows=True)
 def figures(job: Job) -> None:
+    """Every figure, as a PNG file."""
     from slabrel.output.figures.gallery import draw_all
 
     draw_all(job.study, job.results, job.folder / "figures")
 
 
-@stage
+@stage(lambda study, slab: True, (), files=("summary.json",), shows=True)
 def summary(job: Job) -> None:
-    content = summarise(job.study, job.results) | {"fingerprint": job.fingerprint}
+    """The main figures and every warning, for programs."""
+    from slabrel.output.summary import summarise
+    from slabrel.store.files import write_text
+
+    content = summarise(job.study, job.results) | {"fingerprint": job.provenance["fingerprint"]}
     write_text(job.folder / "summary.json", json.dumps(content, indent=1, allow_nan=False) + "\n")
 
 
-@stage
+@stage(lambda study, slab: True, (SOURCES,), after=("figures",), files=("report.html", "tables/"), shows=True)
 def report(job: Job) -> None:
+    """The report, and its tables as CSV."""
     from slabrel.output.report.page import write_report
 
     write_report(job.study, job.results, job.folder, job.provenance)

@@ -16,6 +16,7 @@ import numpy as np
 from slabrel.pipeline.archive import CHECKSUMS, FORMAT, MANIFEST, RECOMPUTE, SEAL
 from slabrel.pipeline.launch import launch
 from slabrel.store import netcdf
+from slabrel.store.files import file_hash
 from slabrel.store.provenance import code_hash
 from slabrel.version import __version__
 
@@ -113,7 +114,7 @@ def _checked(folder: Path, source: Path) -> list[str]:
     for line in (folder / CHECKSUMS).read_bytes().decode(errors="replace").removesuffix("\n").split("\n"):
         digest, _, name = line.partition("  ")
         path = folder / name
-        if not (_safe(name) and path.is_file()) or hashlib.sha256(path.read_bytes()).hexdigest() != digest:
+        if not (_safe(name) and path.is_file()) or file_hash(path) != digest:
             raise Mismatch(f"{source}: {name or CHECKSUMS} is missing, or has changed since it was archived")
         listed[name] = digest
     for part in ("studies", "results", "workflow", "rules"):

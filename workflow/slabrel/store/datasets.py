@@ -2,9 +2,8 @@
 
 import json
 import logging
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -13,6 +12,13 @@ from slabrel.errors import ConvergenceError
 from slabrel.store.quantities import QUANTITIES
 
 log = logging.getLogger(__name__)
+
+
+class Located(NamedTuple):
+    """A warning that applies to one of several stacked results."""
+
+    label: str
+    text: str
 
 
 def dataset(values: Mapping[str, Any], warnings: Iterable[str] = (), **attributes: str) -> xr.Dataset:
@@ -53,13 +59,22 @@ def stack(results: Sequence[xr.Dataset], dimension: str, labels: Sequence[Any]) 
     joined[dimension].attrs = {"units": units, "long_name": long_name}
     for name, item in names.items():
         joined[name].attrs = item.attrs
+    located = [
+        Located(label if isinstance(label, str) else f"{label:g}", warning)
+        for label, result in zip(labels, results, strict=True)
+        for warning in warnings_of(result)
+    ]
+    return _with_located(joined, dimension, located)
+
+
+def _with_located(result: xr.Dataset, dimension: str, located: list[Located], order: Any = None) -> xr.Dataset:
+    """Readers get one sentence for each text. The records stay beside them, so that results can be joined again."""
     places: dict[str, list[str]] = {}
-    for label, result in zip(labels, results, strict=True):
-        for warning in warnings_of(result):
-            places.setdefault(warning, []).append(label if isinstance(label, str) else f"{label:g}")
-    noun = dimension.replace("_", " ").capitalize()
-    joined.attrs = {}
-    return with_warnings(joined, [f"{noun} {', '.join(where)}: {warning}" for warning, where in places.items()])
+    for label, text in located:
+        places.setdefault(text, []).append(label)
+    noun, result.attrs = dimension.replace("_", " ").capitalize(), {"located": json.dumps(located)} if located else {}
+    labels = {text: ", ".join(sorted(where, key=order) if order else where) for text, where in places.items()}
+    return with_warnings(result, [f"{noun} {where}: {text}" for text, where in labels.items()])
 
 
 def _blank(item: xr.DataArray) -> xr.DataArray:
@@ -80,24 +95,10 @@ def along(dimension: str, labels: Sequence[Any], analyse: Callable[[Any], xr.Dat
 
 def gathered(batches: Sequence[xr.Dataset], dimension: str) -> xr.Dataset:
     """The stacked results of several jobs as one."""
-    parts = [
-        (label, batch.sel({dimension: label}).drop_attrs(deep=False))
-        for batch in batches
-        for label in batch[dimension].values
-    ]
-    parts.sort(key=lambda part: part[0])
-    joined = stack([part for _, part in parts], dimension, [label for label, _ in parts])
-    return with_warnings(joined, _regrouped([warning for batch in batches for warning in warnings_of(batch)]))
-
-
-def _regrouped(warnings: Iterable[str]) -> list[str]:
-    """Joins those that differ only in where they apply."""
-    places: dict[tuple[str, str], list[str]] = {}
-    for warning in warnings:
-        match = re.fullmatch(r"(\D+) ([^:]*): (.*)", warning, re.DOTALL)
-        assert match
-        places.setdefault((match[1], match[3]), []).extend(match[2].split(", "))
-    return [f"{noun} {', '.join(sorted(where, key=float))}: {text}" for (noun, text), where in places.items()]
+    parts = {label: batch.sel({dimension: label}) for batch in batches for label in batch[dimension].values}
+    joined = stack([parts[label].drop_attrs(deep=False) for label in sorted(parts)], dimension, sorted(parts))
+    located = [Located(*record) for batch in batches for record in json.loads(batch.attrs.get("located", "[]"))]
+    return _with_located(joined, dimension, located, order=float)
 
 
 def part_of(result: xr.Dataset, dimension: str, label: Any) -> xr.Dataset:

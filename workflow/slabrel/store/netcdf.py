@@ -37,11 +37,11 @@ def read(path: Path) -> xr.Dataset:
     except FileNotFoundError:
         raise
     except (OSError, ValueError, RuntimeError, KeyError, AttributeError):
-        raise Damaged(f"{path}: the file is damaged; delete it and run again") from None
+        raise Damaged(f"{path}: the file is damaged; run the study again") from None
     if result.attrs.get("format", FORMAT) > FORMAT:
         raise Damaged(f"{path}: format {result.attrs['format']} needs a later slabrel; this one reads up to {FORMAT}")
     if result.attrs.get("checksum") != checksum(result):
-        raise Damaged(f"{path}: its values have changed since it was written; delete it and run again")
+        raise Damaged(f"{path}: its values have changed since it was written; run the study again")
     return result
 
 

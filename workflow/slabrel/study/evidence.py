@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, mo
 from slabrel.study.kinds import AnyCase, Line, Model, Number, Point, Positive, Value
 from slabrel.study.life import Age
 
+TEST_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)  # of the collapse load at the means, for the default test loads
 Label = Annotated[str, BeforeValidator(lambda value: f"{value:g}" if isinstance(value, int | float) else value)]
 Names = Annotated[list[str], Field(min_length=1), BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 from pydantic import model_validator as validator
@@ -35,6 +35,13 @@ class Model(BaseModel):
             if key not in cls.model_fields:
                 raise Misplaced(str(key), f"unknown key '{key}'; {suggestion(str(key), cls.model_fields)}")
         return {key: value for key, value in data.items() if value is not None}
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name in type(self).model_fields:
+                raise LookupError(f"{type(self).__name__}.{name} is read, but was not among the parts given")
+            return super().__getattr__(name)
 
     def given(self, *keys: str) -> list[str]:
         """Those of the keys that have a value."""

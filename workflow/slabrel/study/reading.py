@@ -33,6 +33,7 @@ class Source:
     places: dict[Key, tuple[Path, int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     data: dict[Key, Path] = field(default_factory=dict)  # the meshes and tables read so far
+    names: dict[Key, set[str]] = field(default_factory=dict)  # in the expressions parsed so far
 
     def describe(self, key: Key, message: str) -> str:
         """Prefix a message with the file, the line and the key."""

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -31,15 +31,14 @@ RANKING_BETA = 4.5  # at which `position_design_factor` is given
 ARRAYS = "dissipation", "work", "capacities", "scaled", "constant", "final_dissipation", "final_work"
 
 
-def scan(slab: SlabModel, cache: Cache | None, batch: int = 0, batches: int = 1) -> xr.Dataset:
+def scan(slab: SlabModel, cache: Cache | None, share: Callable[[list[Start]], list[Start]] = list) -> xr.Dataset:
     """The first solve from each start, or from one share of the starts."""
     searches = [TrafficSearch(case, cache) for case in build_cases(slab) if case.road]
     for search in searches:
-        starts = search.spans.starts()
-        share = starts[batch * len(starts) // batches : (batch + 1) * len(starts) // batches]
-        log.info("%d starts of the traffic", len(share))
+        starts = share(search.spans.starts())
+        log.info("%d starts of the traffic", len(starts))
         try:
-            search.begin(share, mean_state(search.slab))
+            search.begin(starts, mean_state(search.slab))
         except Infeasible:
             lower_at_means(ElaborateModel(search.slab, facets="exact", cache=cache))
             raise
