@@ -23,8 +23,7 @@ from slabrel.model.validation import StudyLike, load_study, reading_warnings
 from slabrel.model.varying import check_parameter
 from slabrel.store.datasets import merged, with_warnings
 from slabrel.store.netcdf import SolveCache
-from slabrel.study.analysis import Method, checked_gap
-from slabrel.study.checks import COLLAPSE
+from slabrel.study.analysis import COLLAPSE, Facets, Method, checked_gap
 from slabrel.study.targets import target_beta
 from slabrel.text import suggestion
 
@@ -34,8 +33,8 @@ def collapse(study: StudyLike, facets: int | str | None = None, gap: float | Non
 
     With a `gap`, or the study's, the mesh is refined with the exact criterion until `upper / lower - 1 <= gap`.
     """
-    if facets not in (None, 8, 16, 32, "exact"):
-        raise StudyError(f"facets: {facets!r} is not known; choose from 8, 16, 32 and 'exact'")
+    if facets not in (None, *get_args(Facets)):
+        raise StudyError(f"facets: {facets!r} is not known; choose from {get_args(Facets)}")
     loaded, cache = load_study(study), Memory()
     if gap is None and facets is None:
         gap = loaded.analysis.gap
@@ -51,7 +50,7 @@ def collapse(study: StudyLike, facets: int | str | None = None, gap: float | Non
 
 def reliability(
     study: StudyLike,
-    limit_state: str = "collapse",
+    limit_state: str = COLLAPSE,
     method: str = "auto",
     load_factor: float = 1.0,
     seed: int = 0,
@@ -72,9 +71,8 @@ def reliability(
         if loaded.life is None or not 0 <= time <= 500:
             raise StudyError("time: give 0 to 500 years since the bridge was built, in a study that has a life")
         loaded = loaded.at_time(time)
-    result = any_limit_state.reliability(
-        loaded, limit_state, method, _positive(load_factor), seed, samples and int(samples)
-    )
+    samples = samples and int(samples)
+    result = any_limit_state.reliability(loaded, limit_state, method, _positive(load_factor), seed, samples)
     notes = reading_warnings(loaded)
     return with_warnings(result, notes) if notes else result
 

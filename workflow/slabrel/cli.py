@@ -43,9 +43,8 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
     check.set_defaults(command=_check)
 
-    run = commands.add_parser(
-        "run", parents=[out, cores], help="analyse studies", epilog="Arguments after -- go to Snakemake."
-    )
+    run = commands.add_parser("run", parents=[out, cores], help="analyse studies")
+    run.epilog = "Arguments after -- go to Snakemake."
     run.add_argument("studies", nargs="*", type=Path, metavar="STUDY", help="default: the YAML files in this folder")
     run.add_argument("--profile", metavar="NAME", help="slurm, or the folder of a Snakemake profile")
     run.set_defaults(command=_run)
@@ -56,9 +55,7 @@ def _parser() -> argparse.ArgumentParser:
     archive.set_defaults(command=_archive)
 
     verify = commands.add_parser("verify", parents=[cores], help="check an archive, and recompute its results")
-    verify.add_argument(
-        "archive", nargs="?", type=Path, default=Path("archive.zip"), help="the file, or its unpacked folder"
-    )
+    verify.add_argument("archive", nargs="?", type=Path, default="archive.zip", help="the file, or its unpacked folder")
     verify.add_argument("--checksums-only", action="store_true", help="do not recompute")
     verify.set_defaults(command=_verify)
 

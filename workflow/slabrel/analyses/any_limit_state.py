@@ -18,30 +18,23 @@ from slabrel.model.limit_states import build_event, expressions_of
 from slabrel.model.validation import random_slab
 from slabrel.model.variables import build_variables
 from slabrel.store.datasets import dataset, warnings_of, with_warnings
-from slabrel.study.checks import COLLAPSE, ULTIMATE
+from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study
 
 
 def reliability(
-    study: Study,
-    limit_state: str,
-    method: str,
-    load_factor: float = 1.0,
-    seed: int = 0,
-    samples: int | None = None,
-    cache: Cache | None = None,
+    study: Study, name: str, method: str, load_factor: float, seed: int, samples: int | None, cache: Cache | None = None
 ) -> xr.Dataset:
-    if study.slab and limit_state in study.checks.names:
-        if limit_state != COLLAPSE or study.evidence.survived:
-            return _built_in(study, limit_state, method, load_factor, seed, samples, cache)
+    if study.slab and name in study.checks.names:
+        if name != COLLAPSE or study.evidence.survived:
+            return _built_in(study, name, method, load_factor, seed, samples, cache)
         structure = Structure.lower(study, cache)
-        return with_warnings(
-            collapse_reliability(structure, method, load_factor, seed, samples), structure.slab.warnings
-        )
-    expressions_of(study, limit_state)
+        result = collapse_reliability(structure, method, load_factor, seed, samples)
+        return with_warnings(result, structure.slab.warnings)
+    expressions_of(study, name)
     if load_factor != 1:
-        raise study.error(("limit_states", limit_state), "load_factor applies to a slab's loads; sweep a constant here")
-    return named(study, limit_state, method, seed, samples)
+        raise study.error(("limit_states", name), "load_factor applies to a slab's loads; sweep a constant here")
+    return named(study, name, method, seed, samples)
 
 
 def named(study: Study, name: str, method: str = "auto", seed: int = 0, samples: int | None = None) -> xr.Dataset:
@@ -65,11 +58,9 @@ def _built_in(
     return with_warnings(result, bridge.structure.slab.warnings)
 
 
-def collapse_reliability(
-    structure: Structure, method: str, load_factor: float, seed: int, solves: int | None = None
-) -> xr.Dataset:
+def collapse_reliability(structure: Structure, method: str, factor: float, seed: int, solves: int | None) -> xr.Dataset:
     """FORM and SORM by solves; every sampling method on the mechanisms found, corrected by further solves."""
-    result = direct(structure, load_factor)
+    result = direct(structure, factor)
     warnings = warnings_of(result)
     if method in ("form", "sorm"):
         beta = float(result[f"beta_{method}"])
@@ -79,11 +70,9 @@ def collapse_reliability(
             raise ConvergenceError(next(warning for warning in warnings if warning.startswith("SORM")).rstrip("."))
         values: dict[str, Any] = {"beta": beta, "pf": special.ndtr(-beta), "method": method.upper()}
     else:
-        control, more = sampling.prepare(structure, load_factor, method, seed)
+        control, more = sampling.prepare(structure, factor, method, seed)
         count = solves or sampling.solves_needed(structure, control, seed)
-        values, rough = sampling.confirmed(
-            control.estimate, *sampling.batch(structure, load_factor, control, count, seed)
-        )
+        values, rough = sampling.confirmed(control.estimate, *sampling.batch(structure, factor, control, count, seed))
         warnings += more + rough
         form, system = float(result["beta_form"]), float(result["beta_system"])
         if min(abs(form - values["beta"]), abs(system - values["beta"])) > DISAGREEMENT:

@@ -33,10 +33,7 @@ def pattern_system(library: SimpleModel, load_factor: float) -> xr.Dataset:
     if not modes:
         raise NoBoundary("no yield-line pattern can form")
     names = sorted(modes, key=lambda name: modes[name].beta)
-    alphas, betas = (
-        np.array([modes[name].point.alpha for name in names]),
-        np.array([modes[name].beta for name in names]),
-    )
+    alphas, betas = np.array([modes[n].point.alpha for n in names]), np.array([modes[n].beta for n in names])
     beta = series_index(alphas, betas, 2**11)
     values = {"beta": beta, "pf": special.ndtr(-beta), "load_factor": load_factor, "mode": names, "other_mode": names}
     return dataset(values | {"mode_beta": betas, "mode_correlation": alphas @ alphas.T})
@@ -62,9 +59,7 @@ def compare_models(plastic: Structure, cache: Cache | None = None) -> xr.Dataset
     def curve(name: str) -> xr.Dataset:
         structure, points, warnings = plastic, [], list[str]()
         if name != MODELS[0]:
-            models = map(
-                untwisted if name == MODELS[1] else FirstYield(slabs[0], twisting=name == MODELS[2]).under, slabs
-            )
+            models = map(untwisted if name == MODELS[1] else FirstYield(slabs[0], name == MODELS[2]).under, slabs)
             structure = Structure.of(slabs, list(models))
         for target in BETAS:
             try:

@@ -16,6 +16,7 @@ from slabrel.model.varying import with_value
 from slabrel.probability.form import MAX_BETA
 from slabrel.store.datasets import dataset
 from slabrel.study.expressions import parse
+from slabrel.study.kinds import Point
 
 ACTIONS = ("leave", "strengthen", "replace")
 NODES = 4  # amounts of strengthening first analysed
@@ -51,11 +52,8 @@ def weigh(bridge: Bridge, load_factor: float) -> xr.Dataset:
     def after(amount: float) -> float:
         return index(bridge.changed(with_value(study, works.variable, amount), before=study))
 
-    options = (
-        _Option(now * np.nan, now, loss * risk(now)),
-        _optimised(after, strengthened, works.between, target),
-        replacing,
-    )
+    leaving = _Option(now * np.nan, now, loss * risk(now))
+    options = leaving, _optimised(after, strengthened, works.between, target), replacing
     values: dict[str, Any] = {"action": list(ACTIONS)}
     for prefix, least in (("", None), ("safe_", target)):
         amounts, indices, costs = np.array([option.at(option.best(least)) for option in options]).T
@@ -80,10 +78,7 @@ class _Option:
 
 
 def _optimised(
-    index: Callable[[float], float],
-    option: Callable[[Array, Array], _Option],
-    between: tuple[float, float],
-    target: float | None,
+    index: Callable[[float], float], option: Callable[[Array, Array], _Option], between: Point, target: float | None
 ) -> _Option:
     """Interpolate beta between analysed amounts, and analyse at each optimum until the interpolation holds there."""
     from scipy.interpolate import PchipInterpolator

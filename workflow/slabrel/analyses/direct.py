@@ -91,9 +91,7 @@ def _invert(structure: Structure, target: float) -> float:
 
     @cache
     def excess(log_factor: float) -> float:
-        pairs = [
-            (problem, own) for (problem, _), own in zip(structure.problems(np.exp(log_factor)), mechanisms, strict=True)
-        ]
+        pairs = zip((problem for problem, _ in structure.problems(np.exp(log_factor))), mechanisms, strict=True)
         try:
             modes = [mode for pair in pairs for mode in plane_modes(*pair)]
         except AlwaysFails:

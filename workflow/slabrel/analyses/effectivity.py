@@ -25,6 +25,8 @@ MAX_ITERATIONS = 8
 AS_GOOD = 0.015  # in the cosine between gradients. Among such patterns the sharpest holds best away from the point.
 FAR = 2.5  # standard deviations
 
+Kappa = Callable[[Array], float]  # of a point in standard normal space
+
 
 def collapse_factor(model: Model, problem: CollapseProblem, u: Array) -> float:
     """kappa: the factor on all loads that brings the model to collapse."""
@@ -61,15 +63,12 @@ def closest_pattern(problem: CollapseProblem, library: Model, elaborate: Model) 
 def zero_order(library: SimpleModel, elaborate: Model, load_factor: float) -> xr.Dataset:
     """Find the constant nu at which the simple model's design point lies on the elaborate model's limit state."""
     plain = CollapseProblem(library.slab, load_factor)
-    return iterate(
-        library, partial(collapse_factor, elaborate, plain), load_factor, *closest_pattern(plain, library, elaborate)
-    )
+    kappa_r = partial(collapse_factor, elaborate, plain)
+    return iterate(library, kappa_r, load_factor, *closest_pattern(plain, library, elaborate))
 
 
-def iterate(
-    library: SimpleModel, kappa_r: Callable[[Array], float], load_factor: float, pattern: str, nu: float
-) -> xr.Dataset:
-    """The zero order from a first nu, which took one solve. `kappa_r` takes a point in standard normal space."""
+def iterate(library: SimpleModel, kappa_r: Kappa, load_factor: float, pattern: str, nu: float) -> xr.Dataset:
+    """The zero order from a first nu, which took one solve."""
     slab, simple = library.slab, ModeSearch(library.only(pattern))
     plain = CollapseProblem(slab, load_factor)
     history, warnings = [], []
@@ -103,7 +102,7 @@ def iterate(
     return dataset(values | {"iteration": np.arange(1, len(history) + 1)}, warnings)
 
 
-def _constant(nu: float) -> Callable[[Array], float]:
+def _constant(nu: float) -> Kappa:
     return lambda x: nu
 
 
@@ -136,11 +135,7 @@ def simple_factors(problem: CollapseProblem, simple: Model, points: Array) -> Ar
 
 
 def first_order(
-    library: SimpleModel,
-    elaborate: Any,
-    load_factor: float,
-    zero: xr.Dataset,
-    expansion: Callable[..., tuple[float, Array]] = expand,
+    library: SimpleModel, elaborate: Any, load_factor: float, zero: xr.Dataset, expansion: Callable[..., Any] = expand
 ) -> xr.Dataset:
     """Check a zero-order result with a nu that is linear in the physical variables about its design point."""
     if np.isnan(zero["beta"]):
@@ -151,9 +146,8 @@ def first_order(
 
     def nearest(k: float) -> Mode:
         """The zero order's own mode, since the expansion does not hold as far as any other."""
-        return simple.near(
-            CollapseProblem(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k), zero["u"].values
-        )
+        problem = CollapseProblem(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k)
+        return simple.near(problem, zero["u"].values)
 
     first = nearest(1.0)
     k_r, mode = _secant(nearest, first, target)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import xarray as xr
@@ -14,7 +15,7 @@ from slabrel.arrays import Array
 from slabrel.failure.bridge import Bridge
 from slabrel.probability.form import MAX_BETA
 from slabrel.store.datasets import along, dataset, gathered, merged, warnings_of, with_warnings
-from slabrel.study.checks import COLLAPSE
+from slabrel.study.analysis import COLLAPSE
 from slabrel.study.schema import Study
 
 NOISE = 0.1  # in beta
@@ -36,12 +37,8 @@ def at_times(study: Study, bridge: Bridge | None, times: Sequence[float]) -> xr.
         if study.limit_states:
             parts.append(along("limit_state", list(study.limit_states), partial(named, then, seed=study.analysis.seed)))
         kept = ("beta", "beta_low", "beta_high", "beta_form", "alpha", "permitted_load_factor")
-        joined = xr.merge(
-            [part[[name for name in kept if name in part]] for part in parts], join="outer", compat="no_conflicts"
-        )
-        return with_warnings(
-            joined.merge(drawn).drop_attrs(deep=False), [w for part in parts for w in warnings_of(part)]
-        )
+        joined = xr.merge([part[[n for n in kept if n in part]] for part in parts], join="outer", compat="no_conflicts")
+        return with_warnings(joined.merge(drawn).drop_attrs(deep=False), chain(*map(warnings_of, parts)))
 
     return along("time", sorted(times, reverse=True), analyse)
 
@@ -56,14 +53,9 @@ def profile(study: Study, batches: Sequence[xr.Dataset]) -> xr.Dataset:
         loads = result["permitted_load_factor"]
         result["permitted_load_factor"] = loads.copy(data=np.exp(_levelled(np.log(loads.values), 0.01)))
     pf, targets = special.ndtr(-beta), [study.target(name) or np.nan for name in names]
-    values = {
-        "profile_pf": pf,
-        "beta_normalised": beta / np.where((beta[0] > 0) & np.isfinite(beta[0]), beta[0], np.nan),
-        "targets": targets,
-    }
-    values |= {
-        "crossing_time": [_crossing(times, column, target) for column, target in zip(beta.T, targets, strict=True)]
-    }
+    first = np.where((beta[0] > 0) & np.isfinite(beta[0]), beta[0], np.nan)
+    values = {"profile_pf": pf, "beta_normalised": beta / first, "targets": targets}
+    values["crossing_time"] = list(map(partial(_crossing, times), beta.T, targets))
     values |= {"cumulative_pf_low": np.maximum.accumulate(pf), "indicative": (times > study.life.indicative_after) * 1}
     values |= {"cumulative_pf_high": _summed(times, beta, study.analysis.reference_period)}
     return merged(result, dataset(values).rename(profile_pf="pf"))
@@ -91,9 +83,7 @@ def _crossing(times: Array, beta: Array, target: float) -> float:
 def _summed(times: Array, beta: Array, period: float) -> Array:
     """Failure since the first time, if every period were independent. They share a resistance, so this is a bound."""
     fine = np.unique(np.concatenate([times, np.linspace(times[0], times[-1], 2000)]))
-    rate = -special.log_ndtr(
-        np.column_stack([np.interp(fine, times, column) for column in beta.clip(-MAX_BETA, MAX_BETA).T])
-    )
+    rate = -special.log_ndtr(np.column_stack([np.interp(fine, times, own) for own in beta.clip(-MAX_BETA, MAX_BETA).T]))
     steps = np.diff(fine)[:, None] * (rate[1:] + rate[:-1]) / (2 * period)
     total = rate[0] + np.vstack([0 * rate[:1], steps.cumsum(axis=0)])
     return -np.expm1(-np.maximum(total, rate)[np.searchsorted(fine, times)])

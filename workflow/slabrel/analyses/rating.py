@@ -17,7 +17,7 @@ from slabrel.failure.mechanisms import system_index
 from slabrel.failure.modes.collapse import REMOTE
 from slabrel.probability.roots import falling_root
 from slabrel.store.datasets import along, dataset, merged, with_warnings
-from slabrel.study.checks import ULTIMATE
+from slabrel.study.analysis import ULTIMATE
 
 log = logging.getLogger(__name__)
 

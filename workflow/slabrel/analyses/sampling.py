@@ -19,7 +19,7 @@ from slabrel.probability.form import DesignPoint
 from slabrel.probability.guard import Counted
 from slabrel.probability.importance import Mixture
 from slabrel.store.datasets import dataset, warnings_of
-from slabrel.study.checks import COLLAPSE
+from slabrel.study.analysis import COLLAPSE
 
 log = logging.getLogger(__name__)
 
@@ -47,9 +47,8 @@ def batch(
 ) -> tuple[Array, Array]:
     """Each batch has its own stream of random numbers, so the batches may run in any order."""
     log.info("sampling with %d solves", count)
-    return control.batch(
-        lambda u: structure.solve(load_factor, u) <= 0, count, np.random.default_rng([seed, 3, number])
-    )
+    generator = np.random.default_rng([seed, 3, number])
+    return control.batch(lambda u: structure.solve(load_factor, u) <= 0, count, generator)
 
 
 def confirmed(cheap: Estimate, worth: Array, collapsed: Array) -> tuple[dict[str, Any], list[str]]:
@@ -82,7 +81,5 @@ def gather(control: xr.Dataset, batches: Sequence[xr.Dataset]) -> xr.Dataset:
         raise ConvergenceError("the sampling jobs disagree on their control variate; run them on machines of one kind")
     beta, low, high = (float(control[name]) for name in ("beta", "beta_low", "beta_high"))
     estimate = Estimate(beta, low, high, str(control["method"].item()), np.zeros(0), np.zeros(0))
-    values, warnings = confirmed(
-        estimate, *(np.concatenate([part[n] for part in batches]) for n in ("worth", "collapsed"))
-    )
+    values, warnings = confirmed(estimate, *(np.concatenate([b[n] for b in batches]) for n in ("worth", "collapsed")))
     return dataset(values | {"load_factor": float(control["load_factor"])}, [*warnings_of(control), *warnings])

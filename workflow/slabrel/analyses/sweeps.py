@@ -10,6 +10,7 @@ from slabrel.errors import ConvergenceError
 from slabrel.model.variables import build_variables
 from slabrel.model.varying import with_value
 from slabrel.store.datasets import along, dataset
+from slabrel.study.kinds import Point
 from slabrel.study.schema import Study
 
 Analyse = Callable[[Study], xr.Dataset]
@@ -19,14 +20,10 @@ TOLERANCE = 0.02  # in beta; a wider miss at the root is a jump
 
 def sweep(study: Study, parameter: str, values: Sequence[float], analyse: Analyse) -> xr.Dataset:
     listed = [float(value) for value in values]
-    return along("value", listed, lambda value: analyse(with_value(study, parameter, value))).assign_attrs(
-        parameter=parameter
-    )
+    return along("value", listed, lambda x: analyse(with_value(study, parameter, x))).assign_attrs(parameter=parameter)
 
 
-def solve_for(
-    study: Study, parameter: str, target: float, between: tuple[float, float] | None, analyse: Analyse
-) -> xr.Dataset:
+def solve_for(study: Study, parameter: str, target: float, between: Point | None, analyse: Analyse) -> xr.Dataset:
     """The analysis at the parameter's value that gives the target, with that value as `value`."""
     from scipy.optimize import brentq
 

@@ -23,11 +23,8 @@ from slabrel.study.schema import Study
 def subsets(study: Study) -> dict[str, Study]:
     """The study with none of its evidence, with each piece, and with all. What has no prior cannot be left out."""
     items = study.evidence.items()
-    needed = [
-        k
-        for k, item in items.items()
-        if k[0] in MEASURED and not all(has_prior(study.variables[n]) for n in named_by(item))
-    ]
+    updated = {key: map(study.variables.get, named_by(item)) for key, item in items.items() if key[0] in MEASURED}
+    needed = [key for key, definitions in updated.items() if not all(map(has_prior, definitions))]
     optional = [key for key in items if key not in needed]
     chosen = {"none": needed, **{dotted(key): [*needed, key] for key in optional}, "all": list(items)}
     kept = {label: keys for label, keys in chosen.items() if label == "all" or len(keys) < len(items)}
@@ -58,9 +55,8 @@ def _tested(bridge: Bridge, load: float | None) -> Bridge:
     study = bridge.study
     others = [item for item in study.evidence.survived if not isinstance(item, SurvivedLoad)]
     survived = [*others, *([] if load is None else [SurvivedLoad(load_factor=load)])]
-    return bridge.changed(
-        study.model_copy(update={"evidence": study.evidence.model_copy(update={"survived": survived})})
-    )
+    evidence = study.evidence.model_copy(update={"survived": survived})
+    return bridge.changed(study.model_copy(update={"evidence": evidence}))
 
 
 def _risk(tested: Bridge) -> float:
@@ -107,10 +103,8 @@ def needed_test(bridge: Bridge, batches: Sequence[xr.Dataset]) -> xr.Dataset:
         load = falling_root(shortfall, float(start), TOLERANCE)
         if not 0 < load < np.inf:
             raise ConvergenceError("no test load reaches the target")
-        return merged(
-            curve, dataset(values | {"needed_test_load": load, "needed_test_risk": _risk(_tested(bridge, load))})
-        )
+        values |= {"needed_test_load": load, "needed_test_risk": _risk(_tested(bridge, load))}
+        return merged(curve, dataset(values))
     except ConvergenceError as error:
-        return merged(
-            curve, dataset(values | {"needed_test_load": np.nan}, [f"The test needed is unknown, since {error}."])
-        )
+        values["needed_test_load"] = np.nan
+        return merged(curve, dataset(values, [f"The test needed is unknown, since {error}."]))

@@ -89,9 +89,7 @@ def sampled(
 def _disagreements(first: Approximation, estimate: Estimate, method: str) -> list[str]:
     form = first.values["beta_form"]
     if method == "subset" and form < estimate.low - 3 * DISAGREEMENT:
-        return [
-            f"FORM gives beta = {form:.2f}. Subset simulation may have missed that failure region; use method auto."
-        ]
+        return [f"FORM gives beta = {form:.2f}. Subset simulation may have missed that region; use method auto."]
     if method != "auto":
         return []
     warnings = [f"{first.no_sorm.removesuffix('; use sampling')}."] if first.no_sorm else []

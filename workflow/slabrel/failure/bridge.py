@@ -17,7 +17,7 @@ from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import LimitState
 from slabrel.probability.guard import Counted
 from slabrel.probability.multinormal import series_index
-from slabrel.study.checks import COLLAPSE, ULTIMATE
+from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.expressions import parse
 from slabrel.study.schema import Study
@@ -42,9 +42,8 @@ class Bridge:
         structure, now, past = self.structure.changed(study), study.life.age if study.life else 0.0, []
         for item in study.evidence.items("survived").values():
             if isinstance(item, SurvivedLoad) and (time := now if item.time is None else item.time) <= study.time:
-                past.append(
-                    Bridge(structure.tested((before or study).at_time(time), parse(item.load_factor)), self.modes)
-                )
+                then = structure.tested((before or study).at_time(time), parse(item.load_factor))
+                past.append(Bridge(then, self.modes))
         return Bridge(structure, self.modes, tuple(past), before)
 
     @property

@@ -35,16 +35,13 @@ class FirstYield:
             resisted = (slab.cells.tensors(capacities)[self.zones] * self.tensors[:, None]).sum(axis=2).T
             while True:
                 moments = effects @ loads
-                ratios = np.divide(
-                    resisted, moments, out=np.full(moments.shape, np.inf), where=moments > NOISE * moments.max()
-                )
+                ratios = np.full(moments.shape, np.inf)
+                np.divide(resisted, moments, out=ratios, where=moments > NOISE * moments.max())
                 face, cut = map(int, np.unravel_index(ratios.argmin(), ratios.shape))
                 if (face, cut) in sharpened:
                     break
                 sharpened.add((face, cut))
-                effects[face, cut] = max(
-                    influence.placed((1 - 2 * face) * self.cuts[[cut]]), key=lambda own: own @ loads
-                )
+                effects[face, cut] = max(influence.placed((1 - 2 * face) * self.cuts[[cut]]), key=loads.dot)
             own = (slab.cells.cell == self.zones[cut]) & (slab.cells.face == face)
             dissipation = own * (slab.cells.units @ self.tensors[cut])
             if dissipation.max() < 1e-9:

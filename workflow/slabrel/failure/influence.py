@@ -26,9 +26,7 @@ def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
 
     def by_zone(key: str, default: float) -> Array:
         known = all(key in section.inputs for section in slab.sections)
-        return np.array(
-            [np.mean(section.inputs[key](slab.at_means)) if known else default for section in slab.sections]
-        )
+        return np.array([np.mean(own.inputs[key](slab.at_means)) if known else default for own in slab.sections])
 
     rigidity = 1000 * by_zone("Ec", 1) * (by_zone("thickness", 1000) / 1000) ** 3 / 12
     untwisted = None if twisting else slab.main_angle
@@ -70,9 +68,7 @@ class Influence:
         if self.road is None:
             return fixed
         surface = (self._fine @ self._reciprocal(row)).T
-        return np.vstack(
-            [np.hstack([fixed, self.road.placer.greatest(surface, blend)[0]]) for blend in self.slab.blends]
-        )
+        return np.vstack([np.hstack([fixed, self.road.placer.greatest(surface, own)[0]]) for own in self.slab.blends])
 
     def situation(self, row: sparse.csr_array, blend: int) -> Situation:
         """In which `placed` finds that effect."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import sparse
+from scipy.sparse import csr_array as Rows
 
 from slabrel.arrays import Array
 from slabrel.failure.influence import Influence, elastic_plate
@@ -23,7 +23,7 @@ class Effect:
     """One cut, under the traffic that is worst for it."""
 
     cut: int
-    row: sparse.csr_array  # with its sign
+    row: Rows  # with its sign
     influence: Influence
     blend: int
     by_group: Array
@@ -48,13 +48,11 @@ class Effects:
         """[point, group], at a load factor of one."""
         return self.factors(values, count)
 
-    def screened(self, rows: sparse.csr_array) -> Array:
+    def screened(self, rows: Rows) -> Array:
         """[sign, case, row, group], with the traffic placed roughly."""
         return np.stack([case.screened(rows) @ mixing for case, mixing in zip(self.cases, self.mixing, strict=True)], 1)
 
-    def governing(
-        self, rows: sparse.csr_array, screened: Array, chosen: Array, acting: Array | bool = True
-    ) -> list[Effect]:
+    def governing(self, rows: Rows, screened: Array, chosen: Array, acting: Array | bool = True) -> list[Effect]:
         """Of the chosen [sign, row], those that are the greatest for some likely loads. Only `acting` groups count."""
         places = np.argwhere(np.broadcast_to(chosen[:, None], screened.shape[:3]))
         rough = screened[tuple(places.T)] * acting

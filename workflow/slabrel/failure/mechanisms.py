@@ -57,10 +57,8 @@ class CollapseProblem:
                 return np.concatenate([g(u[start : start + rows]) for start in range(0, len(u), rows)])
             x = self.slab.variables.joint.to_physical(u)
             capacities, loads = self.slab.both(x, self.load_factor)
-            resisted, acting = (
-                np.reshape(self.strength(x), (-1, 1)) * (capacities @ dissipation),
-                self._tested(x, loads) @ work,
-            )
+            resisted = np.reshape(self.strength(x), (-1, 1)) * (capacities @ dissipation)
+            acting = self._tested(x, loads) @ work
             return relative_margin(resisted, acting) if relative else resisted - acting
 
         return g

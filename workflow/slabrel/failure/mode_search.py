@@ -118,9 +118,7 @@ class ModeSearch:
         for _ in range(MAX_SOLVES):
             if found and mode.beta > found[0].beta and self.solves >= self.budget:
                 return mode
-            if any(
-                old.point.alpha @ mode.point.alpha > SAME_MODE and old.beta < mode.beta + TOLERANCE for old in found
-            ):
+            if any(o.point.alpha @ mode.point.alpha > SAME_MODE and o.beta < mode.beta + TOLERANCE for o in found):
                 return None
             if mode.beta <= 0:
                 return mode
@@ -182,8 +180,7 @@ def _regions(cells: Cells) -> Array:
         return groups[:, None] == np.unique(groups)
     spots = cells.centres.mean(axis=0)[None]
     for _ in range(SPOTS):
-        spots = np.vstack(
-            [spots, cells.centres[np.linalg.norm(cells.centres[:, None] - spots, axis=2).min(axis=1).argmax()]]
-        )
+        furthest = np.linalg.norm(cells.centres[:, None] - spots, axis=2).min(axis=1).argmax()
+        spots = np.vstack([spots, cells.centres[furthest]])
     distances = np.linalg.norm(cells.centres[cells.cell, None] - (spots[0] + spots[1:]) / 2, axis=2)
     return np.exp(-((3 * distances / cells.deck.span) ** 2))

@@ -58,11 +58,7 @@ class Structure:
 
     def parked(self, situation: Situation) -> tuple[SlabModel, Model]:
         """The slab and its model, with the traffic held in one situation."""
-        slab, model = next(
-            (slab, search.model)
-            for slab, search in zip(self.slabs, self.searches, strict=True)
-            if slab.situation.case == situation.case
-        )
+        slab, model = next((own, search.model) for own, search in self.cases if own.situation.case == situation.case)
         return slab.parked(situation), model.parked(situation) if isinstance(model, TrafficSearch) else model
 
     def changed(self, study: Study) -> "Structure":
@@ -72,6 +68,10 @@ class Structure:
     def tested(self, study: Study, test: Expression) -> "Structure":
         """As it was under a known load. One search serves both."""
         return Structure(tuple(slab.changed(study) for slab in self.slabs), self.searches, test)
+
+    @property
+    def cases(self) -> Iterator[tuple[SlabModel, ModeSearch]]:
+        return zip(self.slabs, self.searches, strict=True)
 
     @property
     def slab(self) -> SlabModel:
@@ -91,9 +91,7 @@ class Structure:
         return sum(search.solves for search in self.searches)
 
     def problems(self, load_factor: float) -> Iterator[tuple[CollapseProblem, ModeSearch]]:
-        return zip(
-            (CollapseProblem(slab, load_factor, test=self.test) for slab in self.slabs), self.searches, strict=True
-        )
+        return ((CollapseProblem(slab, load_factor, test=self.test), search) for slab, search in self.cases)
 
     def modes(self, load_factor: float, probe: bool = True) -> list[Mode]:
         """Verified modes, the nearest first. Raises NoBoundary if the slab cannot collapse."""
@@ -109,9 +107,7 @@ class Structure:
 
     def surrogate(self, load_factor: float) -> LimitState:
         """The least relative margin of the mechanisms known now. Wherever it fails, the model does too."""
-        parts = [
-            problem.margins(_distinct(search.known), relative=True) for problem, search in self.problems(load_factor)
-        ]
+        parts = [own.margins(_distinct(search.known), relative=True) for own, search in self.problems(load_factor)]
         return lambda u: reduce(np.minimum, (g(u).min(axis=1) for g in parts))
 
     def solve(self, load_factor: float, u: Array) -> float:
@@ -134,9 +130,8 @@ def case_model(slab: SlabModel, positions: xr.Dataset | None, cache: Cache | Non
     if slab.road is None or positions is None:
         return final(slab)
     sharper = upper or analysis.gap is not None
-    return restored(
-        TrafficSearch(slab, cache, final if sharper or analysis.facets != "exact" else None, sharper), positions
-    )
+    differs = sharper or analysis.facets != "exact"
+    return restored(TrafficSearch(slab, cache, final if differs else None, sharper), positions)
 
 
 def _distinct(mechanisms: Sequence[Mechanism]) -> list[Mechanism]:

@@ -73,9 +73,8 @@ class Deck:
         footprints = []
         for old in self.footprints:
             new = replace(old, shape=move(old.shape))
-            footprints.append(
-                replace(new, density=old.density * old.resultant / new.resultant) if new.resultant else new
-            )
+            density = old.density * old.resultant / new.resultant if new.resultant else new.density
+            footprints.append(replace(new, density=density))
         return replace(
             self,
             lines=tuple((move(line), kind) for line, kind in self.lines),

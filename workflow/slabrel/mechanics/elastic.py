@@ -33,9 +33,8 @@ class ElasticPlate:
         deflections = moments.with_element(skfem.ElementTriP2G())
         self.split, self.dofs = moments.N, deflections.element_dofs.T
         self.size = moments.N + deflections.N
-        flexibility = _compliance(untwisted).assemble(
-            moments, softness=(self.stiffness / rigidity)[:, None] + 0 * moments.dx
-        )
+        softness = (self.stiffness / rigidity)[:, None] + 0 * moments.dx
+        flexibility = _compliance(untwisted).assemble(moments, softness=softness)
         coupling = _coupling(grid, moments, deflections)
 
         stride = [len(self.mesh.nodes), 1]
@@ -56,9 +55,8 @@ class ElasticPlate:
         shapes = np.array([np.asarray(shape[0])[[0, 1, 0], [0, 1, 1]] for shape in at_corners.basis])
         places = np.arange(9 * len(rigidity)).reshape(-1, 3, 3).transpose(2, 0, 1)
         rows, columns = np.broadcast_arrays(places[None], moments.element_dofs[:, None, :, None])
-        self.corner_moments = sparse.csr_array(
-            (shapes.ravel(), (rows.ravel(), columns.ravel())), (places.size, self.size)
-        )
+        entries = shapes.ravel(), (rows.ravel(), columns.ravel())
+        self.corner_moments = sparse.csr_array(entries, (places.size, self.size))
 
     def deflections_at(self, points: Array) -> sparse.csr_array:
         """[point, unknown], m."""
@@ -83,9 +81,7 @@ class ElasticPlate:
     def forces(self, footprints: Sequence[Footprint]) -> sparse.csr_array:
         """[unknown, load], the right-hand sides."""
         points, weights = zip(*map(self._quadrature, footprints), strict=True)
-        spread = sparse.block_diag(
-            [(load.density * own)[:, None] for load, own in zip(footprints, weights, strict=True)]
-        )
+        spread = sparse.block_diag([load.density * w[:, None] for load, w in zip(footprints, weights, strict=True)])
         return sparse.csr_array(self.stiffness * self.deflections_at(np.vstack(points)).T @ spread)
 
     def respond(self, forces: Array) -> Array:
@@ -103,9 +99,8 @@ class ElasticPlate:
         pieces = shapely.get_parts(self.mesh.tree.geometries[self.mesh.tree.query(footprint.shape)] & footprint.shape)
         triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(pieces[shapely.area(pieces) > 1e-12]))
         corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
-        return ((corners + corners.sum(axis=1, keepdims=True) / 3) / 2).reshape(-1, 2), np.repeat(
-            shapely.area(triangles) / 3, 3
-        )
+        points = (corners + corners.sum(axis=1, keepdims=True) / 3) / 2
+        return points.reshape(-1, 2), np.repeat(shapely.area(triangles) / 3, 3)
 
 
 def _compliance(untwisted: float | None) -> Any:
@@ -125,7 +120,5 @@ def _coupling(grid: Any, moments: Any, deflections: Any) -> Any:
     kink = skfem.BilinearForm(lambda m, v, at: dot(mul(m, at.n), at.n) * dot(grad(v), at.n))
     edges = [(1, skfem.FacetBasis, {}), *((1 - 2 * side, skfem.InteriorFacetBasis, {"side": side}) for side in (0, 1))]
     for sign, kind, options in edges:
-        matrix += sign * kink.assemble(
-            *(kind(grid, basis.elem, intorder=2, **options) for basis in (moments, deflections))
-        )
+        matrix += sign * kink.assemble(*(kind(grid, b.elem, intorder=2, **options) for b in (moments, deflections)))
     return matrix

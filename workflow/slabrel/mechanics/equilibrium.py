@@ -39,9 +39,8 @@ def assemble(plate: Plate) -> Equilibrium:
     rows, columns, values = [], [], []
 
     def add(row: Array, control: Array, coefficients: Array) -> None:
-        row, column, value = np.broadcast_arrays(
-            row[..., None], (18 * triangle + 3 * control)[..., None] + side, coefficients
-        )
+        first = 18 * triangle + 3 * control
+        row, column, value = np.broadcast_arrays(row[..., None], first[..., None] + side, coefficients)
         rows.append(row.ravel())
         columns.append(column.ravel())
         values.append(value.ravel())

@@ -121,9 +121,7 @@ class Layout:
         """With all vehicles moved together, and all lanes as far as the kerbs allow."""
         for way, _, now, _ in self.present(situation):
             aside = float(np.clip(aside, -way.room - now, way.room - now))
-        moved = (
-            Stand(_plus(stand.aside, aside), _plus(stand.offset, along), stand.turned) for stand in situation.stands
-        )
+        moved = (Stand(_plus(own.aside, aside), _plus(own.offset, along), own.turned) for own in situation.stands)
         return replace(situation, stands=tuple(moved))
 
     def footprints(self, situation: Situation) -> list[Footprint]:

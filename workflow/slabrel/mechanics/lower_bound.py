@@ -87,9 +87,8 @@ class LowerBound:
             )
         curvature, count, unit = audit.curvature, len(capacity), factor_unit / moment_unit
         # The trace's benefit grows like its square root, for which twice the first-order term is exact.
-        factor = (
-            answer.factor - 2 * abs((curvature * trace).sum()) - audit.doubt - 1e-10 * max(abs(answer.factor), 0.05)
-        )
+        factor = answer.factor - 2 * abs((curvature * trace).sum()) - audit.doubt
+        factor -= 1e-10 * max(abs(answer.factor), 0.05)
         own = (curvature * (np.stack([program.sagging, program.hogging], axis=1) - trace)).sum()
         # Lay the plane through the verified factor, unless that is too near zero to have a ratio.
         if 0 < own / 2 < (work := answer.deflection @ (program.constant + factor * program.scaled)):

@@ -34,9 +34,8 @@ def piers(deck: Deck, direction: Array) -> list[Array]:
     for centre in centres[free]:
         if all(abs((centre - ends[0]) @ left_normal(ends[1] - ends[0])) >= IN_ROW for ends in (*rows, *walls)):
             nearest = min(known, key=lambda ends: np.hypot(*(ends.mean(axis=0) - centre)), default=None)
-            rows.append(
-                centre + np.outer([0, 1e-3], left_normal(direction) if nearest is None else nearest[1] - nearest[0])
-            )
+            along = left_normal(direction) if nearest is None else nearest[1] - nearest[0]
+            rows.append(centre + np.outer([0, 1e-3], along))
     return rows
 
 

@@ -87,9 +87,7 @@ class PatternSearch:
     def _evaluate(self, parameters: Array) -> Mechanisms:
         parameters = parameters.clip(0, 1)
         planes, signs = self.pattern(parameters), self.pattern.signs
-        curvature, work, admissible = (
-            self.equations.folded(planes, np.array(signs)) if signs else self.equations(planes)
-        )
+        curvature, work, admissible = self.equations.folded(planes, signs) if signs else self.equations(planes)
         admissible &= np.abs(work).max(axis=1) > 1e-4
         return Mechanisms(parameters[admissible], curvature[admissible], work[admissible])
 

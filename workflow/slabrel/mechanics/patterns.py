@@ -109,9 +109,7 @@ def _lever(bay: Bay, beyond: list[Array | None], signs: tuple[int, ...], p: Arra
     Beyond a pier, the span's own plane rises to a hogging hinge, from which the slab falls back to a sagging one.
     """
     share, rest, sides = _between(p[0], 0.02, 0.98), iter(p[1:]), []
-    for axis, outer, length in zip(
-        (bay.near, bay.far), beyond, (share * bay.span, (1 - share) * bay.span), strict=True
-    ):
+    for axis, outer, length in zip((bay.near, bay.far), beyond, bay.span * np.array([share, 1 - share]), strict=True):
         if outer is None:
             sides.append([0 * LEVEL, axis.distance / length])
             continue

@@ -53,9 +53,8 @@ class Raster:
         sides = asides - contact[1] / 2, asides + contact[1] / 2
         front, back = (self._area_behind(*sides, offsets + end * contact[0] / 2) for end in (1, -1))
         share, area = (front - back) / (contact[0] * contact[1]), across @ self.areas @ along
-        return Patches(
-            across, along, np.divide(share, area, out=np.zeros_like(area), where=np.minimum(share, area) > 1e-7)
-        )
+        scale = np.divide(share, area, out=np.zeros_like(area), where=np.minimum(share, area) > 1e-7)
+        return Patches(across, along, scale)
 
     def union(self, chosen: Array) -> shapely.Geometry:
         """Of the cells chosen, in the deck's coordinates."""
@@ -70,9 +69,8 @@ class Raster:
         for (s0, t0), (s1, t1) in self.edges[np.abs(self.edges[:, 1, 1] - self.edges[:, 0, 1]) > 1e-12]:
             first, last = np.clip(t0, right, left), np.clip(t1, right, left)
             if (own := first != last).any():
-                low, high = np.sort(s0 + (np.array([first[own], last[own]]) - t0) * (s1 - s0) / (t1 - t0), axis=0)[
-                    ..., None
-                ]
+                ends = s0 + (np.array([first[own], last[own]]) - t0) * (s1 - s0) / (t1 - t0)
+                low, high = np.sort(ends, axis=0)[..., None]
                 passed = (np.clip(stations, low, high) - low) ** 2 / (2 * (high - low) + 1e-300)
                 area[own] += (last - first)[own, None] * (np.minimum(stations, high) - passed)
         return area

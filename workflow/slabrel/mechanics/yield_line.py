@@ -88,9 +88,9 @@ class WorkEquations:
         curvature = self._inside(len(planes), hinges) + self._on_edges(planes[..., 1:] @ inward.T * (last - first))
         return curvature, self._work(planes, hinges), movement < SUPPORT_MOVEMENT
 
-    def folded(self, planes: Array, signs: Array) -> tuple[Array, Array, Array]:
+    def folded(self, planes: Array, folds: Sequence[int]) -> tuple[Array, Array, Array]:
         """The same for a deflection that is the sum of sign * max(0, plane), in which the deck may also rise."""
-        count, planes = len(planes), _in_general_position(planes)
+        count, planes, signs = len(planes), _in_general_position(planes), np.array(folds)
         single = planes.reshape(-1, 1, 3)
         hinges = self.hinges(single)
         work = np.einsum("t,mtl->ml", signs, self._work(single, hinges).reshape(count, len(signs), -1))

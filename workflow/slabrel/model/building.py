@@ -21,6 +21,7 @@ from slabrel.study.expressions import Expression
 from slabrel.study.schema import Study
 
 MAX_CELLS = 3000
+Expressions = Iterable[Expression]
 
 
 def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
@@ -63,15 +64,10 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     divided = _has_fields(study, variables, used, others, count)
     cells = Cells.of(deck, bars, triangulate(deck, mesh_size(study, deck)) if divided else None)
     own_variables = slab_variables(study, variables, used, cells)
-    warnings = [
-        *plan.warnings,
-        *_parallel_layers(sections),
-        *(w for f in own_variables.fields.values() for w in f.warnings),
-    ]
+    warnings = [*plan.warnings, *_parallel_layers(sections)]
+    warnings += [warning for own in own_variables.fields.values() for warning in own.warnings]
     if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
-        warnings.append(
-            "A symmetry edge mirrors the traffic, so lopsided positions are not seen. Model the whole deck."
-        )
+        warnings.append("A symmetry edge mirrors the traffic, so lopsided positions are unseen. Model the whole deck.")
     parts = tuple(sections), (*actions, *(road.actions if road else ())), tuple(dict.fromkeys(warnings))
     slab = SlabModel(study, own_variables, deck, *parts, Situation(case), roads, fixed, used, cells, (deck, cells))
     return slab.parked(situation if situation and situation.stands else road.layout.abreast(case)) if road else slab
@@ -82,9 +78,7 @@ def build_cases(slab: SlabModel) -> list[SlabModel]:
     return [slab if case == slab.situation.case else build_slab(slab.study, Situation(case)) for case in slab.roads]
 
 
-def _has_fields(
-    study: Study, variables: Variables, used: Iterable[Expression], others: list[Expression], triangles: float
-) -> bool:
+def _has_fields(study: Study, variables: Variables, used: Expressions, others: Expressions, triangles: float) -> bool:
     for name in study.fields:
         key = ("variables", name, "field")
         if name not in variables.needed_by(used).random:

@@ -71,9 +71,8 @@ class Cells:
         forms = []
         for form in dict.fromkeys(tuple(bars.inputs) for bars in self.bars):
             members = [index for index, bars in enumerate(self.bars) if tuple(bars.inputs) == form]
-            forms.append(
-                (form, members, Table([[self.bars[i].inputs[key] for i in members] for key in form], len(members)))
-            )
+            rows = [[self.bars[i].inputs[key] for i in members] for key in form]
+            forms.append((form, members, Table(rows, len(members))))
         return forms
 
     def moments(self, values: Values, points: int) -> Array:

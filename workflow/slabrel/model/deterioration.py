@@ -33,10 +33,8 @@ def deterioration(study: Study, key: Key, layer: Layer, section: Section, means:
         sources = {"initiation": f"carbonation_time({cover}, {v['coefficient']})"}
     else:
         sources = {"initiation": f"initiation_time({cover}, {v['diffusion']}, {v['surface']}, {v['critical']})"}
-        sources |= {
-            "chloride": f"chloride({cover}, t, {v['diffusion']}, {v['surface']})",
-            "critical": f"{v['critical']}",
-        }
+        sources["chloride"] = f"chloride({cover}, t, {v['diffusion']}, {v['surface']})"
+        sources["critical"] = str(v["critical"])
     arguments = f"{d}, {v['current']}, t, {sources['initiation']}"
     left = f"pitted_diameter({arguments}, {v['pitting']})" if "pitting" in v else f"corroded_diameter({arguments})"
     return {name: parse(source) for name, source in (sources | {"remaining": f"({left} / {d})^2"}).items()}

@@ -81,9 +81,7 @@ class Plan:
             if zone.polygon:
                 polygon = self.polygon(key, zone.polygon)
             elif (polygon := self.groups.get(zone.group or "")) is None:
-                message = (
-                    f"the slab's mesh file has no such group of triangles; {suggestion(str(zone.group), self.groups)}"
-                )
+                message = f"the mesh file has no such group of triangles; {suggestion(str(zone.group), self.groups)}"
                 raise self.study.error((*key[:-1], "group"), message)
             self.on_deck(key, polygon, warn=False)
             zones.append(parts(rest & polygon, 2))

@@ -52,9 +52,7 @@ def survived(study: Study) -> list[Expression]:
     items = study.evidence.items("survived").items()
     tests = [expression_at(study, ("evidence", *key), item) for key, item in items if isinstance(item, str | float)]
     if any(test.is_condition for test in tests):
-        raise study.error(
-            ("evidence", "survived"), "write a margin that was positive, such as R - 500, not a comparison"
-        )
+        raise study.error(("evidence", "survived"), "write a margin that was positive, like R - 500, not a comparison")
     return tests
 
 

@@ -13,7 +13,7 @@ from slabrel.mechanics.uplift import resultants
 from slabrel.probability import updating
 from slabrel.probability.distributions import Lognormal, Marginal, Normal, Student, Truncated, marginal
 from slabrel.readers.tables import TEXT, YEAR, Columns, Table, read_table
-from slabrel.study.evidence import Chlorides, Flats, TableFile, Tests, Trend, Uplift
+from slabrel.study.evidence import PRIOR_DOF, PRIOR_SAMPLES, Chlorides, Flats, TableFile, Tests, Trend, Uplift
 from slabrel.study.implied import conversion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
@@ -93,9 +93,9 @@ def _predictive(study: Study, result: Update, rule: Tests | None, extra: float =
     else:
         if prior is None and (len(data) < 3 or np.ptp(data) == 0):
             raise study.error(
-                result.key, f"without a prior this needs three values that differ; give {name} a mean and sd"
+                result.key, f"without a prior this needs three distinct values; give {name} a mean and sd"
             )
-        weights = (rule.prior_samples, rule.prior_dof) if rule else (3.0, 10.0)
+        weights = (rule.prior_samples, rule.prior_dof) if rule else (PRIOR_SAMPLES, PRIOR_DOF)
         new = updating.with_unknown_scatter(data, prior, *weights)
         new = replace(new, scale=np.sqrt(new.scale**2 + extra * (1 if logarithmic else new.location**2)))
     if prior and abs(data.mean() - prior.mean) > 3 * prior.sd:
@@ -164,9 +164,8 @@ def _chlorides(study: Study, key: Key, item: Chlorides, name: str, prior: Prior)
 
 def _flats(study: Study, key: Key, item: Flats, name: str, prior: Prior) -> Update:
     """The area that remains is lognormal, with the intact area's variance and the loss's."""
-    table = table_at(
-        study, key, item, dict.fromkeys([item.column, *([item.remeasured.column] if item.remeasured else [])], "mm")
-    )
+    columns = [item.column, item.remeasured.column] if item.remeasured else [item.column]
+    table = table_at(study, key, item, dict.fromkeys(columns, "mm"))
     for column, flats in table.columns.items():
         table.require(column, (flats >= 0) & (flats <= item.diameter), f"a flat is 0 to {item.diameter:g} mm wide")
     first, *later = (flat_loss(flats, np.array(item.diameter)) for flats in table.columns.values())
@@ -202,9 +201,8 @@ def _trend(study: Study, key: Key, item: Trend, name: str, prior: Prior) -> Upda
     result = Update(key, name, prior, Lognormal(new) if exponential else new, maxima, times, warnings=table.warnings)
     result.facts.append(f"{item.model} trend through {len(maxima)} annual maxima, {distinct[0]} to {distinct[-1]}")
     if len(few := distinct[counts < np.median(counts) / 2]):
-        result.warnings.append(
-            f"{table.path.name} has few readings in {', '.join(map(str, few))}, whose maximum may be low."
-        )
+        sparse = ", ".join(map(str, few))
+        result.warnings.append(f"{table.path.name} has few readings in {sparse}, whose maximum may be low.")
     return result
 
 
@@ -213,10 +211,7 @@ def _uplift(study: Study, key: Key, item: Uplift, name: str, prior: Prior) -> Up
     table = table_at(study, key, item, {item.position_column: "m", item.column: "m"})
     x, head = table.columns.values()
     width, base = np.array(item.width), np.array(item.base)
-    if (
-        any(line[0, 0] != 0 or (np.diff(line[:, 0]) <= 0).any() for line in (width, base))
-        or base[-1, 0] != width[-1, 0]
-    ):
+    if base[-1, 0] != width[-1, 0] or any(own[0, 0] or (np.diff(own[:, 0]) <= 0).any() for own in (width, base)):
         raise study.error(key, "width and base must each run from x = 0 to the same upstream edge, with x rising")
     table.require(item.position_column, (x >= 0) & (x <= width[-1, 0]), "that is outside the base")
     highest = 2 * (item.upstream_head + base[:, 1].max())

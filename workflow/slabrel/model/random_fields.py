@@ -77,20 +77,14 @@ def field_on_deck(study: Study, name: str, marginal: Marginal, deck: Deck, centr
     axes = [np.linspace(a, b, 2 * max(round((b - a) / step), 1) + 1)[1::2] for a, b in ((west, east), (south, north))]
     grid = np.stack(np.meshgrid(*axes), axis=2).reshape(-1, 2)
     grid = grid[shapely.contains_xy(deck.shape, *grid.T)]
-    content = b"".join(
-        [
-            given.model_dump_json().encode(),
-            *(a.tobytes() for a in (grid, kriging.places, kriging.values, kriging.noise)),
-        ]
-    )
+    arrays = grid, kriging.places, kriging.values, kriging.noise
+    content = given.model_dump_json().encode() + b"".join(array.tobytes() for array in arrays)
     if content not in _expansions:
         if len(_expansions) > 8:
             _expansions.clear()
         _expansions[content] = Expansion.of(kriging, grid, given.variance, given.terms, MAX_TERMS)
     if (kept := _expansions[content].kept) < 0.9:
-        warnings.append(
-            f"The field {name} keeps only {kept:.0%} of its variance, so beta is too high; raise its terms."
-        )
+        warnings.append(f"The field {name} keeps only {kept:.0%} of its variance, so beta is too high; add terms.")
     if given.length < 1.2 * np.sqrt(deck.shape.area / len(centres)) and given.rho0 < 1:
         warnings.append(f"The field {name} varies within a triangle, where it is taken as constant; lower mesh_size.")
     if given.mirrored:
@@ -112,7 +106,5 @@ def _conditioned(
     table.require(source.column, np.abs(z) < 6, f"the distribution of {name} all but rules that out; check its unit")
     slopes = (marginal.from_normal(z + 0.01) - marginal.from_normal(z - 0.01)) / 0.02
     kriging = Kriging(*shape, places, z, (source.error / slopes) ** 2)
-    table.require(
-        source.column, kriging.surprises() < 8, "its neighbours contradict that; give the measurements an error"
-    )
+    table.require(source.column, kriging.surprises() < 8, "its neighbours contradict that; give them an error")
     return kriging, float(kriging.noise.mean()), list(table.warnings)

@@ -16,6 +16,7 @@ from slabrel.text import suggestion
 
 FACES = ("bottom", "top")
 BASE_ZONE = "slab"
+Inputs = Mapping[str, Expression]
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class Bars:
     name: str
     face: int  # index into FACES
     angle: float
-    inputs: Mapping[str, Expression]  # the layer's keys, with the section's concrete
-    exposure: Mapping[str, Expression]  # what its deterioration follows from
+    inputs: Inputs  # the layer's keys, with the section's concrete
+    exposure: Inputs  # what its deterioration follows from
 
     def state(self, values: Values) -> dict[str, Any]:
         return completed({key: expression(values) for key, expression in self.inputs.items()})
@@ -55,7 +56,7 @@ class ZoneSection:
 
     name: str
     key: Key
-    inputs: Mapping[str, Expression]  # the concrete's, where given
+    inputs: Inputs  # the concrete's, where given
     bars: tuple[Bars, ...]
 
 
@@ -82,15 +83,11 @@ def build_sections(study: Study, slab: Slab, means: Values) -> list[ZoneSection]
     return sections
 
 
-def _inputs(
-    study: Study, key: Key, model: Section | Layer, names: tuple[str, ...], means: Values
-) -> dict[str, Expression]:
+def _inputs(study: Study, key: Key, model: Section | Layer, names: tuple[str, ...], means: Values) -> Inputs:
     return {name: checked(study, (*key, name), getattr(model, name), means, name) for name in model.given(*names)}
 
 
-def _bars(
-    study: Study, key: Key, zone: int, layer: Layer, whole: Section, concrete: Mapping[str, Expression], means: Values
-) -> Bars:
+def _bars(study: Study, key: Key, zone: int, layer: Layer, whole: Section, concrete: Inputs, means: Values) -> Bars:
     if layer.face is None or layer.angle is None:
         raise study.error(key, "give the layer a face (bottom or top) and an angle")
     forms = layer.given(*CAPACITY_FORMS)

@@ -86,9 +86,8 @@ class SlabModel:
 
     def changed(self, study: Study) -> "SlabModel":
         """With other variables, such as at another time. Geometry is not random, so every mechanism still holds."""
-        return replace(
-            self, study=study, variables=slab_variables(study, build_variables(study), self.used, self.empty[1])
-        )
+        variables = slab_variables(study, build_variables(study), self.used, self.empty[1])
+        return replace(self, study=study, variables=variables)
 
     @property
     def bars(self) -> Sequence[Bars]:
@@ -192,9 +191,7 @@ class SlabModel:
         """Capacities and loads at a single point, for a solver."""
         (capacities,), (loads,) = self.both(x[None], load_factor)
         if not (np.isfinite(capacities).all() and np.isfinite(loads).all()):
-            point = ", ".join(
-                f"{name} = {value:.4g}" for name, value in zip(self.variables.names[:30], x, strict=False)
-            )
+            point = ", ".join(map("{} = {:.4g}".format, self.variables.names[:30], x))
             raise ConvergenceError(f"a capacity or a load is undefined at {point}; bound the variables")
         return capacities, loads
 
@@ -214,9 +211,8 @@ class SlabModel:
                 ratios = neutral_axis_ratio(state["force"], state["depth"], state["fc"]) + 0 * self.cells.zone
                 ratio = np.average(ratios[self.cells.cell[own]], weights=shares[own])
                 if ratio > DUCTILE_DEPTH:
-                    brittle.append(
-                        f"{bars.name} in {self.sections[bars.zone].name}" + f" (x/d = {ratio:.2f})" * figures
-                    )
+                    figure = f" (x/d = {ratio:.2f})" * figures
+                    brittle.append(f"{bars.name} in {self.sections[bars.zone].name}{figure}")
         limit = f"Plastic theory needs x/d <= {DUCTILE_DEPTH}, but these layers yield and are more brittle"
         return [f"{limit}: {', '.join(brittle)}. Check their rotation capacity."] if brittle else []
 

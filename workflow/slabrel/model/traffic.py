@@ -59,9 +59,8 @@ def build_road(plan: Plan, deck: Deck, case: str, means: Values) -> Road | None:
         ways = [reader.lane(index, lane) for index, lane in enumerate(traffic.lanes or [])]
     # Offsets count one way for all lanes, so that the vehicles can be moved together.
     ways = [way if way.direction @ ways[0].direction >= 0 else _reversed(way) for way in ways]
-    return Road(
-        Layout(plan.shape, tuple(ways), len(reader.actions), traffic.spread / 1000), tuple(reader.actions), deck
-    )
+    layout = Layout(plan.shape, tuple(ways), len(reader.actions), traffic.spread / 1000)
+    return Road(layout, tuple(reader.actions), deck)
 
 
 def _reversed(way: Way) -> Way:
@@ -145,9 +144,8 @@ class _Reader:
         for rank, axle in enumerate(LM1_AXLES[:count]):
             load = parse(axle), *self.value(model.alpha_axles[rank], *key, "alpha_axles", rank)
             axles = [(LM1_WHEELBASE / 2, load), (-LM1_WHEELBASE / 2, load)]
-            lanes.append(
-                self.driven(Lane(f"lane {rank + 1}", width, None if rank else first), axles, LM1_TRACK, LM1_WHEEL)
-            )
+            lane = Lane(f"lane {rank + 1}", width, None if rank else first)
+            lanes.append(self.driven(lane, axles, LM1_TRACK, LM1_WHEEL))
         way = replace(self.way(key, model.line, model.width, lanes), pressure=others)
         for side in (1, -1):  # a kerb lane that misses the deck is a mistake in the line or the width
             self.plan.on_deck((*self.key, *key), way.band(side * way.room, width), warn=False)

@@ -34,9 +34,7 @@ def check(study: Study) -> SlabModel | None:
         build_event(study, variables, name)
     _check_variations(study)
     if study.evidence.trends and study.analysis.reference_period != 1:
-        raise study.error(
-            ("evidence", "trends", 0), "a trend predicts annual maxima; set analysis.reference_period to 1"
-        )
+        raise study.error(("evidence", "trends"), "a trend predicts annual maxima; set analysis.reference_period to 1")
     _check_survived(study)
     if study.slab is None:
         for key in ("checks", "decision", "vehicles"):
@@ -45,9 +43,7 @@ def check(study: Study) -> SlabModel | None:
         return None
     slab = build_slab(study)
     if not slab.variables.names and (len(study.checks.names) > 1 or study.decision or study.analysis.sampling):
-        raise study.error(
-            ("variables",), "checks, decisions and sampling need a random variable; give one a distribution"
-        )
+        raise study.error(("variables",), "checks, decisions and sampling need a random variable; add a distribution")
     for name in study.fields if len(study.checks.names) > 1 or study.analysis.compare_models else ():
         message = "a field serves collapse alone; move the other checks and models to a study without"
         raise study.error(("variables", name, "field"), message)
@@ -59,9 +55,7 @@ def check(study: Study) -> SlabModel | None:
 def reading_warnings(study: Study) -> list[str]:
     """From the study's files and tables."""
     updates = build_variables(study).updates if study.evidence.items(*MEASURED) else ()
-    return list(
-        dict.fromkeys([*study.source.warnings, *(warning for update in updates for warning in update.warnings)])
-    )
+    return list(dict.fromkeys([*study.source.warnings, *(warning for own in updates for warning in own.warnings)]))
 
 
 def _check_survived(study: Study) -> None:
@@ -83,11 +77,9 @@ def _check_sections(slab: SlabModel) -> None:
         of_section, of_layer = check.needs()
         for section in slab.sections:
             missing = [f"{key} in slab.section" for key in of_section if key not in section.inputs]
+            layers = {bars.name: bars.state(slab.at_means) for bars in section.bars}
             missing += [
-                f"{key} in layer {b.name}"
-                for b in section.bars
-                for key in of_layer
-                if key not in b.state(slab.at_means)
+                f"{key} in layer {own}" for own, state in layers.items() for key in of_layer if key not in state
             ]
             if missing:
                 raise slab.study.error(("checks", name), f"this check needs {', '.join(missing)}; add that")

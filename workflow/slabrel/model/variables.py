@@ -171,9 +171,8 @@ def _updated(study: Study, name: str, place: Key, item: object, constants: Mappi
         return update(study, place, item, name, constant_at(study, key, definition, constants))
     if definition.distribution in ("uniform", "beta"):
         return update(study, place, item, name, _marginal(study, key, definition, constants)[0])
-    result = update(
-        study, place, item, name, _marginal(study, key, definition, constants)[0] if has_prior(definition) else None
-    )
+    prior = _marginal(study, key, definition, constants)[0] if has_prior(definition) else None
+    result = update(study, place, item, name, prior)
     if isinstance(result.posterior, Marginal) and definition.given("lower", "upper"):
         given = {
             bound: constant_at(study, key, getattr(definition, bound), constants)
@@ -216,12 +215,8 @@ def _parameters(definition: Distribution) -> dict[str, float | str]:
     return definition.model_dump(exclude={"distribution", "description", "field"}, exclude_none=True)
 
 
-def _marginal(
-    study: Study, key: Key, definition: Distribution, constants: Mapping[str, float]
-) -> tuple[Marginal, Parameters]:
-    given = {
-        name: constant_at(study, (*key, name), value, constants) for name, value in _parameters(definition).items()
-    }
+def _marginal(study: Study, key: Key, definition: Distribution, constants: Values) -> tuple[Marginal, Parameters]:
+    given = {name: constant_at(study, (*key, name), own, constants) for name, own in _parameters(definition).items()}
     try:
         given = mean_and_sd(definition.distribution, given)
         return marginal(definition.distribution, **given), (definition.distribution, given)

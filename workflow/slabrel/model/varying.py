@@ -6,14 +6,8 @@ from slabrel.study.schema import Distribution, Study
 from slabrel.text import suggestion
 
 # A distribution's parameter -> those that it displaces.
-PARAMETERS = {
-    "mean": ("characteristic", "fractile"),
-    "sd": ("cov",),
-    "cov": ("sd",),
-    "lower": (),
-    "upper": (),
-    "characteristic": (),
-}
+PARAMETERS: dict[str, tuple[str, ...]] = {"mean": ("characteristic", "fractile"), "sd": ("cov",), "cov": ("sd",)}
+PARAMETERS |= dict.fromkeys(("lower", "upper", "characteristic"), ())
 
 
 def check_parameter(study: Study, parameter: str, key: Key = ()) -> None:

@@ -13,6 +13,8 @@ from slabrel.mechanics.plate import discretise
 from slabrel.store.datasets import dataset
 from slabrel.store.files import replacing
 
+Named = Mapping[str, Array]
+
 
 def write_mesh(path: Path, deck: Deck, mesh: Mesh) -> xr.Dataset:
     """As VTU. Returns it as UGRID, with the local nodes too, since adding the origin rounds them."""
@@ -38,9 +40,7 @@ def from_ugrid(grid: xr.Dataset) -> Mesh:
     return Mesh(grid["local_nodes"].values, grid["triangles"].values.astype(int))
 
 
-def write_vtu(
-    path: Path, nodes: Array, triangles: Array, on_triangles: Mapping[str, Array], on_nodes: Mapping[str, Array]
-) -> None:
+def write_vtu(path: Path, nodes: Array, triangles: Array, on_triangles: Named, on_nodes: Named) -> None:
     """Triangles of three nodes, or of six: the corners, then the middles of sides 0-1, 1-2 and 2-0."""
     import meshio
 

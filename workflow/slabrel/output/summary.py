@@ -46,9 +46,7 @@ def summarise(study: Study, results: Results) -> dict[str, Any]:
         summary["curve"] = _curve(results)
         warnings += _zero_order_warnings(summary["curve"])
     if "limit_states" in results:
-        summary["limit_states"] = {
-            name: _limit_state(study, results["limit_states"], name) for name in study.limit_states
-        }
+        summary["limit_states"] = {own: _limit_state(study, results["limit_states"], own) for own in study.limit_states}
     if "inverse" in results:
         summary["solve_for"] = [
             {"parameter": item.parameter, "limit_state": item.limit_state}
@@ -77,14 +75,10 @@ def _limit_state(study: Study, results: xr.Dataset, name: str) -> dict[str, Any]
 
 
 def _curve(results: Results) -> list[dict[str, float | None]]:
+    known = {key: (results[stage], name) for key, (stage, name) in CURVE.items() if stage in results}
     return [
-        {"load_factor": float(level)}
-        | {
-            key: number(results[stage].isel(load_factor=index), name)
-            for key, (stage, name) in CURVE.items()
-            if stage in results
-        }
-        for index, level in enumerate(results["direct"]["load_factor"].values)
+        {"load_factor": level} | {key: number(own.isel(load_factor=index), name) for key, (own, name) in known.items()}
+        for index, level in enumerate(results["direct"]["load_factor"].values.astype(float).tolist())
     ]
 
 
@@ -141,47 +135,29 @@ def _profile(study: Study, result: xr.Dataset) -> dict[str, Any]:
 
 def _evidence(study: Study, result: xr.Dataset) -> dict[str, Any]:
     return {
-        label: {name: number(row, "beta") for name, row in rows(own, "limit_state")}
-        for label, own in rows(result, "evidence")
+        key: {n: number(row, "beta") for n, row in rows(own, "limit_state")} for key, own in rows(result, "evidence")
     }
 
 
 def _proof(study: Study, result: xr.Dataset) -> dict[str, Any]:
-    curve = [
-        values(row, "test_load", "beta", "test_risk", "permitted_load_factor") for _, row in rows(result, "test_load")
-    ]
+    keys = "test_load", "beta", "test_risk", "permitted_load_factor"
+    curve = [values(row, *keys) for _, row in rows(result, "test_load")]
     return values(result, "beta_untested", "needed_test_load", "needed_test_risk") | {"curve": curve}
 
 
 def _decision(study: Study, result: xr.Dataset) -> list[dict[str, Any]]:
     keys = "amount", "action_beta", "expected_cost", "safe_amount", "safe_expected_cost"
-    return [
-        {
-            "load_factor": level,
-            "best": word(row, "best_action") or None,
-            "best_safe": word(row, "best_safe_action") or None,
-        }
-        | {
-            "actions": {
-                name: values(own, *keys) | {"meets_target": bool(own["meets_target"] == 1)}
-                for name, own in rows(row, "action")
-            }
-            if "action" in row.dims
-            else {}
-        }
-        for level, row in rows(result, "load_factor")
-    ]
+    levels = []
+    for level, row in rows(result, "load_factor"):
+        best = {key: word(row, f"{key}_action") or None for key in ("best", "best_safe")}
+        listed = rows(row, "action") if "action" in row.dims else []
+        actions = {name: values(own, *keys) | {"meets_target": bool(own["meets_target"] == 1)} for name, own in listed}
+        levels.append({"load_factor": level, **best, "actions": actions})
+    return levels
 
 
 def _sampling(study: Study, result: xr.Dataset) -> dict[str, Any]:
     return values(result, "load_factor", "beta", "beta_low", "beta_high", "cov") | {"method": word(result, "method")}
 
 
-PARTS = {
-    "rating": _rating,
-    "profile": _profile,
-    "evidence": _evidence,
-    "proof": _proof,
-    "decision": _decision,
-    "sampling": _sampling,
-}
+PARTS = {part.__name__[1:]: part for part in (_rating, _profile, _evidence, _proof, _decision, _sampling)}

@@ -45,7 +45,7 @@ def describe(summary: Mapping[str, Any]) -> str:
         lines.append(f"  {sentence(verdict)}")
     if collapse := summary.get("collapse"):
         bounds = ", ".join(
-            f"{name.replace('_', ' ')} {shown(collapse[name], '.4g')}" for name in ("lower", "upper", "yield_line")
+            f"{n.replace('_', ' ')} {shown(collapse[n], '.4g')}" for n in ("lower", "upper", "yield_line")
         )
         lines.append(f"  Load factor at collapse, at the means: {bounds}")
         if collapse["polygon_cost"] > 0.001:
@@ -72,9 +72,8 @@ def describe(summary: Mapping[str, Any]) -> str:
     if sampled := summary.get("sampling"):
         lines.append(f"  Sampling at load factor {sampled['load_factor']:.4g}: beta = {shown(sampled['beta'])}")
     if decision := summary.get("decision"):
-        lines.append(
-            "  Cheapest safe action: " + ", ".join(f"{shown(d['best_safe'])} at {d['load_factor']:g}" for d in decision)
-        )
+        actions = (f"{shown(level['best_safe'])} at {level['load_factor']:g}" for level in decision)
+        lines.append(f"  Cheapest safe action: {', '.join(actions)}")
     for warning in summary["warnings"]:
         lines += textwrap.wrap(f"Warning: {warning}", 116, initial_indent="  ", subsequent_indent="    ")
     return printable("\n".join(lines))

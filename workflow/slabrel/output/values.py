@@ -47,9 +47,7 @@ def by_variable(alpha: xr.DataArray) -> dict[str, float]:
             value = np.hypot(joined.get(name, 0), value)
         if np.isfinite(value):
             joined[name] = float(value)
-    return {
-        name: joined[name] for name in sorted(joined, key=lambda name: -abs(joined[name])) if abs(joined[name]) > 0.005
-    }
+    return {name: own for name, own in sorted(joined.items(), key=lambda pair: -abs(pair[1])) if abs(own) > 0.005}
 
 
 def typical_level(direct: xr.Dataset) -> xr.Dataset:

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from slabrel.output.values import Results, by_variable, number, rows, word
-from slabrel.study.checks import COLLAPSE, ULTIMATE
+from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study
 
 NEVER_CHECKED = ["punching", "anchorage", "fatigue", "bearings and foundations"]
@@ -15,7 +15,7 @@ NEVER_CHECKED = ["punching", "anchorage", "fatigue", "bearings and foundations"]
 def rated(results: Results) -> dict[str, xr.Dataset]:
     """Every limit state under the loads as given."""
     return dict(
-        row for stage in ("rating", "limit_states") if stage in results for row in rows(results[stage], "limit_state")
+        row for own in ("rating", "limit_states") if own in results for row in rows(results[own], "limit_state")
     )
 
 

@@ -120,24 +120,14 @@ def _crate(names: list[str], studies: list[str]) -> dict[str, Any]:
     workflow = {"@type": ["File", "SoftwareSourceCode", "ComputationalWorkflow"], "name": "slabrel"}
     workflow |= {"version": versions()["slabrel"], "programmingLanguage": "Snakemake"}
     about = {"conformsTo": {"@id": "https://w3id.org/ro/crate/1.1"}, "about": {"@id": "./"}}
-    root = {
-        "name": f"slabrel: {', '.join(studies)}",
-        "description": "Reliability studies, with their code and results.",
-    }
-    root |= {
-        "datePublished": datetime.date.today().isoformat(),
-        "license": "Code: MIT. Studies and data: their owners' terms.",
-    }
+    root = {"name": f"slabrel: {', '.join(studies)}", "description": "Reliability studies, with their code and results"}
+    root["datePublished"] = datetime.date.today().isoformat()
+    root["license"] = "Code: MIT. Studies and data: their owners' terms."
     graph: list[dict[str, Any]] = [
         {"@id": "ro-crate-metadata.json", "@type": "CreativeWork", **about},
         {"@id": "./", "@type": "Dataset", **root, "mainEntity": {"@id": "Snakefile"}, "hasPart": links("")},
-        {
-            "@id": "#run",
-            "@type": "CreateAction",
-            "instrument": {"@id": "Snakefile"},
-            "object": links("studies/"),
-            "result": links("results/"),
-        },
+        {"@id": "#run", "@type": "CreateAction", "instrument": {"@id": "Snakefile"}}
+        | {"object": links("studies/"), "result": links("results/")},
         *({"@id": quote(name), "@type": "File", **(workflow if name == "Snakefile" else {})} for name in names),
     ]
     return {"@context": "https://w3id.org/ro/crate/1.1/context", "@graph": graph}

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from slabrel.pipeline.job import Job
 
 Function = Callable[["Job"], "xr.Dataset | None"]
+Condition = Callable[[Study, SlabModel | None], Any]
 Parts = tuple[str, ...]
 
 MAX_JOBS = 32
@@ -28,8 +29,8 @@ class Stage:
     """The function returns its result, or else writes its own files. Its docstring is its rule's."""
 
     function: Function
-    when: Callable[[Study, SlabModel | None], Any]
-    reads: Parts | Callable[[Study, SlabModel | None], Parts]  # of the study. The function is given no others
+    when: Condition = lambda study, slab: True
+    reads: Parts | Callable[[Study, SlabModel | None], Parts] = ()  # of the study. It is given no others
     after: Parts = ()  # the stages whose results it is given, where the study has them
     jobs: Callable[[Study], float] | None = None  # the cores play no part, so they cannot change a result
     solves: int = 0  # about the most in one job

@@ -21,6 +21,7 @@ from slabrel.store import netcdf
 from slabrel.store.datasets import along
 from slabrel.study.schema import Study
 
+Analyse = Callable[[Any], xr.Dataset]
 Item = TypeVar("Item")
 
 
@@ -93,7 +94,5 @@ class Job:
     def load_factors(self) -> list[float]:
         return [float(level) for level in self.results["levels"]["levels"].values]
 
-    def curve(
-        self, analyse: Callable[[Any], xr.Dataset], labels: Sequence[Any] | None = None, of: str = "load_factor"
-    ) -> xr.Dataset:
+    def curve(self, analyse: Analyse, labels: Sequence[Any] | None = None, of: str = "load_factor") -> xr.Dataset:
         return along(of, self.load_factors if labels is None else labels, analyse)

@@ -62,7 +62,7 @@ class Run:
 
     studies: dict[str, Path]
     results: Path
-    shown: Path | None = None  # made at the end, to tell the command that started this run
+    shown: str | None = None  # a file made at the end, to tell the command that started this run
     plans: dict[str, Plan] = field(default_factory=dict)
     _lock: IO[str] | None = None
 
@@ -74,9 +74,7 @@ class Run:
         except StudyError as error:
             print(error, file=sys.stderr)
             raise SystemExit(MISTAKE) from None
-        return cls(
-            named, Path(str(config.get("results", "results"))), Path(config["shown"]) if "shown" in config else None
-        )
+        return cls(named, Path(str(config.get("results", "results"))), config.get("shown"))
 
     @cached_property
     def examples(self) -> dict[str, Path]:
@@ -175,7 +173,7 @@ class Run:
         except OSError as error:
             print(f"{self.results}: the ranking could not be written ({error.strerror})", file=sys.stderr)
         if self.shown:
-            self.shown.touch()
+            Path(self.shown).touch()
         if mistakes:
             print("\n" + printable("".join(mistakes)), end="", file=sys.stderr)
             raise SystemExit(MISTAKE)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from slabrel.failure.traffic.starts import Spans
 from slabrel.model.building import build_cases, build_slab
 from slabrel.model.slab import SlabModel
-from slabrel.pipeline.declaration import DECK, SOURCES, Parts, stage
+from slabrel.pipeline.declaration import DECK, SOURCES, Condition, Parts, stage
 from slabrel.pipeline.declaration import STAGES as STAGES
 from slabrel.study.analysis import Sampling, Variation
 from slabrel.study.evidence import TEST_SHARES, SurvivedLoad
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
     from slabrel.pipeline.job import Job
-
-Condition = Callable[[Study, SlabModel | None], Any]
 
 MEASURED = "evidence", "life.age", "life.built"
 SLAB = *MEASURED, "slab", "loads", "vehicles", "checks", "analysis.mesh_size"
@@ -258,9 +256,8 @@ def draws(job: Job) -> Dataset:
     from slabrel.analyses.sampling import drawn
 
     plan = job.results["control"]
-    return drawn(
-        job.structure, float(plan["load_factor"]), len(job.share(range(int(plan["planned_solves"])))), job.batch
-    )
+    count = len(job.share(range(int(plan["planned_solves"]))))
+    return drawn(job.structure, float(plan["load_factor"]), count, job.batch)
 
 
 @stage(_SAMPLED, (), after=("control", "draws"))
@@ -274,7 +271,7 @@ def sampling(job: Job) -> Dataset:
 def _analysed(job: Job, item: Variation, study: Study) -> Dataset:
     from slabrel.analyses.any_limit_state import reliability
 
-    return reliability(study, item.limit_state, item.method, seed=job.study.analysis.seed, cache=job.cache)
+    return reliability(study, item.limit_state, item.method, 1.0, job.study.analysis.seed, None, job.cache)
 
 
 @stage(lambda study, slab: study.limit_states, (*MEASURED, "variables", "limit_states", "analysis.seed"))
@@ -282,9 +279,7 @@ def limit_states(job: Job) -> Dataset:
     """The study's named limit states."""
     from slabrel.analyses.any_limit_state import named
 
-    return job.curve(
-        partial(named, job.study, seed=job.study.analysis.seed), list(job.study.limit_states), "limit_state"
-    )
+    return job.curve(partial(named, job.study, seed=job.study.analysis.seed), [*job.study.limit_states], "limit_state")
 
 
 @stage(lambda study, slab: study.analysis.sweeps, (*EVERY_STATE, "analysis.sweeps"), solves=200)
@@ -312,7 +307,7 @@ def inverse(job: Job) -> Dataset:
     return job.curve(one, range(1, len(job.study.analysis.solve_for) + 1), "problem")
 
 
-@stage(lambda study, slab: True, (), files=("figures/",), shows=True)
+@stage(files=("figures/",), shows=True)
 def figures(job: Job) -> None:
     """Every figure, as a PNG file."""
     from slabrel.output.figures.gallery import draw_all
@@ -320,7 +315,7 @@ def figures(job: Job) -> None:
     draw_all(job.study, job.results, job.folder / "figures")
 
 
-@stage(lambda study, slab: True, (), files=("summary.json",), shows=True)
+@stage(files=("summary.json",), shows=True)
 def summary(job: Job) -> None:
     """The main figures and every warning, for programs."""
     from slabrel.output.summary import summarise
@@ -330,7 +325,7 @@ def summary(job: Job) -> None:
     write_text(job.folder / "summary.json", json.dumps(content, indent=1, allow_nan=False) + "\n")
 
 
-@stage(lambda study, slab: True, (SOURCES,), after=("figures",), files=("report.html", "tables/"), shows=True)
+@stage(reads=(SOURCES,), after=("figures",), files=("report.html", "tables/"), shows=True)
 def report(job: Job) -> None:
     """The report, and its tables as CSV."""
     from slabrel.output.report.page import write_report

@@ -22,10 +22,8 @@ def init(example: str | None, folder: Path) -> Path:
     source, hint = load_study(examples[name]).source, f"# yaml-language-server: $schema={SCHEMA}\n".encode()
     study = folder / (f"{name}.yaml" if example else "study.yaml")
     targets = [study, *(folder / path.name for path in source.files[1:])]
-    files = {
-        new: hint + old.read_bytes().replace(b"../data/", b"data/")
-        for new, old in zip(targets, source.files, strict=True)
-    }
+    texts = (hint + path.read_bytes().replace(b"../data/", b"data/") for path in source.files)
+    files = dict(zip(targets, texts, strict=True))
     files |= {folder / "data" / path.name: path.read_bytes() for path in source.data.values()}
     for path, content in files.items():
         if path.exists() and path.read_bytes() != content:
@@ -46,10 +44,8 @@ def preview(path: Path, out: Path) -> Iterator[str]:
 
         totals = slab.mean_loads * [footprint.resultant for footprint in slab.deck.footprints]
         permanent, variable = totals @ ~slab.is_variable, totals @ slab.is_variable
-        yield (
-            f"  Deck of {slab.deck.shape.area:.4g} m2. Mean loads: {permanent:.5g} kN permanent, {variable:.5g} "
-            "kN variable"
-        )
+        area = slab.deck.shape.area
+        yield f"  Deck of {area:.4g} m2. Mean loads: {permanent:.5g} kN permanent, {variable:.5g} kN variable"
         with style():
             save(deck_drawing(slab), out / path.stem / "deck.png")
         yield f"  Drawing: {out / path.stem / 'deck.png'}"

@@ -26,7 +26,7 @@ BETA, ALPHA, SHARE, LOOSE_SHARE = 0.02, 0.03, 0.002, 0.15
 LOOSE = re.compile("pf|risk|cost|amount|crossing_time|design_point|^value$")
 # Not results, or not unique: counts of work, histories, and fields that differ between equally good solutions.
 IGNORED = re.compile(
-    "^(calls|solves|modes|misses|cov|shift|u|gap|scanned|planes|plane_signs)$|residual|history|elasticity|gradient"
+    "^(calls|solves|modes|misses|cov|shift|u|gap|scanned)$|^plane|residual|history|elasticity|gradient"
 )
 FIELDS = {"triangle", "node", "edge", "position", "picture", "draw"}
 
@@ -45,9 +45,7 @@ def verify(source: Path, cores: int | None, recompute: bool = True) -> Iterator[
         manifest = _json(folder / MANIFEST) if MANIFEST in names else {}
         studies = manifest.get("studies")
         if manifest.get("format") != FORMAT:
-            raise Mismatch(
-                f"{source}: this release reads archives of format {FORMAT}; this one may need a later slabrel"
-            )
+            raise Mismatch(f"{source}: this release reads archives of format {FORMAT}; this may need a later slabrel")
         if not (isinstance(studies, dict) and studies and all(path in names for path in studies.values())):
             raise Mismatch(f"{source}: {MANIFEST} does not list its studies")
         yield f"{len(names)} files match their checksums."
@@ -58,11 +56,8 @@ def verify(source: Path, cores: int | None, recompute: bool = True) -> Iterator[
         fresh, paths = Path(scratch, "results"), [folder / path for path in studies.values()]
         if launch(paths, fresh, cores, ["--quiet", "all"]):
             raise Mismatch(f"{source}: its studies could not be recomputed")
-        differences = [
-            f"{path.stem}/{line}"
-            for path in paths
-            for line in _compared(folder / "results" / path.stem, fresh / path.stem)
-        ]
+        names = [path.stem for path in paths]
+        differences = [f"{own}/{line}" for own in names for line in _compared(folder / "results" / own, fresh / own)]
         if differences:
             lines = [f"{source}: {len(differences)} results differ when recomputed", *differences[:20]]
             raise Mismatch("\n  ".join(lines) + _other_version(manifest) * other_code)
@@ -157,9 +152,8 @@ def _compared(stored: Path, fresh: Path) -> Iterator[str]:
 def _walk(place: str, name: str, old: Any, new: Any) -> Iterator[str]:
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old.keys() - {"warnings", "variables"}:
-            yield from _walk(
-                f"{place} {key}", "beta" if name == "evidence" or "evidence " in place else key, old[key], new.get(key)
-            )
+            kind = "beta" if name == "evidence" or "evidence " in place else key
+            yield from _walk(f"{place} {key}", kind, old[key], new.get(key))
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from _walk(f"{place}[{index}]", name, *pair)

@@ -215,13 +215,10 @@ def _log_between(start: tuple[Array, Array], end: tuple[Array, Array]) -> Array:
     return large + log_complement(small - large) if large > -np.inf else large
 
 
-def marginal(
-    family: str,
-    mean: float | None = None,
-    sd: float | None = None,
-    lower: float | None = None,
-    upper: float | None = None,
-) -> Marginal:
+Given = float | None
+
+
+def marginal(family: str, mean: Given = None, sd: Given = None, lower: Given = None, upper: Given = None) -> Marginal:
     """A distribution from its mean and sd. Raises ValueError, with the remedy, if there is none such."""
     if lower is not None and upper is not None and lower >= upper:
         raise ValueError(f"lower ({lower:g}) must be less than upper ({upper:g})")

@@ -42,9 +42,7 @@ class Joint:
     @cached_property
     def _groups(self) -> tuple[Array, Array, Array, list[int]]:
         """Normal and lognormal variables are transformed all at once."""
-        inner = [
-            m.logarithm if isinstance(m, Lognormal) and isinstance(m.logarithm, Normal) else m for m in self.marginals
-        ]
+        inner = [m.logarithm if isinstance(m, Lognormal) and type(m.logarithm) is Normal else m for m in self.marginals]
         mean, sd = np.array([(m.mean, m.sd) if isinstance(m, Normal) else (0.0, 1.0) for m in inner]).reshape(-1, 2).T
         logarithmic = np.flatnonzero([m is not outer for m, outer in zip(inner, self.marginals, strict=True)])
         return mean[:, None], sd[:, None], logarithmic, [i for i, m in enumerate(inner) if not isinstance(m, Normal)]

@@ -19,9 +19,8 @@ def _cubics(marginal: Marginal) -> Array:
     knots, middles = values[::2], values[3:-3:2]
     a, b, c, d = knots[:-3], knots[1:-2], knots[2:-1], knots[3:]
     with np.errstate(all="ignore"):
-        terms = np.array(
-            [b, c - b - (a + c - 2 * b) / 3 - (b + d - 2 * c) / 6, (a + c) / 2 - b, (d - a) / 6 + (b - c) / 2]
-        )
+        slope = c - b - (a + c - 2 * b) / 3 - (b + d - 2 * c) / 6
+        terms = np.array([b, slope, (a + c) / 2 - b, (d - a) / 6 + (b - c) / 2])
         error = np.abs(0.5 ** np.arange(4) @ terms - middles)
         terms[:, ~(error <= TOLERANCE * (c - b) / STEP + 4 * np.spacing(np.abs(b)))] = np.nan
     return np.pad(terms, ((0, 0), (1, 1)), constant_values=np.nan)

@@ -13,9 +13,8 @@ def with_known_scatter(values: Array, scatter: float, prior: Normal | None) -> N
     """`prior` is the predictive distribution before the tests, and so includes the scatter."""
     worth = scatter**2 / (prior.sd**2 - scatter**2) if prior else 0.0
     count = worth + len(values)
-    return Normal(
-        float((values.sum() + worth * (prior.mean if prior else 0)) / count), scatter * np.sqrt(1 + 1 / count)
-    )
+    mean = float((values.sum() + worth * (prior.mean if prior else 0)) / count)
+    return Normal(mean, scatter * np.sqrt(1 + 1 / count))
 
 
 def with_unknown_scatter(values: Array, prior: Normal | None, samples: float, dof: float) -> Student:

@@ -67,9 +67,7 @@ def _sheets(path: Path, sheet: str | None, content: bytes) -> list[tuple[str, Ro
             raise StudyError(f"{path}: the workbook unpacks to more than {MAX_UNPACKED / 1e6:g} MB; shorten it")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            book, sources = (
-                openpyxl.load_workbook(io.BytesIO(content), True, data_only=only) for only in (True, False)
-            )
+            book, sources = (openpyxl.load_workbook(io.BytesIO(content), True, data_only=own) for own in (True, False))
             pages = [page for page in book.worksheets if sheet is None or page.title.lower() == sheet.lower()]
             if not pages:
                 raise StudyError(f"{path}: there is no sheet '{sheet}'; {suggestion(str(sheet), book.sheetnames)}")

@@ -149,9 +149,8 @@ def _located(table: Table, ways: list[tuple[str, Rows]], names: list[str]) -> tu
     candidates = [cells for _, rows in ways for _, cells in rows[:20]] or [[]]
     header = max(candidates, key=lambda cells: (sum(bool(_matches(cells, name)) for name in names), len(cells)))
     missing = next(name for name in names if not _matches(header, name))
-    raise StudyError(
-        f"{table.path}: there is no column '{missing}'; {suggestion(missing, filter(None, map(_text, header)))}"
-    )
+    remedy = suggestion(missing, filter(None, map(_text, header)))
+    raise StudyError(f"{table.path}: there is no column '{missing}'; {remedy}")
 
 
 def _place(table: Table, header: tuple[int, list[Any]], name: str) -> int:
@@ -197,9 +196,7 @@ def _number(table: Table, row: int, cell: Any, decimal: str | None, unit: str) -
     if (ending := re.fullmatch(r"(.*\d)\s*([^\d\s].*)", text)) and _unit(ending[2]) in (_unit(unit), "%" * (not unit)):
         text = ending[1]
     if text[:1] in "<>≤≥":
-        raise table.error(
-            row, f"'{text}' is a limit and no value; put a number that you accept, or '-' to skip the row"
-        )
+        raise table.error(row, f"'{text}' is a limit and no value; put a number you accept, or '-' to skip the row")
     values = {}
     if re.match(r"[-+]?[.,]?\d", text) and POINT.fullmatch(text):
         values["point"] = float(re.sub(r"[, ']", "", text))
@@ -248,7 +245,6 @@ def _refuse_unnamed_summary(table: Table, kept: Rows, numeric: list[str], places
     unlike = bool(labels) and all(re.search(r"\d", label) for label in labels[:-1]) and not re.search(r"\d", labels[-1])
     unlike = unlike or (bool(labels) and all(labels[:-1]) and not _text(last[0]))
     apart = number - kept[-2][0] > 1 and kept[-2][0] - kept[0][0] == len(kept) - 2
-    if (unlike or apart) and np.isclose(
-        values[-1], [values[:-1].mean(), values[:-1].sum()], rtol=0.002 + 0.008 * unlike
-    ).any():
+    totals = values[:-1].mean(), values[:-1].sum()
+    if (unlike or apart) and np.isclose(values[-1], totals, rtol=0.002 + 0.008 * unlike).any():
         raise table.error(number, "this looks like the mean or sum of the rows above; remove it, or label it like them")

@@ -1,12 +1,14 @@
 """Schema of the limit states, and of the choices of method."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from slabrel.study.kinds import AnyCase, Model, Number, Point, Positive, Value, plain_number
 from slabrel.study.targets import known_name, target_beta
 
+COLLAPSE, ULTIMATE = "collapse", "ultimate"
+Facets = Literal[8, 16, 32, "exact"]
 Method = Literal["auto", "form", "sorm", "monte-carlo", "importance", "subset"]
 
 
@@ -40,11 +42,7 @@ class LimitStateDefinition(Model):
     target_beta: Target | None = None
     """Default: that of the analysis."""
 
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if len(self.given("expression", "series", "parallel")) != 1:
-            raise ValueError("give one of expression, series and parallel")
-        return self
+    one_of = "expression", "series", "parallel"
 
     @property
     def members(self) -> list[str]:
@@ -65,7 +63,7 @@ class Variation(Model):
 
     parameter: str
     """A constant, or a distribution's parameter such as R.mean."""
-    limit_state: str = "collapse"
+    limit_state: str = COLLAPSE
     method: Annotated[Method, AnyCase] = "auto"
 
 
@@ -94,7 +92,7 @@ class Sampling(Model):
 class Analysis(Model):
     """Choices of method."""
 
-    facets: Annotated[Literal[8, 16, 32, "exact"], AnyCase] = 16
+    facets: Annotated[Facets, AnyCase] = 16
     """The yield criterion: a polygon with this many facets, or the exact cones."""
     gap: Annotated[Number, AfterValidator(checked_gap)] | None = None
     """Refine the mesh, with the exact criterion, until upper / lower - 1 is at most this."""

@@ -4,10 +4,8 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import model_validator
 
-from slabrel.study.analysis import Target
+from slabrel.study.analysis import ULTIMATE, Target
 from slabrel.study.kinds import AnyCase, Model, Value
-
-COLLAPSE, ULTIMATE = "collapse", "ultimate"
 
 
 class Check(Model):

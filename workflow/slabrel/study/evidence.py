@@ -9,6 +9,7 @@ from slabrel.study.kinds import AnyCase, Line, Model, Number, Point, Positive, V
 from slabrel.study.life import Age
 
 TEST_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)  # of the collapse load at the means, for the default test loads
+PRIOR_SAMPLES, PRIOR_DOF = 3.0, 10.0
 Label = Annotated[str, BeforeValidator(lambda value: f"{value:g}" if isinstance(value, int | float) else value)]
 Names = Annotated[list[str], Field(min_length=1), BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 
@@ -36,9 +37,9 @@ class Tests(TableFile):
     """Such as: core to cube."""
     scatter: Positive | None = None
     """The sd within the structure, if it is known. Otherwise it is estimated, and the result is Student's."""
-    prior_samples: Positive = 3.0
+    prior_samples: Positive = PRIOR_SAMPLES
     """With unknown scatter: the number of tests that the prior's mean is worth."""
-    prior_dof: Positive = 10.0
+    prior_dof: Positive = PRIOR_DOF
     """With unknown scatter: the degrees of freedom that the prior's sd is worth."""
     pool_by: str | None = None
     """A column whose groups are tested for equal means."""
@@ -143,9 +144,7 @@ class Evidence(Model):
 
     def items(self, *kinds: str) -> dict[tuple[str, int], Any]:
         """The pieces of evidence that are in use, by their keys."""
-        every = {
-            (kind, i): item for kind in kinds or type(self).model_fields for i, item in enumerate(getattr(self, kind))
-        }
+        every = {(kind, i): own for kind in kinds or Evidence.model_fields for i, own in enumerate(getattr(self, kind))}
         return {key: item for key, item in every.items() if self._only is None or key in self._only}
 
     def only(self, keys: Iterable[tuple[str, int]]) -> "Evidence":

@@ -19,15 +19,8 @@ MAX_BRACKETS = 50
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 KEYWORDS = frozenset({"if", "else", "and", "or", "not"})
 
-
-CORROSION = {
-    "chloride": 4,
-    "initiation_time": 4,
-    "carbonation_time": 2,
-    "corroded_diameter": 4,
-    "pitted_diameter": 5,
-    "flat_loss": 2,
-}
+CORROSION = {"chloride": 4, "initiation_time": 4, "carbonation_time": 2}  # with their numbers of arguments
+CORROSION |= {"corroded_diameter": 4, "pitted_diameter": 5, "flat_loss": 2}
 
 
 def _imported(module: str, name: str) -> Callable[..., Any]:

@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
-
-from pydantic import model_validator
+from typing import Annotated, Any, Literal
 
 from slabrel.study.kinds import AnyCase, Model, Number, Positive, Value
 from slabrel.study.life import Deterioration
@@ -53,13 +51,7 @@ class Converted(Model):
     cov: Number | None = None
     """Of the conversion, in place of the usual one."""
 
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if len(self.given("convert", "aged")) != 1:
-            raise ValueError("give either convert or aged")
-        if self.convert:
-            conversion(self.convert)
-        return self
+    one_of = "convert", "aged"
 
     def definitions(self, name: str) -> Definitions:
         growth = math.exp(0.25 * (1 - math.sqrt(28 / (365.25 * (self.aged or 1)))))

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 from pydantic import model_validator as validator
@@ -25,6 +25,7 @@ class Model(BaseModel):
     """A mapping in a study. Unknown keys are errors, and a key left empty takes its default."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    one_of: ClassVar[tuple[str, ...]] = ()  # keys of which exactly one must be given
 
     @validator(mode="before")
     @classmethod
@@ -35,6 +36,12 @@ class Model(BaseModel):
             if key not in cls.model_fields:
                 raise Misplaced(str(key), f"unknown key '{key}'; {suggestion(str(key), cls.model_fields)}")
         return {key: value for key, value in data.items() if value is not None}
+
+    @validator(mode="after")
+    def _one_of(self) -> Self:
+        if self.one_of and len(self.given(*self.one_of)) != 1:
+            raise ValueError(f"give either {', '.join(self.one_of[:-1])} or {self.one_of[-1]}")
+        return self
 
     if not TYPE_CHECKING:
 

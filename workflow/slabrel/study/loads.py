@@ -115,11 +115,7 @@ class Traffic(Model):
     step: Annotated[Number, Field(ge=0.05)] | None = None
     """Without effect: the search needs no step."""
 
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if len(self.given("lanes", "load_model_1")) != 1:
-            raise ValueError("give either lanes or load_model_1")
-        return self
+    one_of = "lanes", "load_model_1"
 
 
 class Case(Model):

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, ValidationError
 
 from slabrel.errors import StudyError
-from slabrel.study.analysis import Analysis, NamedLimitState
-from slabrel.study.checks import COLLAPSE, ULTIMATE, Checks
+from slabrel.study.analysis import COLLAPSE, ULTIMATE, Analysis, NamedLimitState
+from slabrel.study.checks import Checks
 from slabrel.study.evidence import Decision, Evidence, TableFile
 from slabrel.study.implied import Converted, ModelUncertainty, preset_variables
 from slabrel.study.kinds import AnyCase, Misplaced, Model, Number, Positive, Value
@@ -136,9 +136,7 @@ class Study(Model):
 
     @property
     def fields(self) -> dict[str, RandomField]:
-        return {
-            name: item.field for name, item in self.variables.items() if isinstance(item, Distribution) and item.field
-        }
+        return {name: own.field for name, own in self.variables.items() if isinstance(own, Distribution) and own.field}
 
     @property
     def time(self) -> float:

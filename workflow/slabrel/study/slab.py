@@ -8,12 +8,8 @@ from slabrel.study.kinds import AnyCase, Line, Model, Number, Point, Polygon, Si
 from slabrel.study.life import Deterioration
 
 # The ways to give a layer's capacity, each with the keys that it needs.
-CAPACITY_FORMS = {
-    "moment": ("moment",),
-    "force": ("force",),
-    "area": ("area", "fy"),
-    "spacing": ("diameter", "spacing", "fy"),
-}
+CAPACITY_FORMS = {"moment": ("moment",), "force": ("force",), "area": ("area", "fy")}
+CAPACITY_FORMS["spacing"] = "diameter", "spacing", "fy"
 
 
 class Layer(Model):
@@ -87,11 +83,7 @@ class Zone(Model):
     """In place of the polygon: a group of triangles in the slab's mesh file."""
     section: Section
 
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if len(self.given("polygon", "group")) != 1:
-            raise ValueError("give the zone a polygon, or else the group of a mesh file")
-        return self
+    one_of = "polygon", "group"
 
 
 class Support(Model):

@@ -9,11 +9,7 @@ from slabrel.text import suggestion
 
 
 def _table(pattern: str, rows: dict[str, tuple[float, ...]], columns: tuple[str, ...]) -> dict[str, float]:
-    return {
-        pattern.format(row, column): beta
-        for row, betas in rows.items()
-        for column, beta in zip(columns, betas, strict=True)
-    }
+    return {pattern.format(row, c): beta for row, own in rows.items() for c, beta in zip(columns, own, strict=True)}
 
 
 # For one year. JCSS names the relative cost of safety, then the consequence of failure.

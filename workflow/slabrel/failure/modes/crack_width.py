@@ -41,8 +41,6 @@ class CrackWidth(ElasticMode):
         width = section.crack_width(moment, state, check.bars == "plain", check.load == "sustained")
         narrow = relative_margin(parse(check.limit)(values), parse(check.uncertainty)(values) * width)
         whole = relative_margin(section.cracking_moment(state["thickness"], state["fct"]), moment)
-        return (
-            np.where(whole > 0, 1 + whole, narrow)
-            if check.bars == "ribbed" and check.load == "short-term"
-            else np.maximum(whole, narrow)
-        )
+        if check.bars == "ribbed" and check.load == "short-term":
+            return np.where(whole > 0, 1 + whole, narrow)
+        return np.maximum(whole, narrow)

@@ -22,12 +22,8 @@ from slabrel.study.expressions import parse
 class Shear(ElasticMode):
     def find_places(self, effects: Effects) -> Iterator[Place]:
         elastic, deck, width = effects.elastic, self.slab.empty[0], self.slab.study.analysis.averaging_width
-        depths = np.array(
-            [
-                max((b.state(self.slab.at_means)["depth"] for b in s.bars), default=100) / 1000
-                for s in self.slab.sections
-            ]
-        )
+        layers = ([bars.state(self.slab.at_means)["depth"] for bars in own.bars] for own in self.slab.sections)
+        depths = np.array([max(own, default=100) / 1000 for own in layers])
         centres, normals, zones = self._cuts(depths, width)
         rows = mean_shears(elastic, deck, centres, normals, depths[zones], width)
         screened = effects.screened(rows)
@@ -54,11 +50,8 @@ class Shear(ElasticMode):
         feet = [(np.array(b.coords[0]), n) for b in deck.bearings if b.area == 0 for n in (*axes, *-axes)]
         for start, end in segments(*deck.supports):
             count, normal = 1 + int(3 * np.linalg.norm(end - start) / width), left_normal(end - start)
-            feet += [
-                (p, n)
-                for p in start + (np.arange(count)[:, None] + 0.5) / count * (end - start)
-                for n in (normal, -normal)
-            ]
+            along = start + (np.arange(count)[:, None] + 0.5) / count * (end - start)
+            feet += [(p, n) for p in along for n in (normal, -normal)]
         points, normals = map(np.array, zip(*feet, strict=True))
         centres = points + normals * depths[elastic.plate.zone[elastic.mesh.locate(points + 0.05 * normals)[0]], None]
         centroids, zones = elastic.mesh.centroids, elastic.plate.zone
@@ -71,9 +64,7 @@ class Shear(ElasticMode):
         clear = (triangles >= 0) & (distance > 0.95 * depths[zones[triangles]])
         clear[: len(feet)] |= (triangles[: len(feet)] >= 0) & (distance[: len(feet)] > 0.95 * depths.min())
         if not clear.any():
-            raise self.slab.study.error(
-                ("checks", self.name), "the slab is too deep for its span to have a shear section"
-            )
+            raise self.slab.study.error(("checks", self.name), "the slab is too deep for its span to be cut for shear")
         return centres[clear], normals[clear], zones[triangles[clear]]
 
     def _margin(self, steel: list[tuple[Bars, float]], values: Values, force: Array) -> Array:

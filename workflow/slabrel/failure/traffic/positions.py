@@ -89,9 +89,8 @@ def _worst_when_refined(found: list[tuple[float, SlabModel]], gap: float, cache:
     lowest, worst = np.inf, found[0][1]
     for coarse, slab in found:
         if coarse < (1 - CLOSE) * lowest:
-            factor = (
-                ElaborateModel(slab, refined_mesh(slab, gap, cache), "exact", cache).solve(*mean_state(slab)).factor
-            )
+            model = ElaborateModel(slab, refined_mesh(slab, gap, cache), "exact", cache)
+            factor = model.solve(*mean_state(slab)).factor
             if factor < lowest:
                 lowest, worst = factor, slab
     return worst
@@ -102,9 +101,7 @@ def governing_slabs(slab: SlabModel, positions: xr.Dataset | None) -> list[SlabM
     if positions is None:
         return [slab]
     cases = {case.situation.case: case for case in build_cases(slab)}
-    return [
-        cases[situation.case].parked(situation) for situation in map(decoded, positions["governing_placement"].values)
-    ]
+    return [cases[own.case].parked(own) for own in map(decoded, positions["governing_placement"].values)]
 
 
 def governing_in(study: Study, results: Mapping[str, xr.Dataset]) -> list[SlabModel]:
@@ -131,17 +128,11 @@ def stored(searches: Iterable[TrafficSearch], fixed: Iterable[tuple[float, SlabM
                 mechanism, final = trial.mechanism, trial.confirmed
                 arrays = [mechanism.dissipation, mechanism.work, *trial.state]
                 arrays += [final.dissipation, final.work] if final else []
-                rows.append(
-                    {"situation": _outline(slab, trial.situation), "placement": encoded(trial.situation)}
-                    | {"position_factor": mechanism.factor(*means), "position_design_factor": _design(slab, mechanism)}
-                    | {
-                        "site": number,
-                        "start": site.start.point,
-                        "promise": trial.promise,
-                        "settled": trial.settled * 1,
-                    }
-                    | {f"position_{name}": array for name, array in zip(ARRAYS, arrays, strict=False)}
-                )
+                row = {f"position_{name}": array for name, array in zip(ARRAYS, arrays, strict=False)}
+                rows.append(row | {"situation": _outline(slab, trial.situation), "placement": encoded(trial.situation)})
+                rows[-1] |= {"position_factor": mechanism.factor(*means), "start": site.start.point, "site": number}
+                rows[-1] |= {"position_design_factor": _design(slab, mechanism)}
+                rows[-1] |= {"promise": trial.promise, "settled": trial.settled * 1}
     for factor, slab in fixed:
         rows.append({"situation": _outline(slab), "placement": encoded(slab.situation), "position_factor": factor})
     values: dict[str, Any] = {name: np.array([row[name] for row in rows], str) for name in ("situation", "placement")}
@@ -149,9 +140,7 @@ def stored(searches: Iterable[TrafficSearch], fixed: Iterable[tuple[float, SlabM
         values[name] = [row.get(name, np.nan) for row in rows]
     # Cases differ in their number of loads.
     capacities, loads = (max((len(row.get(f"position_{n}", ())) for row in rows), default=0) for n in ARRAYS[:2])
-    widths = {
-        f"position_{name}": loads if name.endswith(("work", "scaled", "constant")) else capacities for name in ARRAYS
-    }
+    widths = {f"position_{n}": loads if n.endswith(("work", "scaled", "constant")) else capacities for n in ARRAYS}
     for name, width in (widths | {"start": 2}).items():
         values[name] = np.full((len(rows), width), np.nan)
         for filled, row in zip(values[name], rows, strict=True):
@@ -207,7 +196,7 @@ def _outline(slab: SlabModel, situation: Situation | None = None) -> str:
     if slab.road is None:
         return json.dumps([situation.case, 0, [], []])
     offsets = [
-        stand.offset for (_, lane), stand in zip(slab.road.layout.lanes, situation.stands, strict=True) if lane.wheels
+        own.offset for (_, lane), own in zip(slab.road.layout.lanes, situation.stands, strict=True) if lane.wheels
     ]
     unloaded = np.flatnonzero(_loaded_shares(slab, situation) < 0.01).tolist()
     return json.dumps([situation.case, int(any(stand.turned for stand in situation.stands)), offsets, unloaded])
@@ -234,9 +223,7 @@ def describe(slab: SlabModel, situation: Situation | None = None) -> str:
     if (shares < 0.99).any():
         centre = slab.road.layout.ways[0].band(0, 0.01)
         noun = "span" if shapely.intersects(slab.road.panels, centre).all() else "panel"
-        loaded = [
-            f"{'part of ' * (share < 0.99)}{noun} {i}" for i, share in enumerate(shares.tolist(), 1) if share > 0.01
-        ]
+        loaded = [f"{'part of ' * (own < 0.99)}{noun} {i}" for i, own in enumerate(shares.tolist(), 1) if own > 0.01]
         words.append(f"lane pressure on {', '.join(loaded)} of {len(shares)}" if loaded else "no lane pressure")
     elif np.isfinite(shares).any():
         words.append("lane pressure everywhere")

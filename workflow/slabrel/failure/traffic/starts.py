@@ -82,12 +82,7 @@ class Spans:
         reserve = least_eigenvalue(tensors[:, :, None] - tensors[:, None]).min(axis=(0, 3))
         # Corrosion may not have begun, and a constant may be what a strengthening changes.
         reads = [
-            {
-                (bars.face, bars.angle, key, name)
-                for bars in own.bars
-                for key, e in bars.inputs.items()
-                for name in e.names
-            }
+            {(b.face, b.angle, key, name) for b in own.bars for key, e in b.inputs.items() for name in e.names}
             for own in slab.sections
         ]
         for index, zone in enumerate(self.deck.zones):

@@ -11,6 +11,7 @@ from slabrel.model.reinforcement import Bars
 from slabrel.model.variables import build_variables
 from slabrel.output.figures.canvas import BETA, BLUE, COLOURS, RED, WIDTH, Drawing, Drawings, band, chart, logarithmic
 from slabrel.output.values import Results, by_variable, rows
+from slabrel.study.analysis import ULTIMATE
 from slabrel.study.schema import Study
 
 TIME = "Years since the bridge was built"
@@ -89,7 +90,7 @@ def _probabilities(study: Study, profile: xr.Dataset) -> Drawing:
 
 
 def _sensitivities(profile: xr.Dataset) -> Drawing:
-    states = [(name, row) for name, row in rows(profile, "limit_state") if name != "ultimate"][:4]
+    states = [(name, row) for name, row in rows(profile, "limit_state") if name != ULTIMATE][:4]
     figure = Figure(figsize=(WIDTH, 0.5 + 2.3 * len(states)))
     times = np.unique(profile["time"].values[[0, profile.sizes["time"] // 2, -1]])
     for axes, (name, row) in zip(figure.subplots(len(states), squeeze=False).flat, states, strict=True):

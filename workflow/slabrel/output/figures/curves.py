@@ -20,6 +20,7 @@ from slabrel.output.figures.canvas import (
     mark_target,
 )
 from slabrel.output.values import Results, by_variable, number, rows, typical_level
+from slabrel.study.analysis import ULTIMATE
 from slabrel.study.schema import Study
 
 LINES: list[tuple[str, str, dict[str, Any]]] = [
@@ -43,17 +44,14 @@ def curves(study: Study, results: Results) -> Drawings:
     rating = results["rating"]
     if rating.sizes["limit_state"] > 1 and "alpha" in rating:
         for name, row in rows(rating, "limit_state"):
-            if name != "ultimate" and row["alpha"].notnull().any():
-                yield sensitivities(
-                    f"sensitivities_{name}", row["alpha"], f"{name.replace('_', ' ')}, under the loads as given"
-                )
+            if name != ULTIMATE and row["alpha"].notnull().any():
+                subject = f"{name.replace('_', ' ')}, under the loads as given"
+                yield sensitivities(f"sensitivities_{name}", row["alpha"], subject)
     if "permitted_alpha" in direct:
         yield sensitivities("sensitivities", direct["permitted_alpha"], "collapse, at the load that meets its target")
     elif "alpha" in direct:
         level = typical_level(direct)
-        yield sensitivities(
-            "sensitivities", level["alpha"], f"collapse, at load factor {float(level['load_factor']):g}"
-        )
+        yield sensitivities("sensitivities", level["alpha"], f"collapse, at load factor {level.load_factor:g}")
 
 
 def beta_curve(results: Results) -> Drawing:
@@ -78,9 +76,8 @@ def beta_curve(results: Results) -> Drawing:
     every.set(ylabel=BETA, title="All models")
     close.set(title="Calibrated and direct")
     figure.legend(*every.get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return Drawing(
-        "beta", "Reliability against collapse, as the variable load grows. Survived loads are not counted here.", figure
-    )
+    caption = "Reliability against collapse, as the variable load grows. Survived loads are not counted here."
+    return Drawing("beta", caption, figure)
 
 
 def compared(models: xr.Dataset, target: float | None) -> Drawing:
@@ -122,5 +119,5 @@ def sensitivities(name: str, alpha: xr.DataArray, subject: str) -> Drawing:
     axes.grid(False, axis="y")
     rest = f" The {MAX_BARS} largest of {len(every)} are shown." if len(every) > MAX_BARS else ""
     return Drawing(
-        name, f"What drives {subject}. The square of alpha is a variable's share of the uncertainty.{rest}", figure
+        name, f"What drives {subject}. Alpha squared is a variable's share of the uncertainty.{rest}", figure
     )

@@ -75,9 +75,7 @@ def draw_loads(axes: Axes, slab: SlabModel, faint: bool = False) -> None:
         share = footprint.shape.area / deck.shape.area
         if footprint.is_line:
             ends = segments(footprint.shape) + deck.origin
-            look = (
-                {"color": "black", "linewidth": 1, "linestyle": ":"} if faint else {"color": colour, "linewidth": 2.5}
-            )
+            look = {"color": "black", "linewidth": 1, "ls": ":"} if faint else {"color": colour, "linewidth": 2.5}
             draw_lines(axes, ends, zorder=6, label=f"{label} line load", **look)
         elif footprint.shape.is_empty or action.is_self_weight:
             continue

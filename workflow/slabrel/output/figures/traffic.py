@@ -16,7 +16,7 @@ from slabrel.model.slab import SlabModel
 from slabrel.output.figures.canvas import Drawing, Drawings, chart
 from slabrel.output.figures.deck import add_legend, draw_area, draw_lines, plan_view
 from slabrel.output.values import Results, rows
-from slabrel.study.checks import COLLAPSE
+from slabrel.study.analysis import COLLAPSE
 from slabrel.study.schema import Study
 
 
@@ -37,9 +37,7 @@ def _pictures(results: Results) -> Iterator[tuple[str, xr.Dataset]]:
     times = rows(results["profile"], "time") if "profile" in results else []
     for when, result in [("", results.get("rating")), *((f" at t = {t:g} years", row) for t, row in times)]:
         if result is not None and "picture_beta" in result:
-            yield from (
-                (when, result.isel(picture=i)) for i in np.flatnonzero(np.isfinite(result["picture_beta"].values))
-            )
+            yield from ((when, result.isel(picture=i)) for i in np.flatnonzero(np.isfinite(result.picture_beta.values)))
 
 
 def positions(result: xr.Dataset) -> Drawing:
@@ -98,9 +96,7 @@ def draw_traffic(axes: Axes, slab: SlabModel) -> None:
         draw_area(axes, deck, pressed, zorder=3, label="Lane pressure", **look)
     for way, lane, aside, stand in layout.present(slab.situation):
         band = parts(way.band(aside, lane.width) & deck.shape, 2)
-        draw_lines(
-            axes, segments(band) + deck.origin, color="#222222", linewidth=0.7, linestyle="--", zorder=4, label="Lane"
-        )
+        draw_lines(axes, segments(band) + deck.origin, color="#222222", linewidth=0.7, ls="--", zorder=4, label="Lane")
         along = (shapely.get_coordinates(band) - way.middle) @ way.direction
         share = 0.88 if (stand.offset or 0) < 0 else 0.12
         x, y = deck.origin + way.point(along.min() + share * np.ptp(along), aside)

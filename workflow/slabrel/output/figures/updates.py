@@ -57,9 +57,7 @@ def _distributions(updates: list[Update]) -> Drawing:
         if len(update.data):
             axes.plot(update.data, 0 * update.data, "k|", markersize=12, label="Measured")
         axes.set(xlabel=update.variable, ylabel="Density", yticks=[])
-    unique = {
-        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+    unique = {text: mark for axes in figure.axes for mark, text in zip(*axes.get_legend_handles_labels(), strict=True)}
     figure.legend(unique.values(), unique.keys(), loc="outside lower center", ncols=3)
     return Drawing("distributions", "Each variable before and after its evidence, at the present time.", figure)
 

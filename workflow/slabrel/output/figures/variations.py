@@ -16,9 +16,8 @@ def variations(study: Study, results: Results) -> Drawings:
             if alpha.notnull().any():
                 yield sensitivities(f"sensitivities_{count}", alpha[alpha != 0], str(alpha["limit_state"].item()))
     for count, sweep in enumerate(study.analysis.sweeps, 1):
-        yield _sweep(
-            f"sweep_{count}", sweep, part_of(results["sweeps"], "sweep", count), study.target(sweep.limit_state)
-        )
+        result = part_of(results["sweeps"], "sweep", count)
+        yield _sweep(f"sweep_{count}", sweep, result, study.target(sweep.limit_state))
 
 
 def _sweep(name: str, sweep: Sweep, result: xr.Dataset, target: float | None) -> Drawing:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from slabrel.model.variables import build_variables
-from slabrel.output.report.parts import Section, Table
-from slabrel.output.values import FRACTILE, Results, number, rows, word
+from slabrel.output.report.parts import Section, Table, columns
+from slabrel.output.values import FRACTILE, Results, number, rows, values, word
 from slabrel.output.verdict import rated
 from slabrel.probability.distributions import Marginal
+from slabrel.study.analysis import ULTIMATE
 from slabrel.study.reading import dotted
 from slabrel.study.schema import Study
 
@@ -44,16 +45,11 @@ def _bracket(study: Study, results: Results, summary: Summary) -> Sections:
         )
     if "critical_position" in summary:
         text.append(f"Critical at the means: {summary['critical_position']}.")
-    bounds = [
-        ["Lower bound, as analysed", number(result, "lower")],
-        ["Lower bound, exact criterion", number(result, "lower_exact")],
-    ]
-    bounds += [["Upper bound, finite elements", number(result, "upper")]]
-    bounds += [
-        [f"Upper bound, {name.replace('_', ' ')}", number(row, "pattern_factor")]
-        for name, row in rows(result, "pattern")
-    ]
-    table = Table("bounds", "Load factor at collapse, at the means", {"Bound": "", "Load factor": ".4g"}, bounds)
+    names = {"lower": "Lower bound, as analysed", "lower_exact": "Lower bound, exact criterion"}
+    bounds = [[name, number(result, key)] for key, name in (names | {"upper": "Upper bound, finite elements"}).items()]
+    for name, row in rows(result, "pattern"):
+        bounds.append([f"Upper bound, {name.replace('_', ' ')}", number(row, "pattern_factor")])
+    table = Table("bounds", "Load factor at collapse, at the means", columns("Bound | Load factor=.4g"), bounds)
     yield Section("Collapse load", text, [table], ["positions", "moments", "mechanism", "yield_lines"])
 
 
@@ -72,22 +68,17 @@ def _curve(study: Study, results: Results, summary: Summary) -> Sections:
             "That errs on the unsafe side."
         )
     if sampled := summary.get("sampling"):
-        header = {"Load factor": ".4g", "Beta": B, "95 %: from": B, "to": B, "cov of pf": ".1%", "Method": ""}
+        header = columns("Load factor=.4g | Beta=.2f | 95 %: from=.2f | to=.2f | cov of pf=.1% | Method")
         tables.append(Table("sampling", "Sampling on the finite-element model", header, [list(sampled.values())]))
     level, patterns = rows(results["patterns"], "load_factor")[0]
     if "mode_beta" in patterns:
         modes = [
-            [name.replace("_", " "), float(row["mode_beta"]), *row["mode_correlation"].values.tolist()]
-            for name, row in rows(patterns, "mode")
+            [f"{count}. {name.replace('_', ' ')}", float(row["mode_beta"]), *row["mode_correlation"].values.tolist()]
+            for count, (name, row) in enumerate(rows(patterns, "mode"), 1)
         ]
-        header = {"Pattern": "", "Beta": B} | {f"r with {count}": B for count in range(1, len(modes) + 1)}
-        caption = (
-            f"Each yield-line pattern alone at load factor {level:g}, uncalibrated. In series: beta = "
-            f"{float(patterns['beta']):.2f}"
-        )
-        tables.append(
-            Table("patterns", caption, header, [[f"{i}. {mode[0]}", *mode[1:]] for i, mode in enumerate(modes, 1)])
-        )
+        header = columns("Pattern | Beta=.2f") | {f"r with {count}": B for count in range(1, len(modes) + 1)}
+        caption = f"Each yield-line pattern alone at load factor {level:g}, uncalibrated"
+        tables.append(Table("patterns", f"{caption}. In series: beta = {float(patterns['beta']):.2f}", header, modes))
     yield Section("Reliability against load", text, tables, ["beta", "sensitivities", "models", "field_*"])
 
 
@@ -97,43 +88,16 @@ def _checks(study: Study, results: Results, summary: Summary) -> Sections:
     table = []
     for level, zero in rows(results["effectivity"], "load_factor"):
         first = results["taylor"].sel(load_factor=level)
-        state = (
-            {0: "converged", 1: "interpolated"}.get(int(number(zero, "interpolated") or 0))
-            if number(zero, "nu")
-            else "failed"
-        )
-        pattern = word(zero, "calibrated_pattern").replace("_", " ")
-        table.append(
-            [
-                level,
-                pattern,
-                number(zero, "nu"),
-                number(zero, "solves"),
-                state,
-                number(first, "k_r"),
-                number(first, "shift"),
-            ]
-        )
-    header = {
-        "Load factor": "g",
-        "Pattern": "",
-        "nu": ".4f",
-        "Solves": "d",
-        "Iteration": "",
-        "k_r": ".4f",
-        "Shift, sd": B,
-    }
-    text = [
-        "The effectivity factor nu scales a yield-line pattern to the finite-element model. The Taylor check "
-        "lets nu vary "
-        "linearly: the nearer k_r is to 1, and the less the design point shifts, the better a constant nu holds."
-    ]
-    yield Section(
-        "Convergence and Taylor check",
-        text,
-        [Table("effectivity", "Effectivity factor", header, table)],
-        ["convergence"],
+        nu, pattern = number(zero, "nu"), word(zero, "calibrated_pattern").replace("_", " ")
+        state = "failed" if not nu else "interpolated" if number(zero, "interpolated") else "converged"
+        table.append([level, pattern, nu, number(zero, "solves"), state, number(first, "k_r"), number(first, "shift")])
+    header = columns("Load factor=g | Pattern | nu=.4f | Solves=d | Iteration | k_r=.4f | Shift, sd=.2f")
+    text = (
+        "The effectivity factor nu scales a yield-line pattern to the finite-element model. The Taylor check lets nu "
+        "vary linearly: the nearer k_r is to 1, and the less the design point shifts, the better a constant nu holds."
     )
+    tables = [Table("effectivity", "Effectivity factor", header, table)]
+    yield Section("Convergence and Taylor check", [text], tables, ["convergence"])
 
 
 def _limit_states(study: Study, results: Results, summary: Summary) -> Sections:
@@ -141,45 +105,20 @@ def _limit_states(study: Study, results: Results, summary: Summary) -> Sections:
     for count, (name, row) in enumerate(states.items(), 1):
         numbers = (number(row, key) for key in ("beta", "beta_low", "beta_high", "beta_form", "pf"))
         table.append([name, study.target(name), *numbers, word(row, "method"), word(row, "place").partition(": ")[2]])
-        if "alpha" in row and name != "ultimate":
+        if "alpha" in row and name != ULTIMATE:
             keys = "alpha", "design_point", "elasticity_mean", "elasticity_sd"
-            own = [
-                [v, *(number(one, key) for key in keys)] for v, one in rows(row[list(keys)], "variable") if "[" not in v
-            ]
+            own = [[v, *values(one, *keys).values()] for v, one in rows(row[list(keys)], "variable") if "[" not in v]
             own = sorted((line for line in own if abs(line[1] or 0) > 0.005), key=lambda line: -abs(line[1] or 0))
-            header = {
-                "Variable": "",
-                "alpha": ".3f",
-                "Design value": ".5g",
-                "Elasticity to mean": ".3f",
-                "to sd": ".3f",
-            }
+            header = columns("Variable | alpha=.3f | Design value=.5g | Elasticity to mean=.3f | to sd=.3f")
             tables.append(Table(f"design_point_{count}", f"Design point of {name}", header, own))
-    header = {
-        "Limit state": "",
-        "Target": ".3g",
-        "Beta": B,
-        "95 %: from": B,
-        "to": B,
-        "FORM": B,
-        "pf": ".1e",
-        "Method": "",
-        "Where": "",
-    }
     solved = [list(item.values()) for item in summary.get("solve_for", [])]
-    tables.append(
-        Table(
-            "solve_for",
-            "Values that meet the target",
-            {"Parameter": "", "Limit state": "", "Value": ".5g", "Beta": B},
-            solved,
-        )
-    )
+    header = columns("Parameter | Limit state | Value=.5g | Beta=.2f")
+    tables.append(Table("solve_for", "Values that meet the target", header, solved))
     if states:
-        tables.insert(0, Table("limit_states", "Under the loads as given", header, table))
-        text = ["Beta allows for what was survived. A slab's FORM index and design point do not."] * bool(
-            study.evidence.survived
-        )
+        header = columns("Limit state | Target=.3g | Beta=.2f | 95 %: from=.2f | to=.2f | FORM=.2f | pf=.1e")
+        tables.insert(0, Table("limit_states", "Under the loads as given", header | columns("Method | Where"), table))
+        survived = "Beta allows for what was survived. A slab's FORM index and design point do not."
+        text = [survived] * bool(study.evidence.survived)
         yield Section("Limit states", text, tables, figures=["governing_*", "sensitivities_*", "sweep_*"])
 
 
@@ -188,24 +127,19 @@ def _profile(study: Study, results: Results, summary: Summary) -> Sections:
         return
     states, late, text = profile["limit_states"], profile["indicative_after"], []
     for name, own in states.items():
-        if own["target_beta"] is not None:
-            when = own["crossing_time"]
-            if when is None:
-                text.append(
-                    f"{name} does not fall below its target of {own['target_beta']:.3g} at any time with a result."
-                )
-            else:
-                how = "is already below" if when == profile["time"][0] else "falls below"
-                text.append(
-                    f"{name} {how} its target of {own['target_beta']:.3g} at t = "
-                    f"{when:.0f}{', which is indicative' * (when > late)}."
-                )
+        target, when = own["target_beta"], own["crossing_time"]
+        if target is not None and when is None:
+            text.append(f"{name} does not fall below its target of {target:.3g} at any time with a result.")
+        elif target is not None:
+            how = "is already below" if when == profile["time"][0] else "falls below"
+            doubt = ", which is indicative" * (when > late)
+            text.append(f"{name} {how} its target of {target:.3g} at t = {when:.0f}{doubt}.")
     loads = profile.get("permitted_load_factor", [None] * len(profile["time"]))
     table = [
         [t, *(own["beta"][i] for own in states.values()), loads[i], "indicative" * (t > late)]
         for i, t in enumerate(profile["time"])
     ]
-    header = {"Time t": "g"} | dict.fromkeys(states, B) | {"Permitted load factor": ".3f", "Forecast type": ""}
+    header = {"Time t": "g"} | dict.fromkeys(states, B) | columns("Permitted load factor=.3f | Forecast type")
     caption = f"Beta for a reference period of {profile['reference_period']:g} year(s)"
     figures = ["corrosion_*", "profile", "profile_*", "later_*"]
     yield Section("Reliability against time", text, [Table("profile", caption, header, table)], figures)
@@ -224,13 +158,11 @@ def _evidence(study: Study, results: Results, summary: Summary) -> Sections:
         [dotted(u.key[1:]), u.variable, *described(u.prior)[:2], *described(u.posterior), "; ".join(u.facts)]
         for u in build_variables(study).updates
     ]
-    header = {"Evidence": "", "Variable": "", "Prior mean": ".4g", "Prior sd": ".3g", "Mean": ".4g", "sd": ".3g"}
-    header |= {"5 % value": ".4g", "Data": ""}
+    header = columns("Evidence | Variable | Prior mean=.4g | Prior sd=.3g | Mean=.4g | sd=.3g")
+    header |= columns("5 % value=.4g | Data")
     names = list(summary["evidence"]["all"])
     labels = {"none": "none", "all": "all together"}
-    indices = [
-        [labels.get(label, f"{label} alone"), *map(own.get, names)] for label, own in summary["evidence"].items()
-    ]
+    indices = [[labels.get(key, f"{key} alone"), *map(own.get, names)] for key, own in summary["evidence"].items()]
     tables = [Table("updates", "Updated variables", header, updates)]
     tables.append(Table("evidence", "Beta before and after", {"Evidence used": ""} | dict.fromkeys(names, B), indices))
     text = ["Evidence for a variable that has no prior is part of every row."]
@@ -241,25 +173,14 @@ def _proof(study: Study, results: Results, summary: Summary) -> Sections:
     if not (proof := summary.get("proof")):
         return
     text = ["A test load is a factor on the variable loads at their means, applied in every position that governs."]
-    if proof["needed_test_load"]:
-        text.append(
-            f"The target needs a test at {proof['needed_test_load']:.3g}, which fails with probability "
-            f"{proof['needed_test_risk']:.1e}."
-        )
-    elif proof["needed_test_load"] == 0:
+    if load := proof["needed_test_load"]:
+        risk = proof["needed_test_risk"]
+        text.append(f"The target needs a test at {load:.3g}, which fails with probability {risk:.1e}.")
+    elif load == 0:
         text.append("The target is met without a test.")
-    header = {
-        "Test load": "g",
-        "Beta afterwards": B,
-        "Risk in the test": ".1e",
-        "Permitted load factor afterwards": ".3f",
-    }
-    yield Section(
-        "Proof loading",
-        text,
-        [Table("proof", "One test today", header, [list(p.values()) for p in proof["curve"]])],
-        ["proof"],
-    )
+    header = columns("Test load=g | Beta afterwards=.2f | Risk in the test=.1e | Permitted load factor afterwards=.3f")
+    table = Table("proof", "One test today", header, [list(point.values()) for point in proof["curve"]])
+    yield Section("Proof loading", text, [table], ["proof"])
 
 
 def _decision(study: Study, results: Results, summary: Summary) -> Sections:
@@ -269,12 +190,11 @@ def _decision(study: Study, results: Results, summary: Summary) -> Sections:
     for level in summary["decision"]:
         for name, own in level["actions"].items():
             notes = ["cheapest"] * (name == level["best"]) + ["misses the target"] * (not own["meets_target"])
-            notes += ["cheapest safe action, at the amount for the target"] * (
-                name == level["best_safe"] and study.target() is not None
-            )
+            if name == level["best_safe"] and study.target() is not None:
+                notes.append("cheapest safe action, at the amount for the target")
             keys = "amount", "action_beta", "expected_cost", "safe_amount", "safe_expected_cost"
             table.append([level["load_factor"], name, *map(own.get, keys), ", ".join(notes)])
-    header = {"Load factor": "g", "Action": "", "Amount": ".4g", "Beta": B, "Expected cost": ".1f"}
-    header |= {"Amount for the target": ".4g", "Its cost": ".1f", "Note": ""}
+    header = columns("Load factor=g | Action | Amount=.4g | Beta=.2f | Expected cost=.1f")
+    header |= columns("Amount for the target=.4g | Its cost=.1f | Note")
     text = [f"The amount is the value of {study.decision.strengthening.variable}, or the beta of the new structure."]
     yield Section("Decision", text, [Table("decision", "Works plus risk", header, table)], ["costs"])

@@ -8,7 +8,7 @@ from slabrel.failure.traffic.positions import governing_in
 from slabrel.model.reinforcement import FACES
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables import build_variables
-from slabrel.output.report.parts import Section, Table
+from slabrel.output.report.parts import Section, Table, columns
 from slabrel.output.values import FRACTILE, Results
 from slabrel.study.schema import Distribution, Study
 
@@ -16,37 +16,25 @@ from slabrel.study.schema import Distribution, Study
 def inputs(study: Study, results: Results) -> Iterator[Section]:
     tables = list(_variables(study))
     if study.limit_states:
-        rows = [
-            [
-                name,
-                item.expression or f"{'series' if item.series else 'parallel'}: {', '.join(item.members)}",
-                study.target(name),
-            ]
-            for name, item in study.limit_states.items()
-        ]
-        tables.append(
-            Table("definitions", "Limit states; failure is <= 0", {"Name": "", "Definition": "", "Target": ".3g"}, rows)
-        )
+        rows: list[list[object]] = []
+        for name, own in study.limit_states.items():
+            system = f"{'series' if own.series else 'parallel'}: {', '.join(own.members)}"
+            rows.append([name, own.expression or system, study.target(name)])
+        header = columns("Name | Definition | Target=.3g")
+        tables.append(Table("definitions", "Limit states; failure is <= 0", header, rows))
     if study.slab:
         slab = governing_in(study, results)[0]
-        tables += [_plan(study), _layers(slab), _loads(slab), *_checks(study)]
+        tables += [_plan(study), _layers(slab), _loads(slab), _checks(study)]
     if study.evidence.survived:
-        rows = [
-            [item if isinstance(item, str | float) else _settings(item.model_dump())]
-            for item in study.evidence.survived
-        ]
+        rows = [[own if isinstance(own, str | float) else _settings(vars(own))] for own in study.evidence.survived]
         tables.append(Table("survived", "Known to have been survived", {"Evidence": ""}, rows))
     yield Section("Inputs as understood", tables=tables, figures=["mesh"])
 
 
 def _variables(study: Study) -> Iterator[Table]:
     variables = build_variables(study)
-    updated, means, random, others = (
-        [update.variable for update in variables.updates],
-        variables.at(variables.means),
-        [],
-        [],
-    )
+    updated, means = [update.variable for update in variables.updates], variables.at(variables.means)
+    random, others = [], []
     for name, item in study.variables.items():
         if name not in variables.random:
             source = "from evidence" if name in updated else item if isinstance(item, str) else ""
@@ -58,18 +46,10 @@ def _variables(study: Study) -> Iterator[Table]:
         kind += [f"field of length {study.fields[name].length:g} m"] if name in study.fields else []
         low, high = marginal.from_normal(np.array([-FRACTILE, FRACTILE])).tolist()
         random.append([name, ", ".join(kind), *marginal.moments(), low, high, getattr(item, "description", None)])
-    header = {
-        "Name": "",
-        "Distribution": "",
-        "Mean": ".5g",
-        "sd": ".4g",
-        "5 %": ".4g",
-        "95 %": ".4g",
-        "Description": "",
-    }
+    header = columns("Name | Distribution | Mean=.5g | sd=.4g | 5 %=.4g | 95 %=.4g | Description")
     yield Table("variables", "Random variables", header, random)
-    yield Table("constants", "Constants and formulas", {"Name": "", "Definition": "", "At the means": ".5g"}, others)
-    yield Table("correlation", "Correlation", {"Variable": "", "With": "", "Pearson": "g"}, study.correlation)
+    yield Table("constants", "Constants and formulas", columns("Name | Definition | At the means=.5g"), others)
+    yield Table("correlation", "Correlation", columns("Variable | With | Pearson=g"), study.correlation)
 
 
 def _settings(given: dict[str, object]) -> str:
@@ -84,32 +64,18 @@ def _plan(study: Study) -> Table:
     rows += [[f"vehicle {name}", _settings(vehicle)] for name, vehicle in given["vehicles"].items()]
     traffic = {"traffic": given["loads"].get("traffic")} | {f"case {k}": v for k, v in given["loads"]["cases"].items()}
     rows += [[name, _settings(item)] for name, item in traffic.items() if item]
-    return Table(
-        "plan", "Plan and traffic, m", {"Item": "", "As given": ""}, [[a, b.replace("'", "")] for a, b in rows]
-    )
+    return Table("plan", "Plan and traffic, m", columns("Item | As given"), [[a, b.replace("'", "")] for a, b in rows])
 
 
 def _layers(slab: SlabModel) -> Table:
-    means, rows = slab.variables.at(slab.variables.means), []
+    rows = []
     for bars in slab.bars:
-        state = bars.state(means)
+        state = bars.state(slab.at_means)
         numbers = [float(np.mean(state.get(key, np.nan))) for key in ("fc", "fy", "area", "depth", "force", "moment")]
         rows.append([slab.sections[bars.zone].name, bars.name, FACES[bars.face], bars.angle, *numbers])
-    header = {
-        "Zone": "",
-        "Layer": "",
-        "Face": "",
-        "Angle": "g",
-        "fc, MPa": ".3g",
-        "fy, MPa": ".0f",
-        "Area, mm2/m": ".0f",
-    }
-    return Table(
-        "layers",
-        "Reinforcement at the means",
-        header | {"Depth, mm": ".0f", "Force, kN/m": ".0f", "Moment, kNm/m": ".1f"},
-        rows,
-    )
+    header = columns("Zone | Layer | Face | Angle=g | fc, MPa=.3g | fy, MPa=.0f | Area, mm2/m=.0f")
+    header |= columns("Depth, mm=.0f | Force, kN/m=.0f | Moment, kNm/m=.1f")
+    return Table("layers", "Reinforcement at the means", header, rows)
 
 
 def _loads(slab: SlabModel) -> Table:
@@ -119,26 +85,13 @@ def _loads(slab: SlabModel) -> Table:
             x, y = (slab.deck.origin + footprint.shape.centroid.coords[0]).tolist()
             kind = "variable" if action.variable else "permanent"
             rows.append([action.name, kind, mean, action.unit, mean * footprint.resultant, x, y])
-    header = {
-        "Load": "",
-        "Kind": "",
-        "Mean": ".4g",
-        "Unit": "",
-        "Total, kN": ".1f",
-        "Centre x": ".2f",
-        "Centre y": ".2f",
-    }
+    header = columns("Load | Kind | Mean=.4g | Unit | Total, kN=.1f | Centre x=.2f | Centre y=.2f")
     return Table("loads", "Loads at the means, in the critical position", header, rows)
 
 
-def _checks(study: Study) -> Iterator[Table]:
-    given = study.checks.model_dump(exclude_none=True) | {
-        "analysis": study.analysis.model_dump(exclude={"sweeps", "solve_for"})
-    }
+def _checks(study: Study) -> Table:
+    given = study.checks.model_dump(exclude_none=True)
+    given["analysis"] = study.analysis.model_dump(exclude={"sweeps", "solve_for"})
     given |= study.model_dump(include={"life", "decision"}, exclude_none=True)
-    yield Table(
-        "settings",
-        "Checks and settings",
-        {"Item": "", "Settings": ""},
-        [[k, _settings(v).replace("'", "")] for k, v in given.items()],
-    )
+    rows = [[name, _settings(own).replace("'", "")] for name, own in given.items()]
+    return Table("settings", "Checks and settings", columns("Item | Settings"), rows)

@@ -10,7 +10,7 @@ from PIL import Image
 
 from slabrel.output.report.findings import findings
 from slabrel.output.report.inputs import inputs
-from slabrel.output.report.parts import Section, Table
+from slabrel.output.report.parts import Section, Table, columns
 from slabrel.output.report.template import render
 from slabrel.output.summary import summarise
 from slabrel.output.terminal import sentence
@@ -24,16 +24,11 @@ def write_report(study: Study, results: Results, folder: Path, provenance: Mappi
     summary = summarise(study, results)
     sections = [*inputs(study, results), *findings(study, results, summary), _provenance(provenance)]
     verdict = summary["verdict"]
-    facts = [
-        ["Title", summary["title"]],
-        ["Verdict", sentence(verdict) if "limit_state" in verdict else verdict["status"]],
-    ]
+    facts = [["Title", summary["title"]]]
+    facts += [["Verdict", sentence(verdict) if "limit_state" in verdict else verdict["status"]]]
     facts += _facts(study, summary)
     (folder / "tables").mkdir(exist_ok=True)
-    tables = [
-        Table("verdict", "", {"Item": "", "Value": ""}, facts),
-        *(t for section in sections for t in section.tables),
-    ]
+    tables = [Table("verdict", "", columns("Item | Value"), facts), *(t for own in sections for t in own.tables)]
     for table in tables:
         if table.rows:
             table.write_csv(folder / "tables" / f"{table.name}.csv")
@@ -41,9 +36,8 @@ def write_report(study: Study, results: Results, folder: Path, provenance: Mappi
     def figures(section: Section) -> list[tuple[str, str]]:
         return [_embedded(path) for name in section.figures for path in sorted(folder.glob(f"figures/{name}.png"))]
 
-    page = render(
-        "report.html", title=summary["title"], summary=summary, facts=facts[1:], sections=sections, figures=figures
-    )
+    shown = {"title": summary["title"], "summary": summary, "facts": facts[1:], "sections": sections}
+    page = render("report.html", figures=figures, **shown)
     write_text(folder / "report.html", page)
 
 
@@ -59,9 +53,7 @@ def _facts(study: Study, summary: Mapping[str, Any]) -> list[list[str]]:
         facts += [["Governing mode", verdict["mode"]], ["Variables that matter (alpha)", variables or "unknown"]]
         facts.append(["Reference period", f"{study.analysis.reference_period:g} year(s){age}"])
         crossings = summary.get("profile", {}).get("limit_states", {}).items()
-        if times := [
-            f"{name} at t = {own['crossing_time']:.0f}" for name, own in crossings if own["crossing_time"] is not None
-        ]:
+        if times := [f"{name} at t = {t:.0f}" for name, own in crossings if (t := own["crossing_time"]) is not None]:
             facts.append(["Below its target", ", ".join(times)])
     elif "collapse" in summary:
         facts.append(["Load factor at collapse", "{lower:.4g} to {upper:.4g}".format(**summary["collapse"])])
@@ -76,11 +68,7 @@ def _embedded(path: Path) -> tuple[str, str]:
 def _provenance(record: Mapping[str, Any]) -> Section:
     rows = [[f"SHA-256 of {name}", digest] for name, digest in record["files"].items()]
     rows += [["Software", ", ".join(f"{name} {version}" for name, version in versions().items())]]
-    rows += [
-        ["Hash of the code", record["code"]],
-        ["Fingerprint", record["fingerprint"]],
-        ["Seed", str(record["seed"])],
-    ]
+    rows += [["Hash of the code", record["code"]], ["Fingerprint", record["fingerprint"]], ["Seed", record["seed"]]]
     return Section(
-        "Provenance", tables=[Table("provenance", "What this was computed from", {"Item": "", "Value": ""}, rows)]
+        "Provenance", (), [Table("provenance", "What this was computed from", columns("Item | Value"), rows)]
     )

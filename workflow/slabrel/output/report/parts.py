@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,7 @@ class Table:
 
     def shown(self) -> tuple[list[tuple[str, bool]], list[list[tuple[str, bool]]]]:
         """Headings and cells as text, each with whether it is a number's."""
-        kept = [
-            (i, h, style)
-            for i, (h, style) in enumerate(self.header.items())
-            if any(_known(row[i]) for row in self.rows)
-        ]
+        kept = [(i, *column) for i, column in enumerate(self.header.items()) if any(_known(r[i]) for r in self.rows)]
         cells = [[(_text(row[i], style), bool(style)) for i, _, style in kept] for row in self.rows]
         return [(heading, bool(style)) for _, heading, style in kept], cells
 
@@ -43,7 +39,12 @@ class Section:
     title: str
     text: Sequence[str] = ()
     tables: Sequence[Table] = ()
-    figures: Sequence[str] = field(default_factory=tuple)
+    figures: Sequence[str] = ()
+
+
+def columns(text: str) -> dict[str, str]:
+    """A header from such as "Name | Mean=.4g"."""
+    return dict(column.strip().partition("=")[::2] for column in text.split("|"))
 
 
 def _known(value: Any) -> bool:

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from slabrel.output.report.parts import Table
+from slabrel.output.report.parts import Table, columns
 from slabrel.output.report.template import render
 from slabrel.store.files import write_text
 
-HEADER = {"Study": "", "Title": "", "Verdict": "", "Limit state": "", "Beta": ".2f", "Target": ".2f", "Margin": "+.2f"}
-HEADER |= {"Permitted load factor": ".4g", "Warnings": "d"}
+HEADER = columns("Study | Title | Verdict | Limit state | Beta=.2f | Target=.2f | Margin=+.2f")
+HEADER |= columns("Permitted load factor=.4g | Warnings=d")
 
 
 def ranking(summaries: Mapping[str, Mapping[str, Any] | None]) -> Table:
@@ -23,9 +23,7 @@ def ranking(summaries: Mapping[str, Mapping[str, Any] | None]) -> Table:
             continue
         verdict = map(summary["verdict"].get, ("status", "limit_state", "beta", "target_beta", "margin"))
         rows.append([name, summary["title"], *verdict, summary.get("permitted_load_factor"), len(summary["warnings"])])
-    rows.sort(
-        key=lambda row: (-math.inf if row[2].startswith("misses") else math.inf) if row[6] is None else float(row[6])
-    )
+    rows.sort(key=lambda row: math.inf * (-1 if row[2].startswith("misses") else 1) if row[6] is None else row[6])
     return Table("ranking", "The least margin to the target first", HEADER, rows)
 
 
