@@ -11,7 +11,7 @@ from slabrel.failure.structure import Structure
 from slabrel.mechanics import corrosion
 from slabrel.model.building import build_slab
 from slabrel.output.verdict import verdict
-from slabrel.pipeline.plan import fingerprints
+from slabrel.pipeline.plan import stage_keys
 from slabrel.study.reading import merge
 from studies import SHIPPED, random, strip
 
@@ -168,4 +168,4 @@ def test_certain_failure_is_not_taken_for_certain_safety():
 def test_a_presets_variable_reruns_the_analyses():
     plain = slabrel.load_study(ageing({"preset": "low"}))
     changed = slabrel.load_study(ageing({"preset": "low"}, variables={"current_low": 3}))
-    assert len({fingerprints(study, build_slab(study))["rating"] for study in (plain, changed)}) == 2
+    assert len({stage_keys(study, build_slab(study))["rating"] for study in (plain, changed)}) == 2

@@ -5,6 +5,7 @@ import pytest
 import slabrel
 from scipy import stats
 from slabrel.analyses.decision import weigh
+from slabrel.analyses.rating import rating
 from slabrel.analyses.worth_of_evidence import needed_test, proof_test
 from slabrel.failure.bridge import Bridge
 from slabrel.failure.structure import Structure
@@ -72,6 +73,6 @@ def test_the_best_action_agrees_with_a_scan():
 
 def test_a_load_that_cannot_have_been_survived_gives_no_index():
     bounded = {"m": {"distribution": "uniform", "lower": 350, "upper": 450}, "g": 20}
-    rating = bridge(strip(variables=bounded, evidence={"survived": [{"load_factor": 9}]})).rating()
-    assert np.isnan(rating["beta"]).all()
-    assert "could have survived" in rating.attrs["warnings"]
+    rated = rating(bridge(strip(variables=bounded, evidence={"survived": [{"load_factor": 9}]})))
+    assert np.isnan(rated["beta"]).all()
+    assert "could have survived" in rated.attrs["warnings"]

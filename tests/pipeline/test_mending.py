@@ -67,12 +67,17 @@ def test_the_ranking_follows_its_studies(run, tmp_path):
         return [line.split(",")[0:3:2] for line in lines]
 
     run(a=study(4), b=study(5))
+    saved(study(1), tmp_path / "a.yaml")
     run(b=study(2))
-    assert ranked() == [["b", "misses the target"], ["a", "meets the target"]]
-    run(a=study(4), b=study(2, typo=1))
+    assert ranked() == [["b", "misses the target"], ["a", "no result"]]
+    assert run(a=study(4), b=study(2, typo=1)) == 2
     assert ranked() == [["a", "meets the target"], ["b", "no result"]]
-    run(a=study(4), b=study(2))
+    assert run(b=study(2)) == 0
     assert ranked() == [["b", "misses the target"], ["a", "meets the target"]]
+    run(a=study(4), b=study(2))
+    (tmp_path / "results/ranking.html").write_text("")
+    run(a=study(4), b=study(2))
+    assert "misses the target" in (tmp_path / "results/ranking.html").read_text()
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])

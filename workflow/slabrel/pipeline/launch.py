@@ -33,7 +33,9 @@ def launch(studies: Sequence[str | Path], out: str | Path, cores: int | None, ar
             from slabrel.pipeline.run import Run, by_name
 
             done = Run(by_name(studies), folder)
-            done.targets(done.studies)
+            for study in done.studies:
+                if done.summary(study):
+                    (folder / study / MISTAKE_FILE).unlink(missing_ok=True)  # it has been undone
             done.finish()
     return status
 

@@ -22,7 +22,7 @@ from slabrel.errors import StudyError
 from slabrel.output.terminal import describe, printable
 from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, SOURCE_FILE, example_studies
 from slabrel.pipeline.plan import Plan, plan_study
-from slabrel.pipeline.rank import RANKED, keep_ranked
+from slabrel.pipeline.rank import FILES, RANKED, keep_ranked
 from slabrel.pipeline.seals import is_damaged
 from slabrel.pipeline.stages import STAGES
 from slabrel.store.files import write_text
@@ -111,8 +111,10 @@ class Run:
     def ranked(self) -> list[Path]:
         """What the ranking is made of. Its stamp changes with the list of studies."""
         digest = hashlib.sha256(json.dumps(list(self.studies)).encode()).hexdigest()[:16]
-        summaries = [file for study in self.studies for file in self.files(study, ["summary"])]
-        return [self.results / RANKED / ".stamps" / f"ranking.{digest}", *summaries]
+        stamp = self.results / RANKED / ".stamps" / f"ranking.{digest}"
+        if is_damaged(self.results, FILES):
+            stamp.unlink(missing_ok=True)
+        return [stamp, *(file for study in self.studies for file in self.files(study, ["summary"]))]
 
     def inputs(self, study: str, stage: str) -> list[Path]:
         plan = self.plan(study)
@@ -168,7 +170,7 @@ class Run:
             elif summary := self.summary(study):
                 print(f"\n{describe(summary)}\n  Results: {folder.resolve()}", flush=True)
         try:
-            lines = keep_ranked(self.results, {study: self.summary(study) for study in self.plans})
+            lines = keep_ranked(self.results, {study: self.summary(study) for study in self.plans}, self._elsewhere)
             print(printable("\n".join(["\nRanking", *lines, ""])) * (len(self.plans) > 1), end="")
         except OSError as error:
             print(f"{self.results}: the ranking could not be written ({error.strerror})", file=sys.stderr)
@@ -177,6 +179,11 @@ class Run:
         if mistakes:
             print("\n" + printable("".join(mistakes)), end="", file=sys.stderr)
             raise SystemExit(MISTAKE)
+
+    def _elsewhere(self, study: str) -> dict[str, Any] | None:
+        """The summary of a study that is not in this run."""
+        source = self.results / study / SOURCE_FILE
+        return Run({study: Path(source.read_text("utf-8"))}, self.results).summary(study) if source.exists() else None
 
     def summary(self, study: str) -> dict[str, Any] | None:
         """Only if it belongs to the study as it is now."""

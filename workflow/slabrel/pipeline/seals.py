@@ -10,7 +10,7 @@ from slabrel.store.files import file_hash, write_text
 
 @contextmanager
 def sealing(folder: Path, outputs: Sequence[str]) -> Iterator[None]:
-    seal = folder / ".seals" / outputs[0]
+    seal = folder / ".seals" / f"{outputs[0]}.json"
     seal.unlink(missing_ok=True)
     yield
     paths = [path for name in outputs for path in (folder / name, *(folder / name).glob("*")) if path.is_file()]
@@ -19,7 +19,7 @@ def sealing(folder: Path, outputs: Sequence[str]) -> Iterator[None]:
 
 def is_damaged(folder: Path, outputs: Sequence[str]) -> bool:
     """A job that is yet to finish has no seal, or no first output."""
-    seal = folder / ".seals" / outputs[0]
+    seal = folder / ".seals" / f"{outputs[0]}.json"
     try:
         hashes = json.loads(seal.read_bytes()) if seal.exists() and (folder / outputs[0]).exists() else {}
         return any(file_hash(folder / name) != digest for name, digest in hashes.items())

@@ -44,7 +44,7 @@ def _read(path: Path, content: bytes) -> GroupedMesh:
             raw = meshio.read(path, FORMATS[path.suffix.lower()])
         groups = _groups(raw)
     except (Exception, SystemExit):  # meshio's readers fail in every way, and some by exiting
-        raise StudyError(f"{path}: this is no readable {FORMATS[path.suffix.lower()]} mesh; export it again") from None
+        raise StudyError(f"{path}: not a readable {FORMATS[path.suffix.lower()]} mesh; export it again") from None
     if others := {block.type for block in raw.cells} - CORNERS.keys():
         raise StudyError(f"{path}: the mesh has {', '.join(sorted(others))} elements; mesh it with triangles only")
     blocks = [block.data[:, :3] for block in raw.cells if CORNERS[block.type] == 3]
