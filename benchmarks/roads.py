@@ -16,7 +16,7 @@ print(json.dumps([time.process_time() - start, len(solves), lower]))
 
 
 def with_spans(count: int) -> dict:
-    """The same bridge with more inner spans, and triangles of the same size."""
+    """The shipped bridge as version 0.1.0 can read it, with more inner spans, and triangles of the same size."""
     study, added = yaml.safe_load(BRIDGE.read_text()), 16 * (count - 3)
     slab, (*others, south, north) = study["slab"], study["loads"]["permanent"]
     columns, pier = slab["supports"][:3], slab["zones"]["west_pier"]
@@ -28,11 +28,13 @@ def with_spans(count: int) -> dict:
     parapets = [side | {"line": [[x + added * (x > 20), y] for x, y in side["line"]]} for side in (south, north)]
     study["loads"]["permanent"] = [*others, *parapets]
     study["analysis"]["mesh_size"] = 2.0
+    slab["edges"] = ["free", "simple"] * 2
+    del study["checks"]["punching"]
     return study
 
 
 def traffic() -> None:
-    ours, theirs = (measured(COLLAPSE.format(study=str(BRIDGE)), commit) for commit in (None, BASELINE))
+    ours, theirs = (measured(COLLAPSE.format(study=with_spans(3)), commit) for commit in (None, BASELINE))
     for name, (seconds, solves, lower) in (("Now", ours), (f"At {BASELINE}", theirs)):
         print(f"{name}: collapse of three spans on columns, {lower:.3f}, in {seconds:.1f} s and {solves} solves")
     print(f"  Ratio {theirs[0] / ours[0]:.0f}")

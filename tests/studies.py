@@ -68,3 +68,12 @@ def deck(outline, edges, variable, moments=(100, 100, 100, 100), permanent=(), *
 
 
 ONE_WAY = ["free", "simple", "free", "simple"]  # of a box that spans along x
+
+
+def reinforced(outline, edges, variable, top=True, **slab):
+    """3000 mm2/m each way at a depth of 500 mm, in a concrete of 30 MPa."""
+    study = deck(outline, edges, variable, (1, 1, 1, 1) if top else (1, 1), **slab)
+    bars = {"moment": None, "area": 3000, "fy": 500, "depth": 500}
+    section = study["slab"]["section"]
+    section |= {"fc": 30, "thickness": 550, "layers": {name: own | bars for name, own in section["layers"].items()}}
+    return study

@@ -14,6 +14,8 @@ slab:
   outline: [[0, 0], [4, 0], [4, 1], [0, 1]]
   edges: [free, simple, free, simple]
   section:
+    thickness: 300
+    tensile_strength: 0.5
     layers:
       main: {face: bottom, angle: 0, moment: m}
       across: {face: bottom, angle: 90, moment: 100}

@@ -15,7 +15,7 @@ slab:
   outline: [[0, 0], [4, 0], [4, 3], [0, 3]]
   holes: [[[0.5, 0.5], [1, 0.5], [1, 1]]]
   edges: [free, simple, free, free]
-  supports: [{line: [[0, 0], [0, 3]]}, {at: [3, 1.5], size: [1, 1], angle: 0}]
+  supports: [{line: [[0, 0], [0, 3]]}, {at: [3, 1.5], size: [1, 1], angle: 0, holds_down: false}]
   section:
     fc: 30
     fcu: 37
@@ -36,7 +36,7 @@ slab:
 loads:
   permanent:
     - {self_weight: 24}
-    - {name: kerb, force_per_m: 2, line: [[0, 3], [4, 3]]}
+    - {name: kerb, force_per_m: 2, line: [[0, 3], [4, 3]], width: 0.5}
   traffic:
     lanes: [{line: [[0, 1.5], [4, 1.5]], vehicle: cart, pressure: 3, width: 3, factor: q}]
     static_factor: 1.5
@@ -51,7 +51,8 @@ loads:
         load_model_1: {line: [[0, 1.5], [4, 1.5]], width: 3, alpha_axles: [0.2, 1, 1], alpha_pressure: [0.5, 1]}
 checks:
   collapse: {uncertainty: 1, target_beta: 4}
-  shear: {formula: en 1992, uncertainty: fy / 450, target_beta: 3}
-  crack_width: {limit: 0.3, bars: ribbed, load: sustained, uncertainty: 1, target_beta: 1.5}
+  shear: {formula: en 1992, uncertainty: fy / 450, target_beta: 3, near_supports: true}
+  punching: {formula: en 1992, aggregate: 16, uncertainty: fy / 450, target_beta: 3}
+  crack_width: {limit: 0.3, formula: en 1992, bars: ribbed, load: sustained, uncertainty: 1, target_beta: 1.5}
   deflection: {limit: fy / 90, loads: all, uncertainty: 1, target_beta: 1.5}
 analysis: {facets: exact, mesh_size: 2, load_factors: [1], averaging_width: 2}

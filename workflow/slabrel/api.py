@@ -43,9 +43,10 @@ def collapse(study: StudyLike, facets: int | str | None = None, gap: float | Non
     except ValueError as error:
         raise StudyError(f"gap: {error}") from None
     slab = build_slab(loaded)
-    slab = governing_slabs(slab, survey(slab, cache, gap) if slab.has_situations else None)[0]
+    positions = survey(slab, cache, gap) if slab.has_situations else None
+    slab = governing_slabs(slab, positions)[0]
     model = ElaborateModel(slab, refined_mesh(slab, gap, cache), "exact" if gap else facets, cache)
-    return collapse_at_means(model, gap is not None, gap)
+    return collapse_at_means(model, gap is not None, gap, positions)
 
 
 def reliability(

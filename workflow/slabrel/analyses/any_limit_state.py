@@ -11,8 +11,11 @@ from slabrel.analyses import sampling
 from slabrel.analyses.direct import direct
 from slabrel.errors import ConvergenceError
 from slabrel.estimation.methods import DISAGREEMENT, analyse
+from slabrel.failure import holding_down
 from slabrel.failure.bridge import Bridge
 from slabrel.failure.finite_elements import Cache, ElaborateModel
+from slabrel.failure.modes.collapse import latest_modes
+from slabrel.failure.screening import screened
 from slabrel.failure.structure import Structure
 from slabrel.model.limit_states import build_event, expressions_of
 from slabrel.model.validation import random_slab
@@ -30,7 +33,11 @@ def reliability(
             return _built_in(study, name, method, load_factor, seed, samples, cache)
         structure = Structure.lower(study, cache)
         result = collapse_reliability(structure, method, load_factor, seed, samples)
-        return with_warnings(result, structure.slab.warnings)
+        mode = min(latest_modes(structure, load_factor), key=lambda own: own.beta)
+        notes = holding_down.at_design_point(mode, structure)
+        notes = notes or holding_down.at_means(structure.slabs, structure.positions, structure.cache)
+        notes += screened(structure.slab, structure.factor_at_means)
+        return with_warnings(result, [*structure.slab.warnings, *notes])
     expressions_of(study, name)
     if load_factor != 1:
         raise study.error(("limit_states", name), "load_factor applies to a slab's loads; sweep a constant here")
@@ -46,16 +53,17 @@ def _built_in(
     study: Study, name: str, method: str, load_factor: float, seed: int, samples: int | None, cache: Cache | None
 ) -> xr.Dataset:
     """A slab's other limit states, and collapse given what it has survived."""
-    if name in (COLLAPSE, ULTIMATE) or study.evidence.survived:
+    if name == ULTIMATE or study.checks.modes[name].needs_collapse or study.evidence.survived:
         bridge = Bridge.of(Structure.lower(study, cache))
     else:  # the elastic plate alone, which places the traffic itself
         slab = random_slab(study)
         bridge = Bridge.of(Structure.of([slab], [ElaborateModel(slab)]))
     bridge.verify(name, load_factor)
     event = bridge.event(name, load_factor)
-    starts = tuple(place.point.u for place in bridge.critical(name, load_factor))
+    places = bridge.critical(name, load_factor)
+    starts = tuple(place.point.u for place in places)
     result = analyse(replace(event, starts=starts), event.variables, method, seed, samples and max(samples, 1000))
-    return with_warnings(result, bridge.structure.slab.warnings)
+    return with_warnings(result, [*bridge.structure.slab.warnings, *places[0].warnings()])
 
 
 def collapse_reliability(structure: Structure, method: str, factor: float, seed: int, solves: int | None) -> xr.Dataset:

@@ -1,20 +1,29 @@
 """The load factor at collapse, with the variables at their means."""
 
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from slabrel.errors import ConvergenceError
+from slabrel.failure import holding_down
 from slabrel.failure.at_means import lower_at_means, mean_state
 from slabrel.failure.bracket import bracket, gap_warnings
 from slabrel.failure.finite_elements import ElaborateModel
-from slabrel.failure.traffic.positions import describe
+from slabrel.failure.screening import screened
+from slabrel.failure.traffic.positions import describe, governing_slabs
 from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.slab import FINITE_ELEMENTS
 from slabrel.store.datasets import dataset
 
+OPEN = 1.15  # a yield line over the lower bound
+MODEST = 0.5  # MPa
 
-def collapse_at_means(elaborate: ElaborateModel, both_sides: bool, gap: float | None = None) -> xr.Dataset:
+
+def collapse_at_means(
+    elaborate: ElaborateModel, both_sides: bool, gap: float | None = None, positions: xr.Dataset | None = None
+) -> xr.Dataset:
     """The lower bound with its moment field, the yield-line patterns, and if asked the upper bound on the same mesh."""
     slab, mesh = elaborate.slab, elaborate.plate.mesh
     field = lower_at_means(elaborate)
@@ -23,11 +32,14 @@ def collapse_at_means(elaborate: ElaborateModel, both_sides: bool, gap: float | 
     values["critical_position"] = describe(slab) if slab.has_situations else None
     brittle = slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field))
     warnings = [*slab.warnings, *(f"At the means: {warning}" for warning in brittle)]
-    if both_sides:
-        bounds = bracket(slab, mesh, elaborate.cache)
-        values |= bounds.values() | {"polygon_cost": max(1 - field.factor / bounds.lower, 0)}
-        warnings += gap_warnings(bounds, gap)
+    warnings += holding_down.at_means(governing_slabs(slab, positions), positions, elaborate.cache)
+    warnings += screened(slab, field.factor) + _owed_to_tension(elaborate, field.factor)
     lines = SimpleModel.of(slab, mesh, elaborate.cache).optimise(*mean_state(slab))
+    if both_sides:
+        bounds = bracket(slab, mesh, elaborate.cache, lines[0].factor)
+        values |= bounds.values() | {"polygon_cost": max(1 - field.factor / bounds.lower, 0)}
+        warnings += gap_warnings(bounds, gap, slab)
+    warnings += _for_want_of_top_steel(elaborate, field.factor, lines[0].factor)
     lowest = max(field.factor, values.get("lower_exact", 0))
     if lines[0].factor < lowest * (1 - 1e-5):
         raise ConvergenceError(f"a yield-line bound, {lines[0].factor:g}, is below the lower bound, {lowest:g}")
@@ -37,3 +49,38 @@ def collapse_at_means(elaborate: ElaborateModel, both_sides: bool, gap: float | 
     names = sorted(best, key=lambda name: best[name])
     values |= {"yield_line": best[names[0]], "planes": lines[0].planes, "plane_signs": lines[0].signs}
     return dataset(values | {"pattern": names, "pattern_factor": [best[name] for name in names]}, warnings)
+
+
+def _owed_to_tension(elaborate: ElaborateModel, factor: float) -> list[str]:
+    slab = elaborate.slab
+    steel = np.array([not bars.is_concrete for bars in slab.bars])[slab.cells.layer]
+    if steel.all():
+        return []
+    capacities, variable, permanent = mean_state(slab)
+    try:
+        bare = elaborate.solve(capacities * steel, variable, permanent).factor
+    except ConvergenceError:
+        bare = 0.0
+    without = f"the lower bound on this mesh is {bare:.4g}, not {factor:.4g}" if bare > 0 else "no safe field was found"
+    brittle = f"The collapse load relies on the concrete's tensile strength, which is brittle. Without it, {without}."
+    return [brittle] * bool(bare < 0.98 * factor)
+
+
+def _for_want_of_top_steel(elaborate: ElaborateModel, lower: float, upper: float) -> list[str]:
+    """Why the bounds lie far apart under a line load, and what a modest tensile strength would give."""
+    slab = elaborate.slab
+    bare = [own.is_bare(1) and "thickness" in own.inputs for own in slab.sections]
+    if upper < OPEN * lower or not any(bare) or all(action.unit != "kN/m" for action in slab.actions):
+        return []
+    capacities, variable, permanent = mean_state(slab)
+    depths = [
+        np.mean(s.inputs["thickness"](slab.at_means)) if own else 0 for s, own in zip(slab.sections, bare, strict=True)
+    ]
+    tensors = elaborate.tensors(capacities)
+    tensors[:, 1, :2] += MODEST * np.array(depths)[slab.cells.zone[elaborate.plate.zone], None] ** 2 / 6000
+    text = f"The lower bound is {lower:.3g} and a yield line gives {upper:.3g}. Without top steel, a line load near an "
+    text += "edge rests on its own strip."
+    with suppress(ConvergenceError):
+        factor = elaborate.bound.solve(tensors, variable, permanent).factor
+        text += f" A tensile_strength of {MODEST} MPa would give {factor:.3g}."
+    return [text]

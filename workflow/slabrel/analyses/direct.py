@@ -12,6 +12,7 @@ from scipy import special
 from slabrel.errors import AlwaysFails, ConvergenceError
 from slabrel.estimation.approximation import second_order_values
 from slabrel.estimation.sensitivity import sensitivities
+from slabrel.failure import holding_down
 from slabrel.failure.mechanisms import Mode, plane_modes, system_index
 from slabrel.failure.structure import Structure
 from slabrel.failure.traffic.positions import encoded, stored
@@ -50,8 +51,8 @@ def direct(structure: Structure, load_factor: float) -> xr.Dataset:
     return dataset(values, warnings)
 
 
-def direct_curve(structure: Structure, load_factors: Sequence[float]) -> xr.Dataset:
-    """Beta against load, and the permitted load if the study has a target."""
+def direct_curve(structure: Structure, load_factors: Sequence[float], lifting: bool = True) -> xr.Dataset:
+    """Beta against load, and the permitted load if the study has a target. `lifting` checks that for holding down."""
     curve = along("load_factor", load_factors, lambda load_factor: direct(structure, load_factor))
     target = structure.slab.study.target()
     if target is None:
@@ -65,7 +66,8 @@ def direct_curve(structure: Structure, load_factors: Sequence[float]) -> xr.Data
     else:
         values |= {"permitted_load_factor": load_factor, "variable": structure.variables.names}
         values |= {"permitted_alpha": mode.point.alpha, "permitted_design_point": mode.problem.physical(mode.point.u)}
-        warnings = [f"At the permitted load: {warning}" for warning in mode.ductility_warnings()]
+        notes = [*mode.ductility_warnings(), *(holding_down.at_design_point(mode, structure) if lifting else ())]
+        warnings = [f"At the permitted load: {warning}" for warning in notes]
     return merged(curve, dataset(values, warnings))
 
 

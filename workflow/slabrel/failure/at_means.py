@@ -4,16 +4,16 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.failure.finite_elements import ElaborateModel
+from slabrel.failure.finite_elements import ElaborateModel, UpperModel
 from slabrel.mechanics.lower_bound import USABLE, Field
 from slabrel.mechanics.programs import Infeasible, Unbounded
 from slabrel.model.slab import SlabModel
 
 NEEDS = (
-    "A cantilever, or a line load on a free edge, needs top steel, and a patch load needs bottom steel in two "
-    "directions; check each layer's face and angle, or try facets: exact"
+    "A cantilever needs top steel or a tensile_strength, and a patch load needs bottom steel in two directions; "
+    "check each layer's face and angle"
 )
-NEGLIGIBLE = 1e-4  # total collapse load over the largest yield moment; a real slab has about ten
+NEGLIGIBLE, SLIGHT = 1e-4, 0.1  # total collapse load over the largest yield moment; a real slab has about ten
 
 
 def mean_state(slab: SlabModel) -> tuple[Array, Array, Array]:
@@ -27,10 +27,23 @@ def lower_at_means(model: ElaborateModel) -> Field:
     study = model.slab.study
     capacities, variable, permanent = mean_state(model.slab)
 
+    def blame_the_mesh(scaled: Array, constant: Array, least: float) -> None:
+        """If no mechanism shows that the slab is as weak as its lower bound."""
+        upper = UpperModel(model.slab, model.plate.mesh, model.cache).solve(capacities, scaled, constant).factor
+        if upper > least:
+            raise ConvergenceError(
+                f"no safe moment field was found on this mesh, although its weakest mechanism carries {upper:.3g} "
+                f"times the {'variable' if scaled is variable else 'permanent'} load. So the slab may stand. "
+                "Without top steel, a line load rests on its own strip: give it a greater width, or state "
+                "section.tensile_strength. Otherwise try a smaller mesh_size, with the exact criterion"
+            )
+
     def carried(scaled: Array, constant: Array, *sharp: float) -> Field:
         field = model.solve(capacities, scaled, constant, *sharp)
         total = model.plate.resultants @ np.abs(field.factor * scaled + constant)
-        if field.factor <= 0 or total <= NEGLIGIBLE * capacities.max() or not capacities.any():
+        if scaled is variable and (field.factor <= 0 or total <= NEGLIGIBLE * capacities.max() or not capacities.any()):
+            if capacities.any():
+                blame_the_mesh(scaled, constant, SLIGHT * capacities.max() / (model.plate.resultants @ np.abs(scaled)))
             message = f"the slab cannot carry this load at all: it has a mechanism that crosses no steel. {NEEDS}"
             raise study.error(("slab", "section"), message)
         return field
@@ -40,9 +53,11 @@ def lower_at_means(model: ElaborateModel) -> Field:
     except ConvergenceError:  # unbounded, or unverified; the next solve includes this load
         share = np.inf
     if share <= 1:
+        if capacities.any():
+            blame_the_mesh(permanent, 0 * permanent, 1.0)
         raise study.error(
             ("loads", "permanent"),
-            f"the slab cannot carry its permanent load: at the means, the lower bound is {share:.1%} of it. "
+            f"the slab cannot carry its permanent load: at the means, the lower bound is {max(share, 0):.1%} of it. "
             f"Check the loads, the reinforcement and their units. {NEEDS}",
         )
     try:
@@ -51,4 +66,5 @@ def lower_at_means(model: ElaborateModel) -> Field:
         message = "the variable load is zero at the means, or goes straight into the supports; check its size and place"
         raise study.error(("loads", "variable"), message) from None
     except Infeasible as error:
+        blame_the_mesh(permanent, 0 * permanent, 1.0)
         raise study.error(("loads", "permanent"), f"the slab cannot carry its permanent load. {NEEDS}") from error

@@ -31,19 +31,25 @@ class Bracket:
     motion: Motion
     local_gaps: Array
     picture: tuple[Array, Array]
+    yield_line: float
+
+    @property
+    def upper(self) -> float:
+        return max(min(self.motion.factor, self.yield_line), self.lower)
 
     @property
     def gap(self) -> float:
-        return self.motion.factor / self.lower - 1
+        return self.upper / self.lower - 1
 
     def values(self) -> dict[str, Any]:
         motion, nodes = self.motion, len(self.mesh.nodes)
-        values = {"lower_exact": self.lower, "upper": motion.factor, "gap": self.gap, "local_gap": self.local_gaps}
+        values = {"lower_exact": self.lower, "upper": self.upper, "gap": self.gap, "local_gap": self.local_gaps}
+        values["upper_elements"] = motion.factor
         names = "mechanism_deflection", "mechanism_curvature", "mechanism_rotation"
         return values | dict(zip(names, (motion.deflection[:nodes], *self.picture), strict=True))
 
 
-def bracket(slab: SlabModel, mesh: Mesh, cache: Cache | None) -> Bracket:
+def bracket(slab: SlabModel, mesh: Mesh, cache: Cache | None, yield_line: float = np.inf) -> Bracket:
     capacities, variable, permanent = mean_state(slab)
     field = ElaborateModel(slab, mesh, "exact", cache).solve(capacities, variable, permanent)
     model = UpperModel(slab, mesh, cache)
@@ -51,7 +57,7 @@ def bracket(slab: SlabModel, mesh: Mesh, cache: Cache | None) -> Bracket:
     if not 0 < field.factor <= motion.factor:
         raise ConvergenceError(f"the bounds contradict each other: lower {field.factor:g}, upper {motion.factor:g}")
     gaps = model.bound.local_gaps(motion, field.moments, model.tensors(capacities))
-    return Bracket(mesh, field.factor, motion, gaps, model.bound.picture(motion))
+    return Bracket(mesh, field.factor, motion, gaps, model.bound.picture(motion), yield_line)
 
 
 def refined_mesh(slab: SlabModel, gap: float | None, cache: Cache | None) -> Mesh:
@@ -72,15 +78,17 @@ def refined_mesh(slab: SlabModel, gap: float | None, cache: Cache | None) -> Mes
     return best.mesh
 
 
-def gap_warnings(result: Bracket, gap: float | None) -> list[str]:
+def gap_warnings(result: Bracket, gap: float | None, slab: SlabModel) -> list[str]:
     if result.gap <= (gap or COARSE):
         return []
-    if gap is None:
-        return [
-            f"The bounds are {result.gap:.0%} apart on this mesh, so the results are needlessly low; set analysis.gap."
-        ]
     count = len(result.mesh.triangles)
     cause = "the size limit" if count >= SIZE_LIMIT else "the finest mesh whose solve could be verified"
-    return [
-        f"The gap of {gap:.2%} was not reached. It is {result.gap:.2%} at {count} triangles, {cause}. Both bounds hold."
-    ]
+    if gap is None:
+        text = f"The bounds are {result.gap:.0%} apart on this mesh, so the results are needlessly low"
+        text += "; set analysis.gap."
+    else:
+        text = f"The gap of {gap:.2%} was not reached. It is {result.gap:.2%} at {count} triangles, {cause}."
+        text += " Both bounds hold."
+    if any(section.is_bare(1) for section in slab.sections):
+        text += " Without top steel they close slowly, since the slab cannot twist; see section.tensile_strength."
+    return [text]

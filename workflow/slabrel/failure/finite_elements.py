@@ -52,6 +52,7 @@ class FiniteElements(Generic[Solution]):
     """`solves` counts every evaluation, cached or not, so that a resumed run reports what a fresh one does."""
 
     kind: type[Solution]
+
     bound: Any
     options: object = "upper"
 
@@ -94,7 +95,7 @@ class FiniteElements(Generic[Solution]):
         plate = self.plate
         matrices = plate.pressure, plate.line_load, plate.pads
         arrays = [part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)]
-        arrays += [plate.mesh.nodes, plate.mesh.triangles, plate.support, plate.held]
+        arrays += [plate.mesh.nodes, plate.mesh.triangles, plate.support, plate.held, np.concatenate(plate.loose)]
         return np.array(_digest(*arrays, np.array(repr(self.options))))
 
 

@@ -8,7 +8,7 @@ import shapely
 from scipy import sparse
 
 from slabrel.arrays import Array
-from slabrel.mechanics.elastic import ElasticPlate
+from slabrel.mechanics.elastic import ElasticPlate, Share
 from slabrel.mechanics.lanes import Situation
 from slabrel.mechanics.meshing import default_size, triangulate
 from slabrel.mechanics.placer import COARSE, Placer
@@ -21,7 +21,7 @@ _plates: dict[tuple, ElasticPlate] = {}  # the last few, so that each is factori
 
 def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
     """Uncracked, with each zone's mean thickness and modulus. They default to 1 m and 1 MPa."""
-    deck = replace(slab.empty[0], footprints=(), guides=())
+    deck = replace(slab.empty[0], footprints=(), guides=(), fans=())
     size = min(slab.study.analysis.mesh_size or np.inf, default_size(deck) / 2)
 
     def by_zone(key: str, default: float) -> Array:
@@ -30,7 +30,14 @@ def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
 
     rigidity = 1000 * by_zone("Ec", 1) * (by_zone("thickness", 1000) / 1000) ** 3 / 12
     untwisted = None if twisting else slab.main_angle
-    key = (*shapely.to_wkb(deck.shapes()), *(kind for _, kind in deck.lines), size, untwisted, rigidity.tobytes())
+    key = (
+        *shapely.to_wkb(deck.shapes()),
+        *(kind for _, kind in deck.lines),
+        size,
+        untwisted,
+        rigidity.tobytes(),
+        deck.loose,
+    )
     if key not in _plates:
         if len(_plates) > 2:
             _plates.clear()
@@ -39,14 +46,20 @@ def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
     return _plates[key]
 
 
+def _whole(points: Array) -> float:
+    return 1.0
+
+
 class Influence:
     """For one load case. An effect is a row that acts on the plate's unknowns. It is found for a unit of each load."""
 
-    def __init__(self, slab: SlabModel, elastic: ElasticPlate) -> None:
-        self.slab, self.elastic, self.road = slab, elastic, slab.road
+    def __init__(self, slab: SlabModel, elastic: ElasticPlate, share: Share = _whole) -> None:
+        """`share` is what counts of traffic and patch loads."""
+        self.slab, self.elastic, self.road, self.share = slab, elastic, slab.road, share
         footprints = slab.empty[0].footprints
         self.count = len(footprints)
-        self.fixed = elastic.solve(footprints) if footprints else np.zeros((elastic.size, 0))
+        shares = [share if action.contact else _whole for action in slab.actions]
+        self.fixed = elastic.solve(footprints, shares) if footprints else np.zeros((elastic.size, 0))
         self.coarse = Placer(self.road.layout, COARSE) if self.road else None
 
     def screened(self, rows: sparse.csr_array) -> Array:
@@ -87,7 +100,8 @@ class Influence:
         return self._sampling(self.road.placer)
 
     def _sampling(self, placer: Placer) -> sparse.csr_array:
-        return self.elastic.stiffness * self.elastic.deflections_at(placer.points)
+        shares = self.elastic.stiffness * self.share(placer.points) + np.zeros(len(placer.points))
+        return sparse.csr_array(sparse.diags_array(shares) @ self.elastic.deflections_at(placer.points))
 
     def _reciprocal(self, rows: sparse.csr_array) -> Array:
         return self.elastic.respond(rows.T.toarray())

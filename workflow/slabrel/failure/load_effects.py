@@ -4,16 +4,21 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+import shapely
+from scipy import sparse
 from scipy.sparse import csr_array as Rows
 
 from slabrel.arrays import Array
 from slabrel.failure.influence import Influence, elastic_plate
+from slabrel.mechanics.deck import segments
+from slabrel.mechanics.elastic import Share
 from slabrel.model.actions import Action
 from slabrel.model.building import build_cases
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables import Products, Values
 from slabrel.probability.search import scouting_sample
 
+PULL = 0.05  # of the greatest reaction; less is not worth a warning
 MAX_RIVALS = 12  # effects kept in each class
 FINALISTS, NEARLY = 8, 0.9  # so many within this of the greatest are placed finely, beside the rivals
 
@@ -23,7 +28,7 @@ class Effect:
     """One cut, under the traffic that is worst for it."""
 
     cut: int
-    row: Rows  # with its sign
+    row: Rows | None  # with its sign; none for loads that count as they are
     influence: Influence
     blend: int
     by_group: Array
@@ -32,9 +37,9 @@ class Effect:
 class Effects:
     """Loads that share their random factors form one group, whose intensity is the product of those factors."""
 
-    def __init__(self, slab: SlabModel) -> None:
+    def __init__(self, slab: SlabModel, *share: Share) -> None:
         self.slab, self.elastic = slab, elastic_plate(slab)
-        self.cases = [Influence(case, self.elastic) for case in build_cases(slab)]
+        self.cases = [Influence(case, self.elastic, *share) for case in build_cases(slab)]
         groups = list(dict.fromkeys(_group(action) for case in self.cases for action in case.slab.actions))
         self.factors = Products([own for _, own in groups])
         self.is_variable = np.array([variable for variable, _ in groups])
@@ -59,11 +64,41 @@ class Effects:
         totals = rough @ self.means
         leading = [i for i in np.argsort(-totals)[:FINALISTS] if totals[i] > NEARLY * totals.max()]
         found = []
-        for side, case, cut in places[np.union1d(self._rivals(rough), leading).astype(int)]:
+        for side, case, cut in places[np.union1d(self.rivals(rough), leading).astype(int)]:
             row, influence = (1 - 2 * side) * rows[[cut]], self.cases[case]
             for blend, effect in enumerate(influence.placed(row) @ self.mixing[case]):
                 found.append(Effect(int(cut), row, influence, blend, effect * acting))
-        return [found[index] for index in self._rivals(np.array([effect.by_group for effect in found]))]
+        return [found[index] for index in self.rivals(np.array([effect.by_group for effect in found]))]
+
+    @cached_property
+    def lifting(self) -> list[str]:
+        """A warning if, at the means, the plate pulls on a support that cannot pull."""
+        deck, elastic = self.slab.empty[0], self.elastic
+        rows = [
+            elastic.bearing_reactions(deck.bearings)[[deck.bearings.index(b)]] for b in deck.loose if b in deck.bearings
+        ]
+        places = [own.centroid.coords[0] for own in deck.loose if own in deck.bearings]
+        for start, end in segments(*(shapely.simplify(own, 1e-4) for own in deck.loose if own not in deck.bearings)):
+            length = np.linalg.norm(end - start)
+            stations = np.linspace(
+                start, end, 1 + int(np.clip(length / self.slab.study.analysis.averaging_width, 1, 8))
+            )
+            hats = 1 - np.linalg.norm(elastic.held_at - stations[:, None], axis=2) * (len(stations) - 1) / length
+            on_line = shapely.dwithin(shapely.LineString([start, end]), shapely.points(elastic.held_at), 1e-3)
+            rows.append(
+                elastic.reactions(np.zeros((len(stations), elastic.plate.pads.shape[1])), hats.clip(0) * on_line)
+            )
+            places += list(stations)
+        if not rows:
+            return []
+        pushes, pulls = (self.screened(sparse.vstack(rows, format="csr")) @ self.means).max(axis=1)
+        if pulls.max() < PULL * pushes.max():
+            return []
+        where = "({:.2f}, {:.2f})".format(*deck.origin + places[int(pulls.argmax())])
+        return [
+            f"The elastic plate is held down with up to {pulls.max():.3g} kN near {where}, at the means. That bearing "
+            "would lift, so shear, punching, cracks and deflection may be worse than computed."
+        ]
 
     @cached_property
     def _likely(self) -> Array:
@@ -73,7 +108,7 @@ class Effects:
         loads = np.nan_to_num(self.intensities(variables.at(variables.joint.to_physical(u)), len(u)))
         return np.array([loads * np.where(self.is_variable, factor, 1) for factor in (0.2, 1, 5)])
 
-    def _rivals(self, effects: Array) -> list[int]:
+    def rivals(self, effects: Array) -> list[int]:
         """Of effects [place, group], the places that are the greatest for some likely loads, the most often first."""
         totals = effects @ np.vstack(list(self._likely)).T
         kept, missing = [int((effects @ self._likely[1].mean(axis=0)).argmax())], totals.max(axis=0)

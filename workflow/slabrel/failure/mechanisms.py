@@ -1,7 +1,7 @@
 """Collapse by a given mechanism, as a cheap limit state with its design points."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,9 @@ class CollapseProblem:
     load_factor: float
     strength: Callable[[Array], Array | float] = lambda x: 1.0
     test: Expression | None = None  # a factor on the mean variable loads, which then take the place of the random ones
+
+    def on(self, slab: SlabModel) -> "CollapseProblem":
+        return replace(self, slab=slab)
 
     def physical(self, u: Array) -> Array:
         return self.slab.variables.joint.to_physical(u[None])[0]

@@ -49,7 +49,11 @@ class ModeSearch:
         capacities, loads = problem.state(u)
         if floor:
             capacities = np.maximum(capacities, floor * problem.state(problem.origin)[0])
-        mechanisms = self.model(capacities, loads if loads.any() else problem.slab.present_loads)
+        try:
+            mechanisms = self.model(capacities, loads if loads.any() else problem.slab.present_loads)
+        except ConvergenceError:  # on the point of tipping, the factor on all loads jumps to zero
+            if not (mechanisms := [old for old in self.known if _tips(old, capacities, loads)][-1:]):
+                raise
         self.solves += 1
         self.known[:] = [old for old in self.known if old not in mechanisms] + mechanisms[::-1]
         return mechanisms
@@ -144,6 +148,12 @@ class ModeSearch:
             previous, u = point.beta, point.u
             mechanisms.append(self.solve(problem, u)[0])
         raise ConvergenceError(f"the design point was still moving after {MAX_SOLVES} solves")
+
+
+def _tips(mechanism: Mechanism, capacities: Array, loads: Array) -> bool:
+    """Whether it is a rigid motion that the loads drive, or all but drive."""
+    works = mechanism.work * loads
+    return bool(mechanism.dissipation @ capacities < 0.01 * np.abs(works).sum() > -works.sum())
 
 
 def _weakenings(problem: CollapseProblem, found: list[Mode]) -> list[Array]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -32,6 +32,8 @@ class Structure:
 
     slabs: tuple[SlabModel, ...]
     searches: tuple[ModeSearch, ...]
+    positions: xr.Dataset | None = None  # the survey of the traffic
+    cache: Cache | None = None
     test: Expression | None = None  # as in CollapseProblem
 
     @classmethod
@@ -39,13 +41,21 @@ class Structure:
         return cls(tuple(slabs), tuple(map(ModeSearch, models)))
 
     @classmethod
+    def bounded(
+        cls, slabs: Sequence[SlabModel], solved: xr.Dataset | None, cache: Cache | None, upper: bool
+    ) -> "Structure":
+        """It goes on from the traffic's stored solves."""
+        return replace(
+            cls.of(slabs, [_model(own, solved, cache, upper) for own in slabs]), positions=solved, cache=cache
+        )
+
+    @classmethod
     def lower(cls, study: Study, cache: Cache | None) -> "Structure":
         """The lower bound in every load case, on meshes that meet the study's gap."""
         slab = random_slab(study)
         cache = Memory() if cache is None and slab.has_situations else cache
         positions = survey(slab, cache, study.analysis.gap) if slab.has_situations else None
-        slabs = governing_slabs(slab, positions)
-        return cls.of(slabs, [case_model(case, positions, cache) for case in slabs])
+        return cls.bounded(governing_slabs(slab, positions), positions, cache, upper=False)
 
     def critical(self, load_factor: float) -> Situation:
         """That of the nearest failure mode; or if it has no variable load at the means, the worst at the means."""
@@ -63,11 +73,11 @@ class Structure:
 
     def changed(self, study: Study) -> "Structure":
         """With other variables, and searches of its own that go on from these."""
-        return Structure(tuple(slab.changed(study) for slab in self.slabs), tuple(s.continued() for s in self.searches))
+        return replace(self.tested(study, None), searches=tuple(search.continued() for search in self.searches))
 
-    def tested(self, study: Study, test: Expression) -> "Structure":
+    def tested(self, study: Study, test: Expression | None) -> "Structure":
         """As it was under a known load. One search serves both."""
-        return Structure(tuple(slab.changed(study) for slab in self.slabs), self.searches, test)
+        return replace(self, slabs=tuple(slab.changed(study) for slab in self.slabs), test=test)
 
     @property
     def cases(self) -> Iterator[tuple[SlabModel, ModeSearch]]:
@@ -80,6 +90,11 @@ class Structure:
     @property
     def variables(self) -> Variables:
         return self.slab.variables
+
+    @property
+    def factor_at_means(self) -> float:
+        """The least of the mechanisms known."""
+        return min(own.factor(*mean_state(slab)) for slab, search in self.cases for own in search.known)
 
     @property
     def is_probed(self) -> bool:
@@ -119,8 +134,8 @@ class Structure:
         return float(min(margins))
 
 
-def case_model(slab: SlabModel, positions: xr.Dataset | None, cache: Cache | None, upper: bool = False) -> Model:
-    """The lower or the upper bound of one load case. With traffic, it goes on from the stored solves."""
+def _model(slab: SlabModel, positions: xr.Dataset | None, cache: Cache | None, upper: bool) -> Model:
+    """The lower or the upper bound of one load case."""
     analysis = slab.study.analysis
 
     def final(parked: SlabModel) -> FiniteElements:

@@ -48,14 +48,18 @@ def mean_shears(
     """[cut, unknown]: the shear force across each cut, over a rectangle `depths` deep.
 
     By the divergence theorem it follows from the moments around the rectangle, which are more accurate than their
-    derivatives. Leaving out a free edge counts the force that runs along it.
+    derivatives. Leaving out a free edge counts the force that runs along it. A cut that ends on such an edge follows
+    it over its whole depth, however skew it is.
     """
     held = shapely.GeometryCollection([line for line, kind in deck.lines if kind != Edge.FREE]).buffer(1e-5)
     free = deck.shape.boundary - held
     shares = (np.arange(24)[:, None, None] + 0.5) / 24
     points, coefficients = [], []
-    for centre, normal, depth in zip(centres, normals, depths, strict=True):
-        area = parts(rectangle(centre, np.array([depth, width]), normal) & deck.shape, 2)
+    tips = centres + np.multiply.outer([1, -1], left_normal(normals) * width / 2)
+    beyond = 2 * depths * shapely.dwithin(free, shapely.points(tips), 0.02 * width)
+    for centre, normal, depth, left, right in zip(centres, normals, depths, *beyond, strict=True):
+        middle = centre + left_normal(normal) * (left - right) / 2
+        area = parts(rectangle(middle, np.array([depth, width + left + right]), normal) & deck.shape, 2)
         ends = segments(area)
         ends = ends[~shapely.dwithin(free, shapely.points(ends.mean(axis=1)), 1e-6)]
         along = ends[:, 1] - ends[:, 0]

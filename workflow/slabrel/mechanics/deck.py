@@ -52,6 +52,8 @@ class Deck:
     footprints: tuple[Footprint, ...]
     bearings: tuple[Geometry, ...] = ()  # points, or pads that react with a uniform pressure
     guides: tuple[Geometry, ...] = ()  # further lines for the mesh to follow
+    fans: tuple[Geometry, ...] = ()  # and those that only the plastic bounds need
+    loose: tuple[Geometry, ...] = ()  # those of the supports that cannot pull
 
     @property
     def span(self) -> float:
@@ -63,10 +65,15 @@ class Deck:
         """The lines and bearings that carry the deck."""
         return [*(line for line, kind in self.lines if kind in SUPPORTED), *self.bearings]
 
+    def loosened(self) -> "Deck":
+        """With no support but a clamped edge holding it down."""
+        lines = (line for line, kind in self.lines if kind in (Edge.SIMPLE, Edge.CONTINUOUS))
+        return replace(self, loose=(*lines, *self.bearings))
+
     def shapes(self) -> list[Geometry]:
         """All that a mesh must follow, the most authoritative first."""
         lines, loads = [line for line, _ in self.lines], [footprint.shape for footprint in self.footprints]
-        return [self.shape, *lines, *self.bearings, *self.guides, *self.zones, *loads]
+        return [self.shape, *lines, *self.bearings, *self.guides, *self.zones, *loads, *self.fans]
 
     def mapped(self, move: Callable[[Geometry], Geometry]) -> "Deck":
         """The deck with each shape but its outline moved. Every load keeps its resultant."""
@@ -82,6 +89,8 @@ class Deck:
             footprints=tuple(footprints),
             bearings=tuple(map(move, self.bearings)),
             guides=tuple(map(move, self.guides)),
+            fans=tuple(map(move, self.fans)),
+            loose=tuple(map(move, self.loose)),
         )
 
     def is_held(self) -> bool:

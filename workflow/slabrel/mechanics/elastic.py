@@ -3,7 +3,7 @@
 The mesh follows the supports and zones but not the loads, so one factorisation serves every position of the traffic.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import shapely
 import skfem
 from scipy import sparse
 from scipy.sparse.linalg import splu
+from shapely import Geometry
 from skfem.helpers import dd, ddot, dot, grad, mul, trace
 
 from slabrel.arrays import Array
@@ -18,6 +19,7 @@ from slabrel.mechanics.deck import SUPPORTED, Edge, Footprint, segments
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.plate import Plate
 
+Share = Callable[[Array], Array | float]  # of a load at each point
 POISSON = 0.2  # EN 1992-1-1 3.1.3
 SOFT = 1e-4  # what is left of the twisting stiffness in a plate without any
 
@@ -32,23 +34,26 @@ class ElasticPlate:
         moments = skfem.Basis(grid, skfem.ElementTriHHJ1(), intorder=2)
         deflections = moments.with_element(skfem.ElementTriP2G())
         self.split, self.dofs = moments.N, deflections.element_dofs.T
-        self.size = moments.N + deflections.N
         softness = (self.stiffness / rigidity)[:, None] + 0 * moments.dx
         flexibility = _compliance(untwisted).assemble(moments, softness=softness)
         coupling = _coupling(grid, moments, deflections)
 
         stride = [len(self.mesh.nodes), 1]
         support = plate.support[np.searchsorted(plate.mesh.edges @ stride, np.sort(grid.facets.T, axis=1) @ stride)]
-        free = np.ones(self.size, dtype=bool)
-        free[moments.facet_dofs[:, np.isin(support, (Edge.FREE, Edge.SIMPLE))]] = False
-        free[self.split + deflections.facet_dofs[:, np.isin(support, SUPPORTED)]] = False
-        free[self.split + deflections.nodal_dofs[:, plate.held]] = False
-        self.free = free
+        held = np.append(deflections.facet_dofs[:, np.isin(support, SUPPORTED)], deflections.nodal_dofs[:, plate.held])
+        self.held_at = deflections.doflocs[:, held].T
+        self.first_reaction = moments.N + deflections.N  # of each pad, and then of each point that is held; kN
+        self.size = self.first_reaction + plate.pads.shape[1] + len(held)
+        self.free = np.ones(self.size, dtype=bool)
+        self.free[moments.facet_dofs[:, np.isin(support, (Edge.FREE, Edge.SIMPLE))]] = False
         middles = self.deflections_at((self.mesh.corners + self.mesh.corners[:, [1, 2, 0]]).reshape(-1, 2) / 2)
         weights = sparse.diags_array(plate.mesh.areas / 3) @ plate.pads
-        pads = (self.stiffness * middles.T @ weights[np.repeat(np.arange(len(rigidity)), 3)]).tocsr()[free]
-        matrix = sparse.block_array([[-flexibility, coupling.T], [coupling, None]], format="csr")[free][:, free]
-        self.factors = splu(sparse.block_array([[matrix, pads], [pads.T, None]], format="csc"))
+        pads = (self.stiffness * middles.T @ weights[np.repeat(np.arange(len(rigidity)), 3)]).tocsr()
+        at_rest = sparse.hstack(
+            [pads[self.split : self.first_reaction], sparse.eye_array(deflections.N, format="csc")[:, held]]
+        )
+        blocks = [[-flexibility, coupling.T, None], [coupling, None, at_rest], [None, at_rest.T, None]]
+        self.factors = splu(sparse.block_array(blocks, format="csr")[self.free][:, self.free].tocsc())
 
         corners = np.array([[0.0, 1, 0], [0, 0, 1]]), np.ones(3)
         at_corners = skfem.Basis(grid, moments.elem, quadrature=corners)
@@ -74,21 +79,26 @@ class ElasticPlate:
         picked = sparse.csr_array((values.ravel(), places), (len(points), self.corner_moments.shape[0]))
         return picked @ self.corner_moments, triangle >= 0
 
-    def solve(self, footprints: Sequence[Footprint]) -> Array:
-        """[unknown, load], for one unit of each load."""
-        return self.respond(self.forces(footprints).toarray())
+    def reactions(self, pads: Array, points: Array) -> sparse.csr_array:
+        """[row, unknown]: sums of reactions, with weights [row, pad] and [row, point of `held_at`]."""
+        return sparse.hstack([sparse.csr_array((len(pads), self.first_reaction)), pads, points], format="csr")
 
-    def forces(self, footprints: Sequence[Footprint]) -> sparse.csr_array:
-        """[unknown, load], the right-hand sides."""
+    def bearing_reactions(self, bearings: Sequence[Geometry]) -> sparse.csr_array:
+        """[bearing, unknown], for all of the deck's."""
+        is_pad = shapely.area(bearings) > 0
+        points = shapely.dwithin(np.array(bearings)[:, None], shapely.points(self.held_at), 1e-6) & ~is_pad[:, None]
+        return self.reactions(np.eye(len(bearings))[:, is_pad], points * 1.0)
+
+    def solve(self, footprints: Sequence[Footprint], shares: Sequence[Share] = ()) -> Array:
+        """[unknown, load], for one unit of each load, or for a share of it that depends on the place."""
         points, weights = zip(*map(self._quadrature, footprints), strict=True)
+        weights = tuple(own * share(at) for own, share, at in zip(weights, shares, points, strict=False)) or weights
         spread = sparse.block_diag([load.density * w[:, None] for load, w in zip(footprints, weights, strict=True)])
-        return sparse.csr_array(self.stiffness * self.deflections_at(np.vstack(points)).T @ spread)
+        return self.respond((self.stiffness * self.deflections_at(np.vstack(points)).T @ spread).toarray())
 
     def respond(self, forces: Array) -> Array:
-        right = np.zeros((self.factors.shape[0], forces.shape[1]))
-        right[: self.free.sum()] = forces[self.free]
         solution = np.zeros_like(forces)
-        solution[self.free] = self.factors.solve(right)[: self.free.sum()]
+        solution[self.free] = self.factors.solve(forces[self.free])
         return solution
 
     def _quadrature(self, footprint: Footprint) -> tuple[Array, Array]:

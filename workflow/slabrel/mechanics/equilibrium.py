@@ -4,7 +4,7 @@ A triangle has six control tensors (mx, my, mxy): one at each corner, then one o
 and downward loads are positive, so that div div M + p = 0.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
@@ -27,10 +27,14 @@ class Equilibrium:
     reactions: sparse.csr_array
     loads: sparse.csr_array
     probes: sparse.csr_array  # like `loads`: a unit load on each triangle, at each end of each edge, and on each node
+    pushing: Array = field(default_factory=lambda: np.zeros(0, dtype=int))  # the reactions that cannot be negative
 
 
 def assemble(plate: Plate) -> Equilibrium:
-    """One equation for each triangle, five for each edge and one for each node, less those that supports take over."""
+    """One equation for each triangle, five for each edge and one for each node, less those that supports take over.
+
+    A support that cannot pull leaves its equations in place, and adds a reaction to each.
+    """
     mesh = plate.mesh
     count, edges = len(mesh.triangles), len(mesh.edges)
     triangle, side = np.arange(count)[:, None], np.arange(3)
@@ -70,12 +74,17 @@ def assemble(plate: Plate) -> Equilibrium:
             ~plate.held,
         ]
     )
+    resting = np.zeros(size, dtype=bool)
+    resting[shear_rows:moment_rows], resting[node_rows:] = np.repeat(plate.loose.edges, 2), plate.loose.nodes
+    kept |= resting
     loads = sparse.vstack([plate.pressure, plate.line_load[np.repeat(np.arange(edges), 2)]], format="csr")
     reactions = plate.pads.copy()
     loads.resize((size, loads.shape[1]))
     reactions.resize((size, reactions.shape[1]))
     probes = sparse.eye_array(size, format="csr")[:, np.r_[:moment_rows, node_rows:size]]
-    return scaled(matrix.tocsr()[kept], reactions[kept], loads[kept], probes[kept])
+    equations = scaled(matrix.tocsr()[kept], reactions[kept], loads[kept], probes[kept])
+    every = sparse.hstack([equations.reactions, sparse.eye_array(kept.sum(), format="csc")[:, resting[kept]]], "csr")
+    return replace(equations, reactions=every, pushing=np.flatnonzero([*plate.loose.pads, *resting[resting]]))
 
 
 def without_torsion(equations: Equilibrium, angle: float) -> Equilibrium:
@@ -88,7 +97,8 @@ def without_torsion(equations: Equilibrium, angle: float) -> Equilibrium:
         return sparse.vstack([matrix, sparse.csr_array((points, matrix.shape[1]))], format="csr")
 
     moments = sparse.vstack([equations.moments, twist], format="csr")
-    return scaled(moments, padded(equations.reactions), padded(equations.loads), padded(equations.probes))
+    others = map(padded, (equations.reactions, equations.loads, equations.probes))
+    return replace(scaled(moments, *others), pushing=equations.pushing)
 
 
 def scaled(moments: sparse.csr_array, *others: sparse.csr_array) -> Equilibrium:
@@ -97,7 +107,8 @@ def scaled(moments: sparse.csr_array, *others: sparse.csr_array) -> Equilibrium:
     moments = sparse.csr_array(scale @ moments)
     moments.data[np.abs(moments.data) < 1e-13] = 0
     moments.eliminate_zeros()
-    return Equilibrium(moments, *(sparse.csr_array(scale @ other) for other in others))
+    reactions, loads, probes = (sparse.csr_array(scale @ other) for other in others)
+    return Equilibrium(moments, reactions, loads, probes)
 
 
 def dual_deflection(mesh: Mesh, works: Array) -> Array:

@@ -21,9 +21,10 @@ HINGED = (Edge.INTERIOR, Edge.CONTINUOUS, Edge.CLAMPED, Edge.SYMMETRY)
 
 @dataclass(frozen=True)
 class Kinematics:
-    """Each matrix has one row for each control deflection that no support holds."""
+    """Each matrix has one row for each control deflection that no support holds down."""
 
     free: Array  # which controls those are
+    resting: Array  # whether each of them may only rise
     curvatures: sparse.csr_array  # [., (triangle, corner, component)], times a third of the area
     rotations: sparse.csr_array  # [., (hinge, control)], times a third of the length
     hinges: Array  # the edges that resist rotation
@@ -61,7 +62,9 @@ def assemble(plate: Plate) -> Kinematics:
     mesh = plate.mesh
     nodes, edges, count = len(mesh.nodes), len(mesh.edges), len(mesh.triangles)
     table, g = controls(mesh), mesh.gradients
+    resting = np.concatenate([plate.loose.nodes, np.repeat(plate.loose.edges, 2), np.zeros(count, dtype=bool)])
     free = np.concatenate([~plate.held, np.repeat(~np.isin(plate.support, SUPPORTED), 2), np.ones(count, dtype=bool)])
+    free |= resting
 
     def matrix(rows: Array, columns: Array, values: Array, width: int) -> sparse.csr_array:
         row, column, value = map(np.ravel, np.broadcast_arrays(rows, columns, values))
@@ -82,4 +85,4 @@ def assemble(plate: Plate) -> Kinematics:
     on_edge = np.column_stack([mesh.edges, nodes + np.arange(2 * edges).reshape(-1, 2)])
     over_edge = matrix(on_edge, np.arange(edges)[:, None], mesh.edge_lengths[:, None] / 4, edges)
     loads = over_area @ plate.pressure + over_edge @ plate.line_load
-    return Kinematics(free, curvatures, rotations, np.flatnonzero(hinged), over_area @ plate.pads, loads)
+    return Kinematics(free, resting[free], curvatures, rotations, np.flatnonzero(hinged), over_area @ plate.pads, loads)

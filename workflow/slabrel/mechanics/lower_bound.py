@@ -99,7 +99,7 @@ class LowerBound:
             curvature.reshape(count, 6, 2, 3).sum(axis=1) * unit,
             answer.deflection @ equations.loads * unit,
             dual_deflection(self.plate.mesh, answer.deflection @ equations.probes * unit),
-            answer.others * moment_unit,
+            answer.others[: self.plate.pads.shape[1]] * moment_unit,
             audit.imbalance,
             audit.excess,
         )
@@ -117,7 +117,8 @@ def nondimensional(
     factor_unit = 10 * moment_unit / float(plate.resultants @ np.abs(scaled))
     sagging, hogging = np.repeat(capacity / moment_unit, points, axis=0).transpose(1, 0, 2)
     fixed = equations.loads @ constant / moment_unit
-    program = Program(equations.moments, equations.reactions, fixed, load * factor_unit / moment_unit, sagging, hogging)
+    load = load * factor_unit / moment_unit
+    program = Program(equations.moments, equations.reactions, fixed, load, sagging, hogging, equations.pushing)
     return program, moment_unit, factor_unit
 
 
@@ -136,7 +137,9 @@ class _Audit(NamedTuple):
 
 def _audit(program: Program, answer: Answer) -> _Audit:
     load = program.constant + answer.factor * program.scaled
-    imbalance = np.abs(program.moments @ answer.moments.ravel() + program.others @ answer.others - load)
+    reactions = answer.others.copy()
+    reactions[program.pushing] = reactions[program.pushing].clip(0)  # a pull counts as a residual
+    imbalance = np.abs(program.moments @ answer.moments.ravel() + program.others @ reactions - load)
     reserve = np.stack([program.sagging - answer.moments, program.hogging + answer.moments], axis=1)
     excess = np.maximum(-least_eigenvalue(reserve), 0)
     hogging = answer.hogging_curvature

@@ -38,7 +38,7 @@ def triangulate(deck: Deck, size: float) -> Mesh:
         # A narrow gap is left to a few slivers: filling it with well-shaped triangles would take thousands.
         for criterion, limit in (
             (cdt.RefinementCriterion.LARGEST_AREA, size**2 / 2),
-            (cdt.RefinementCriterion.SMALLEST_ANGLE, SMALLEST_ANGLE),
+            (cdt.RefinementCriterion.SMALLEST_ANGLE, SMALLEST_ANGLE / (4 if deck.fans else 1)),
         ):
             builder.refine_triangles(MAX_TRIANGLES, criterion, limit, outside, size / 8)
         builder.finalize_triangulation(outside)

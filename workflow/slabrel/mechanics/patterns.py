@@ -46,6 +46,8 @@ def library(deck: Deck, direction: Array, moving: Array | None = None) -> Iterat
     for bay in bays:
         yield Pattern("full_width", 1, partial(_full_width, bay))
         yield from _levers(bay, axes, corners)
+        if deck.loose and any(_behind(own, axes, corners) is not None for own in (bay.near, bay.far)):
+            yield from _levers(bay, [], corners)  # all that lies beyond may leave its bearings
         yield Pattern("envelope", 4 + bay.far.supported, partial(_envelope, bay), 300)
         yield Pattern("envelope_with_fans", 4 + bay.far.supported, partial(_envelope, bay, fans=True))
         for end in (0, 1):

@@ -1,6 +1,7 @@
 """A deck laid on a mesh: the zone of each triangle, the support of each edge and node, and the unit loads."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -15,6 +16,14 @@ from slabrel.mechanics.mesh import Mesh
 ON_LINE = 1e-7  # m
 
 
+class Loose(NamedTuple):
+    """Whether each rests on a support that cannot pull."""
+
+    nodes: Array
+    edges: Array
+    pads: Array
+
+
 @dataclass(frozen=True)
 class Plate:
     """Everything about the finite-element model that no random variable changes."""
@@ -26,6 +35,7 @@ class Plate:
     pressure: sparse.csr_array  # [triangle, load]
     line_load: sparse.csr_array  # [edge, load]
     pads: sparse.csr_array  # [triangle, pad], the pressure of a unit reaction
+    loose: Loose
 
     @property
     def resultants(self) -> Array:
@@ -39,10 +49,12 @@ class Plate:
         mesh = Mesh(self.mesh.nodes[nodes], triangles.reshape(-1, 3))
         edges = np.unique(self.mesh.edge_of_side[kept])
         support = np.where(mesh.on_boundary & ~self.mesh.on_boundary[edges], Edge.CLAMPED, self.support[edges])
-        held = self.held[nodes] | np.isin(nodes, self.mesh.triangles[~kept])
-        pads = self.pads[kept]
-        pads = pads[:, pads.sum(axis=0) > 0]
-        return Plate(mesh, self.zone[kept], support, held, self.pressure[kept], self.line_load[edges], pads)
+        cut, pads = np.isin(nodes, self.mesh.triangles[~kept]), self.pads[kept].sum(axis=0) > 0
+        loose = self.loose.nodes[nodes] & ~cut, self.loose.edges[edges] & (support == self.support[edges])
+        loads = self.pressure[kept], self.line_load[edges], self.pads[kept][:, pads]
+        return Plate(
+            mesh, self.zone[kept], support, self.held[nodes] | cut, *loads, Loose(*loose, self.loose.pads[pads])
+        )
 
 
 def discretise(deck: Deck, mesh: Mesh) -> Plate:
@@ -68,21 +80,24 @@ def discretise(deck: Deck, mesh: Mesh) -> Plate:
     _require(mesh.areas[zone >= 0].sum(), deck.shape.area, 0.0)
 
     support = np.where(mesh.on_boundary, Edge.FREE, Edge.INTERIOR)
+    tied = np.zeros(len(ends), dtype=bool)
     for line, kind in deck.lines:
         found = along(line)
+        tied |= found & (kind in SUPPORTED and line not in deck.loose)
         if kind == Edge.CONTINUOUS:
             # Under an edge, a line support adds to what is there already.
             fixed = np.isin(support, (Edge.CLAMPED, Edge.SYMMETRY))
             support[found] = np.where(mesh.on_boundary, np.where(fixed, Edge.CLAMPED, Edge.SIMPLE), kind)[found]
         else:
             support[found] = kind
-    held = np.zeros(len(mesh.nodes), dtype=bool)
-    held[mesh.edges[np.isin(support, SUPPORTED)]] = True
+    carried, pads = np.isin(support, SUPPORTED), [pad for pad in deck.bearings if not isinstance(pad, Point)]
+    held, held_down = (np.isin(np.arange(len(mesh.nodes)), mesh.edges[own]) for own in (carried, tied))
     for bearing in deck.bearings:
         if isinstance(bearing, Point):
             distance = np.linalg.norm(mesh.nodes - bearing.coords[0], axis=1)
             _require(distance.min(), 0.0, deck.span)
             held[distance.argmin()] = True
+            held_down[distance.argmin()] |= bearing not in deck.loose
 
     loads = deck.footprints
     return Plate(
@@ -92,7 +107,8 @@ def discretise(deck: Deck, mesh: Mesh) -> Plate:
         held,
         _columns([None if load.is_line else load.density * inside(load.shape) for load in loads], len(zone)),
         _columns([load.density * along(load.shape) if load.is_line else None for load in loads], len(ends)),
-        _columns([inside(pad) / pad.area for pad in deck.bearings if not isinstance(pad, Point)], len(zone)),
+        _columns([inside(pad) / pad.area for pad in pads], len(zone)),
+        Loose(held & ~held_down, carried & ~tied, np.array([pad in deck.loose for pad in pads], dtype=bool)),
     )
 
 

@@ -36,6 +36,7 @@ class Program:
     scaled: Array
     sagging: Array
     hogging: Array
+    pushing: Array  # those of r that cannot be negative
     bounds: Array | None = None  # [2, n]: least and greatest values of the first n of r; exact criterion only
 
 
@@ -62,8 +63,9 @@ def solve_polygon(program: Program, directions: Array) -> Iterator[Answer]:
     combine = sparse.kron(sparse.eye_array(points), sparse.csr_array(directions.T), format="csr")
     a, b = cp.Variable(combine.shape[1], nonneg=True), cp.Variable(combine.shape[1], nonneg=True)
     # Keeping the factor non-negative halves the time: HiGHS boxes a free variable, and starts far from it.
-    free = program.others.shape[1]
-    rest = cp.Variable(1 + free, bounds=[np.array([0] + [-np.inf] * free), None])
+    least = np.full(1 + program.others.shape[1], -np.inf)
+    least[0] = least[1 + program.pushing] = 0
+    rest = cp.Variable(len(least), bounds=[least, None])
     columns = sparse.hstack([sparse.csr_array(-program.scaled[:, None]), program.others], format="csr")
     reduced = program.moments @ combine
     reduced.data[np.abs(reduced.data) < 1e-12] = 0
@@ -124,14 +126,13 @@ def solve_cones(program: Program) -> Iterator[Answer]:
     identity, bounded = sparse.eye_array(3 * points), sparse.eye_array(bounds.shape[1], extra + 1)
     balance = program.moments @ sparse.kron(sparse.eye_array(points), sparse.csr_array(CONE))
     columns = sparse.hstack([program.others, sparse.csr_array(-program.scaled[:, None])])
-    matrix = sparse.block_array(
-        [[balance, columns], [identity, None], [-identity, None], [None, -bounded], [None, bounded]], format="csc"
-    )
+    signs = sparse.vstack([-bounded, bounded, -sparse.eye_array(extra + 1, format="csr")[program.pushing]])
+    matrix = sparse.block_array([[balance, columns], [identity, None], [-identity, None], [None, signs]], format="csc")
     matrix.data[np.abs(matrix.data) < 1e-13] = 0
     matrix.eliminate_zeros()
     limits = [(program.sagging @ _UNCONE.T).ravel(), (program.hogging @ _UNCONE.T).ravel(), -bounds[0], bounds[1]]
     cones = [clarabel.ZeroConeT(rows), *[clarabel.SecondOrderConeT(3)] * (2 * points)]
-    cones.append(clarabel.NonnegativeConeT(bounds.size))
+    cones.append(clarabel.NonnegativeConeT(signs.shape[0]))
     cost = np.zeros(matrix.shape[1])
     cost[-1] = -1
     for options in _CLARABEL_ATTEMPTS:
@@ -139,7 +140,7 @@ def solve_cones(program: Program) -> Iterator[Answer]:
         for name, value in {"verbose": False, "max_threads": 1, **options}.items():
             setattr(settings, name, value)
         no_quadratic = sparse.csc_array((len(cost), len(cost)))
-        right = np.concatenate([program.constant, *limits])
+        right = np.concatenate([program.constant, *limits, np.zeros(len(program.pushing))])
         result = clarabel.DefaultSolver(no_quadratic, cost, matrix, right, cones, settings).solve()
         if result.status == clarabel.SolverStatus.PrimalInfeasible:
             raise Infeasible("no moment field balances the permanent load")

@@ -9,7 +9,6 @@ from slabrel.arrays import Array
 STEEL_MODULUS = 200_000.0  # MPa, EN 1992-1-1 3.2.7
 CRUSHING_STRAIN = 0.0035  # EN 1992-1-1 Table 3.1, up to C50
 BLOCK_SHARE = 0.8  # depth of the stress block over that of the neutral axis
-DUCTILE_DEPTH = 0.25  # x/d up to which EN 1992-1-1 5.6.2 allows plastic analysis without a rotation check
 
 
 def bar_area(diameter: Array, spacing: Array) -> Array:
@@ -38,6 +37,11 @@ def neutral_axis_ratio(force: Array, depth: Array, fc: Array) -> Array:
     return force / np.maximum(BLOCK_SHARE * depth * fc, 1e-12)
 
 
+def ductile_depth(fc: float) -> float:
+    """x/d up to which EN 1992-1-1, 5.6.2 allows plastic analysis without a rotation check."""
+    return 0.15 if fc >= 55 else 0.25
+
+
 def dyad(a: Array, b: Array) -> Array:
     """The coefficients of (mx, my, mxy) in a . M b. Vectors lie along the last axis."""
     return np.stack([a[..., 0] * b[..., 0], a[..., 1] * b[..., 1], a[..., 0] * b[..., 1] + a[..., 1] * b[..., 0]], -1)
@@ -57,24 +61,46 @@ def shear_thoft_christensen(area: Array, depth: Array, fcu: Array) -> Array:
 
 
 def shear_en_1992(area: Array, depth: Array, fc: Array) -> Array:
-    """kN/m, by EN 1992-1-1:2004, equation 6.2, without its partial factor."""
+    """kN/m, by EN 1992-1-1:2004, equations 6.2 and 6.47, without the partial factor. The lower limit has none."""
     depth, fc = np.maximum(depth, 1e-9), np.maximum(fc, 0)
     k, ratio = np.minimum(1 + np.sqrt(200 / depth), 2), np.clip(area / (1000 * depth), 0, 0.02)
     return np.maximum(0.18 * k * np.cbrt(100 * ratio * fc), 0.035 * k**1.5 * np.sqrt(fc)) * depth
+
+
+def critical_shear_crack(depth: Array, fc: Array, fy: Array, aggregate: float, radius: float, share: Array) -> Array:
+    """kN/m of the perimeter at d / 2 with this share of the bending capacity in use. `radius` is in m."""
+    opening = 1.5 * 1000 * radius * fy / STEEL_MODULUS * np.maximum(share, 0) ** 1.5  # the rotation times d
+    return 0.75 * np.maximum(depth, 0) * np.sqrt(np.maximum(fc, 0)) / (1 + 15 * opening / (16 + aggregate))
 
 
 def cracking_moment(thickness: Array, fct: Array) -> Array:
     return np.maximum(fct, 1e-9) * thickness**2 / 6000
 
 
-def crack_width(moment: Array, state: Mapping[str, Array], plain: bool, sustained: bool) -> Array:
-    """mm, if the section is cracked: wk = 1.7 srm esm, with the steel stress of the cracked elastic section."""
+def _cracked(moment: Array, state: Mapping[str, Array]) -> tuple[Array, Array, Array, Array]:
+    """The steel stress, the depth of the neutral axis, the effective ratio of steel, and the bars' diameter."""
     area, depth, thickness = np.maximum(state["area"], 1e-6), np.maximum(state["depth"], 1e-6), state["thickness"]
     ratio = STEEL_MODULUS / np.maximum(state["Ec"], 1) * area / (1000 * depth)
     axis = depth * (np.sqrt(ratio**2 + 2 * ratio) - ratio)
-    effective = 1000 * np.maximum(np.minimum(2.5 * (thickness - depth), (thickness - axis) / 3), 0)
+    effective = 1000 * np.maximum(np.minimum(2.5 * (thickness - depth), (thickness - axis) / 3), 1e-9)
     diameter = state["diameter"] * np.sqrt(state.get("remaining", 1))
-    spacing = 50 + 0.25 * (1.6 if plain else 0.8) * 0.5 * diameter * effective / area
-    cracked = np.minimum(cracking_moment(thickness, state["fct"]) / np.maximum(moment, 1e-9), 1)
+    return 1e6 * moment / (area * (depth - axis / 3)), axis, area / effective, diameter
+
+
+def crack_width_env(moment: Array, state: Mapping[str, Array], plain: bool, sustained: bool) -> Array:
+    """mm, if the section is cracked: wk = 1.7 srm esm, by ENV 1992-1-1:1991, 4.4.2.4."""
+    stress, _, ratio, diameter = _cracked(moment, state)
+    spacing = 50 + 0.25 * (1.6 if plain else 0.8) * 0.5 * diameter / ratio
+    cracked = np.minimum(cracking_moment(state["thickness"], state["fct"]) / np.maximum(moment, 1e-9), 1)
     stiffening = 1 - (0.5 if plain else 1) * (0.5 if sustained else 1) * cracked**2
-    return 1.7 * spacing * 1e6 * moment / (area * (depth - axis / 3)) / STEEL_MODULUS * stiffening
+    return 1.7 * spacing * stress / STEEL_MODULUS * stiffening
+
+
+def crack_width_en(moment: Array, state: Mapping[str, Array], plain: bool, sustained: bool) -> Array:
+    """mm, if the section is cracked: wk = sr,max (esm - ecm), by EN 1992-1-1:2004, 7.3.4."""
+    stress, axis, ratio, diameter = _cracked(moment, state)
+    to_centre, apart = state["thickness"] - state["depth"], 250 * np.pi * diameter**2 / np.maximum(state["area"], 1e-6)
+    close = 3.4 * (to_centre - state["diameter"] / 2) + 0.425 * (1.6 if plain else 0.8) * 0.5 * diameter / ratio
+    spacing = np.where(apart > 5 * to_centre, 1.3 * (state["thickness"] - axis), close)
+    carried = (0.4 if sustained else 0.6) * state["fct"] * (1 / ratio + STEEL_MODULUS / np.maximum(state["Ec"], 1))
+    return spacing * np.maximum(stress - carried, 0.6 * stress) / STEEL_MODULUS

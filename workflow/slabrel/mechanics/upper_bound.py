@@ -55,8 +55,14 @@ class UpperBound:
         k = self.kinematics
         rows = 1 / np.sqrt((k.curvatures**2).sum(axis=1) + (k.rotations**2).sum(axis=1))
         scale = sparse.diags_array(rows)
-        others = sparse.hstack([k.rotations, k.pads], format="csr")
-        return Equilibrium(scale @ k.curvatures, scale @ others, scale @ k.loads, scale.tocsr()), rows, k.pads.toarray()
+        resting = sparse.eye_array(len(rows), format="csc")[:, k.resting]
+        others = sparse.hstack([scale @ k.rotations, scale @ k.pads, resting], format="csr")
+        pushing = k.rotations.shape[1] + np.flatnonzero([*self.plate.loose.pads, *k.resting[k.resting]])
+        return (
+            Equilibrium(scale @ k.curvatures, others, scale @ k.loads, scale.tocsr(), pushing),
+            rows,
+            k.pads.toarray(),
+        )
 
     def solve(self, capacity: Array, scaled: Array, constant: Array) -> Motion:
         """As `LowerBound.solve`, for the least factor at which a mechanism forms."""
@@ -70,8 +76,12 @@ class UpperBound:
             deflection = rows * answer.deflection
             if not np.isfinite(deflection).all():
                 continue
-            if pads.size:  # no pad may move on average
-                deflection -= pads @ np.linalg.lstsq(pads, deflection)[0]
+            resting = self.kinematics.resting
+            deflection[resting] = np.minimum(deflection[resting], 0)
+            if pads.size:  # no pad may sink on average, nor rise if it holds down
+                moved = deflection @ pads
+                moved[self.plate.loose.pads] = moved[self.plate.loose.pads].clip(0)
+                deflection -= np.linalg.lstsq(pads.T * ~resting, moved)[0]
             if (work := deflection @ self.kinematics.loads @ scaled) > 0:
                 found.append(self.evaluate(deflection / work, capacity, constant))
                 if found[-1].factor / factor_unit < answer.factor + SHARP * max(abs(answer.factor), 0.05):

@@ -59,8 +59,12 @@ class WorkEquations:
         self.is_line = np.array([load.is_line for load in deck.footprints])
         self.supports = segments(*deck.supports)
         self.points = shapely.get_coordinates(deck.supports)
-        self.lines = segments(*(line for line, kind in deck.lines if kind in SUPPORTED))
-        self.bearings = [(np.array(b.centroid.coords[0]), shapely.get_coordinates(b)) for b in deck.bearings]
+        lines = [line for line, kind in deck.lines if kind in SUPPORTED]
+        self.lines = segments(*lines)
+        self.tied = np.repeat([line not in deck.loose for line in lines], [len(segments(line)) for line in lines])
+        self.bearings = [
+            (np.array(b.centroid.coords[0]), shapely.get_coordinates(b), b in deck.loose) for b in deck.bearings
+        ]
 
         # The pieces of the boundary that resist rotation, each with the deck on its left.
         fixed = [line for line, kind in deck.lines if kind in (Edge.CLAMPED, Edge.SYMMETRY)]
@@ -101,13 +105,13 @@ class WorkEquations:
         turned = ((heights[:, :, 1:] + heights[:, :, :-1] > 0) * slopes[:, :, None]).sum(axis=1)
 
         on_lines = np.einsum("t,mtks->mks", signs, _between_folds(planes, self.lines)[1].clip(0))
-        movement = np.abs(on_lines).max(axis=(1, 2), initial=0)
+        movement = np.maximum(on_lines, -on_lines * self.tied).max(axis=(1, 2), initial=0)
         # A pad lets the slab turn: with no hinge across it, it is at rest on average if its middle is.
-        for middle, corners in self.bearings:
+        for middle, corners, loose in self.bearings:
             heights = planes[..., :1] + planes[..., 1:] @ corners.T
             crossing = np.minimum(heights.max(axis=2), -heights.min(axis=2)).max(axis=1)
-            sunk = np.abs((planes[..., 0] + planes[..., 1:] @ middle).clip(0) @ signs)
-            movement = np.maximum(movement, np.maximum(crossing, sunk))
+            sunk = (planes[..., 0] + planes[..., 1:] @ middle).clip(0) @ signs
+            movement = np.maximum(movement, np.maximum(crossing, sunk if loose else np.abs(sunk)))
         return inside + self._on_edges(turned * np.diff(shares, axis=1)), work, movement < SUPPORT_MOVEMENT
 
     def hinges(self, planes: Array) -> Hinges:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from slabrel.mechanics.deck import Deck, Edge
+from slabrel.mechanics.fans import fans
 from slabrel.mechanics.lanes import Situation
 from slabrel.mechanics.meshing import MAX_TRIANGLES, estimated_triangles, triangulate
 from slabrel.mechanics.snapping import snap
@@ -38,6 +39,7 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     zones = plan.zones(study.slab)
     fixed = {case: build_actions(plan, sections, zones, means, case) for case in study.loads.cases or [""]}
     bare = Deck(plan.origin, plan.shape, tuple(plan.lines), tuple(zones), (), tuple(plan.bearings), tuple(plan.guides))
+    bare = replace(bare, loose=tuple(plan.loose))
     roads = {case: build_road(plan, bare, case, means) for case in fixed}
     for case, own in fixed.items():
         if not (roads[case] or any(action.variable for action in own)):
@@ -45,7 +47,10 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
             raise study.error(key, "add a variable load or traffic: it is what the load factor multiplies")
     case = situation.case if situation else next(iter(fixed))
     road, actions = roads[case], fixed[case]
-    deck = snap(replace(bare, footprints=tuple(action.footprint for action in actions)))
+    deck = replace(bare, footprints=tuple(action.footprint for action in actions))
+    if any(section.is_bare(1) for section in sections) and not deck.guides:
+        deck = replace(deck, fans=fans(deck, mesh_size(study, deck)))
+    deck = snap(deck)
     if not deck.is_held():
         raise study.error(
             ("slab", "edges"),
@@ -55,7 +60,7 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     if (count := estimated_triangles(deck, mesh_size(study, deck))) > MAX_TRIANGLES:
         message = f"the mesh would have about {count:.0f} triangles, and the limit is {MAX_TRIANGLES}; raise mesh_size"
         raise study.error(("analysis", "mesh_size"), message)
-    bars = [layer for section in sections for layer in section.bars]
+    bars = [layer for section in sections for layer in (*section.bars, *section.concrete)]
     # Every situation has the same variables, whichever loads are on the deck in it.
     others = [factor for own in fixed.values() for action in own for factor in action.factors]
     others += [factor for other in roads.values() if other for action in other.actions for factor in action.factors]

@@ -29,8 +29,13 @@ class Plan:
     lines: list[tuple[Geometry, Edge]] = field(default_factory=list)
     bearings: list[Geometry] = field(default_factory=list)
     guides: list[Geometry] = field(default_factory=list)
+    loose: list[Geometry] = field(default_factory=list)
     groups: dict[str, Geometry] = field(default_factory=dict)  # the areas that a mesh file names
     warnings: list[str] = field(default_factory=list)
+
+    def add_edge(self, line: Geometry, kind: str) -> None:
+        self.lines.append((line, {"bearing": Edge.SIMPLE, "line": Edge.CONTINUOUS}.get(kind) or Edge[kind.upper()]))
+        self.loose += [line] * (kind == "bearing")
 
     def local(self, points: Points | Array) -> Array:
         # Rounding removes the noise that survey coordinates leave in the last digits.

@@ -29,6 +29,8 @@ def build_plan(study: Study, slab: Slab) -> Plan:
             plan.bearings.append(Point(plan.local([support.at])[0]))
             if plan.shape.distance(plan.bearings[-1]) >= TOLERANCE:
                 raise study.error(key, "this lies off the deck, or in a hole; move it under the slab")
+        if not support.holds_down:
+            plan.loose.append(plan.lines[-1][0] if support.line else plan.bearings[-1])
     return plan
 
 
@@ -52,7 +54,7 @@ def _drawn(study: Study, slab: Slab, outline: Points) -> Plan:
         side = LineString(corners[[index, (index + 1) % len(corners)]])
         if side.length < SMALLEST:
             raise study.error((*key, index), f"this side is shorter than {SMALLEST} m; remove the repeated corner")
-        plan.lines.append((side, Edge[kind.upper()]))
+        plan.add_edge(side, kind)
     for index, points in enumerate(slab.holes):
         hole_key = ("slab", "holes", index)
         hole = plan.polygon(hole_key, points)
@@ -99,6 +101,6 @@ def _meshed(study: Study, given: MeshFile) -> Plan:
             remedy = "a support under the slab is 'line' or 'points'"
             raise study.error(("slab", "mesh", "groups", name), f"this is no chain of the mesh's outer edges; {remedy}")
         line = shapely.line_merge(shapely.multilinestrings(nodes[edges[chosen]])).simplify(1e-5)
-        plan.lines.append((line, Edge.CONTINUOUS if kind == "line" else Edge[kind.upper()]))
+        plan.add_edge(line, kind)
     plan.lines.sort(key=lambda line: line[1] == Edge.CONTINUOUS)
     return plan

@@ -1,6 +1,6 @@
 """The layers of bars in each zone, and their capacities as functions of the variables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,7 @@ from slabrel.mechanics import section
 from slabrel.model.deterioration import deterioration
 from slabrel.model.units import checked
 from slabrel.model.variables import Values
-from slabrel.study.expressions import Expression
+from slabrel.study.expressions import Expression, parse
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study
 from slabrel.study.slab import CAPACITY_FORMS, Layer, Section, Slab
@@ -29,6 +29,7 @@ class Bars:
     angle: float
     inputs: Inputs  # the layer's keys, with the section's concrete
     exposure: Inputs  # what its deterioration follows from
+    is_concrete: bool = False  # one direction of a bare face's tensile strength
 
     def state(self, values: Values) -> dict[str, Any]:
         return completed({key: expression(values) for key, expression in self.inputs.items()})
@@ -58,6 +59,12 @@ class ZoneSection:
     key: Key
     inputs: Inputs  # the concrete's, where given
     bars: tuple[Bars, ...]
+    concrete: tuple[Bars, ...]
+
+    def is_bare(self, face: int, angle: float | None = None) -> bool:
+        """Whether a face has no capacity in this direction, or by default in some direction."""
+        angles = {round(own.angle % 180, 3) for own in (*self.bars, *self.concrete) if own.face == face}
+        return len(angles) < 2 if angle is None else all(abs((own - angle) % 180 - 90) < 0.1 for own in angles)
 
 
 def build_sections(study: Study, slab: Slab, means: Values) -> list[ZoneSection]:
@@ -77,10 +84,25 @@ def build_sections(study: Study, slab: Slab, means: Values) -> list[ZoneSection]
             for layer, definition in merged.layers.items()
             if definition
         )
-        sections.append(ZoneSection(name, key, inputs, bars))
+        sections.append(ZoneSection(name, key, inputs, bars, _uncracked(study, key, index, merged, bars, means)))
     if not any(zone.bars for zone in sections):
         raise study.error(("slab", "section", "layers"), "the slab has no reinforcement; add a layer")
     return sections
+
+
+def _uncracked(
+    study: Study, key: Key, zone: int, whole: Section, bars: Sequence[Bars], means: Values
+) -> tuple[Bars, ...]:
+    if whole.tensile_strength is None:
+        return ()
+    _inputs(study, key, whole, ("tensile_strength",), means)
+    if whole.thickness is None:
+        raise study.error((*key, "tensile_strength"), "this needs the section's thickness; add it, in mm")
+    inputs = {"moment": parse(f"max({whole.tensile_strength}, 0) * ({whole.thickness})^2 / 6000")}
+    faces = sorted({0, 1} - {own.face for own in bars})
+    return tuple(
+        Bars(zone, "concrete in tension", face, angle, inputs, {}, True) for face in faces for angle in (0, 90)
+    )
 
 
 def _inputs(study: Study, key: Key, model: Section | Layer, names: tuple[str, ...], means: Values) -> Inputs:

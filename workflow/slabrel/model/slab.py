@@ -12,7 +12,7 @@ from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.lanes import Situation
 from slabrel.mechanics.mesh import Mesh
 from slabrel.mechanics.meshing import default_size, triangulate
-from slabrel.mechanics.section import DUCTILE_DEPTH, neutral_axis_ratio
+from slabrel.mechanics.section import ductile_depth, neutral_axis_ratio
 from slabrel.mechanics.snapping import snap
 from slabrel.model.actions import Action
 from slabrel.model.cells import Cells
@@ -79,6 +79,10 @@ class SlabModel:
             count = len(deck.zones)
             deck, divided = replace(both, zones=both.zones[:count]), replace(both, zones=both.zones[count:])
         return replace(self, deck=deck, cells=replace(cells, deck=divided), situation=situation)
+
+    def loosened(self) -> "SlabModel":
+        """On plain bearings, as far as it is not clamped."""
+        return replace(self, deck=self.deck.loosened(), cells=replace(self.cells, deck=self.cells.deck.loosened()))
 
     @property
     def road(self) -> Road | None:
@@ -203,18 +207,23 @@ class SlabModel:
         """Names the layers that yield in this mechanism but are too brittle at x for plastic theory."""
         values = self.variables.at(x)
         shares = mechanism.dissipation * self.capacities(x[None])[0]
-        brittle = []
+        brittle: dict[float, list[str]] = {}
         for index, bars in enumerate(self.bars):
             own = self.cells.layer == index
             state = bars.state(values)
             if "force" in state and shares[own].sum() > 0.01 * shares.sum():
                 ratios = neutral_axis_ratio(state["force"], state["depth"], state["fc"]) + 0 * self.cells.zone
                 ratio = np.average(ratios[self.cells.cell[own]], weights=shares[own])
-                if ratio > DUCTILE_DEPTH:
+                if ratio > (limit := ductile_depth(np.mean(bars.state(self.at_means)["fc"]))):
                     figure = f" (x/d = {ratio:.2f})" * figures
-                    brittle.append(f"{bars.name} in {self.sections[bars.zone].name}{figure}")
-        limit = f"Plastic theory needs x/d <= {DUCTILE_DEPTH}, but these layers yield and are more brittle"
-        return [f"{limit}: {', '.join(brittle)}. Check their rotation capacity."] if brittle else []
+                    brittle.setdefault(limit, []).append(f"{bars.name} in {self.sections[bars.zone].name}{figure}")
+        plain = np.array([bars.is_concrete for bars in self.bars])[self.cells.layer]
+        relies = ["The concrete's tensile strength, which is brittle, resists part of this mechanism."]
+        text = "Plastic theory needs x/d <= {}, but these layers yield and are more brittle: {}. "
+        found = [
+            text.format(limit, ", ".join(own)) + "Check their rotation capacity." for limit, own in brittle.items()
+        ]
+        return found + relies * bool(not figures and shares[plain].sum() > 0.02 * shares.sum())
 
 
 def slab_variables(study: Study, every: Variables, used: Iterable[Expression], cells: Cells) -> Variables:

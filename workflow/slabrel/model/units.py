@@ -18,6 +18,7 @@ PLAUSIBLE = {
     "fc": ("MPa", 1, 250, "GPa", "kPa, psi or kg/cm2"),
     "fcu": ("MPa", 1, 250, "GPa", "kPa, psi or kg/cm2"),
     "fct": ("MPa", 0.1, 20, "", "kPa, psi or kg/cm2"),
+    "tensile_strength": ("MPa", 0.001, 10, "", "kPa, psi or kg/cm2"),
     "Ec": ("MPa", 1000, 1e5, "GPa", "kPa or psi"),
     "crack_width": ("mm", 0.01, 10, "m or cm", ""),
     "deflection": ("mm", 0.5, 2000, "m or cm", ""),
@@ -30,7 +31,7 @@ PLAUSIBLE = {
     "moment": ("kNm/m", 0, 3e4, "", "Nm/m"),
     "self_weight": ("kN/m3", 5, 80, "t/m3", "kg/m3 or N/m3"),
 }
-MAY_BE_ZERO = ("area", "diameter", "force", "moment", "current")
+MAY_BE_ZERO = ("tensile_strength", "area", "diameter", "force", "moment", "current")
 
 
 def checked(study: Study, key: Key, source: float | str, means: Values, quantity: str | None) -> Expression:

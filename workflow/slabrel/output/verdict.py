@@ -9,7 +9,7 @@ from slabrel.output.values import Results, by_variable, number, rows, word
 from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study
 
-NEVER_CHECKED = ["punching", "anchorage", "fatigue", "bearings and foundations"]
+NEVER_CHECKED = ["anchorage", "fatigue", "bearings and foundations"]
 
 
 def rated(results: Results) -> dict[str, xr.Dataset]:

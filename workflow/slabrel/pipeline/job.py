@@ -11,7 +11,7 @@ import xarray as xr
 from slabrel.failure.bracket import refined_mesh
 from slabrel.failure.bridge import Bridge
 from slabrel.failure.mode_search import Model
-from slabrel.failure.structure import Structure, case_model
+from slabrel.failure.structure import Structure
 from slabrel.failure.traffic.positions import decoded, governing_in
 from slabrel.failure.yield_lines import SimpleModel
 from slabrel.mechanics.deck import Deck
@@ -59,7 +59,7 @@ class Job:
     def structure_of(self, upper: bool = False) -> Structure:
         """It goes on from the traffic's solves in the latest stage that has them."""
         solved = self.results.get("levels" if "levels" in self.results and not upper else "positions")
-        return Structure.of(self.slabs, [case_model(slab, solved, self.cache, upper) for slab in self.slabs])
+        return Structure.bounded(self.slabs, solved, self.cache, upper)
 
     @cached_property
     def structure(self) -> Structure:

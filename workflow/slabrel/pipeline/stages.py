@@ -88,7 +88,7 @@ def mesh(job: Job) -> Dataset:
     return write_mesh(job.folder / "mesh.vtu", job.slab.deck, refined_mesh(job.slab, job.study.analysis.gap, job.cache))
 
 
-@stage(lambda study, slab: slab, MODEL, after=MESHED, solves=3, files=("moments.vtu",))
+@stage(lambda study, slab: slab, (*MODEL, "analysis.averaging_width"), after=MESHED, solves=10, files=("moments.vtu",))
 def capacity(job: Job) -> Dataset:
     """Bounds on the collapse load, at the means."""
     from slabrel.analyses.capacity import collapse_at_means
@@ -96,7 +96,7 @@ def capacity(job: Job) -> Dataset:
     from slabrel.output.grids import from_ugrid, write_moments
 
     model = ElaborateModel(job.slab, from_ugrid(job.results["mesh"]), cache=job.cache)
-    result = collapse_at_means(model, both_sides=True, gap=job.study.analysis.gap)
+    result = collapse_at_means(model, True, job.study.analysis.gap, job.results.get("positions"))
     write_moments(job.folder / "moments.vtu", model.plate.mesh, job.slab.deck.origin, result["moments"].values)
     return result
 
@@ -122,7 +122,7 @@ def upper(job: Job) -> Dataset:
     """The direct analysis again, on the upper bound."""
     from slabrel.analyses.direct import direct_curve
 
-    return direct_curve(job.structure_of(upper=True), job.load_factors)
+    return direct_curve(job.structure_of(upper=True), job.load_factors, lifting=False)
 
 
 @stage(_random(), MODEL, after=CURVE, solves=40)

@@ -31,6 +31,7 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     "yield_residual": ("", "1", "largest yield residual over the typical capacity"),
     # Collapse
     "lower": ("", "1", "lower bound on the load factor at collapse, at the means"),
+    "upper_elements": ("", "1", "upper bound by finite elements alone, at the means"),
     "yield_line": ("", "1", "load factor of the governing yield-line pattern, at the means"),
     "pattern_factor": ("pattern", "1", "load factor of the yield-line pattern, at the means"),
     "planes": ("plane coefficient", "1", "planes a + b x + c y of the governing pattern, from the local origin"),

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from slabrel.study.analysis import ULTIMATE, Target
-from slabrel.study.kinds import AnyCase, Model, Value
+from slabrel.study.kinds import AnyCase, Model, Number, Value
 
 
 class Check(Model):
@@ -22,14 +22,36 @@ class Check(Model):
         """The keys that every section must have, and every layer."""
         return [], []
 
+    @property
+    def needs_collapse(self) -> bool:
+        """Whether it takes the finite-element model, beside the elastic plate."""
+        return type(self) is Check
+
 
 class Shear(Check):
     """One-way shear without shear reinforcement."""
 
     formula: Annotated[Literal["thoft-christensen", "en 1992"], AnyCase] = "thoft-christensen"
+    near_supports: bool = False
+    """Reduce wheels and patch loads within two depths of a line support, by EN 1992-1-1, 6.2.2(6)."""
 
     def needs(self) -> tuple[list[str], list[str]]:
         return ["fc" if self.formula == "en 1992" else "fcu"], ["area"]
+
+
+class Punching(Check):
+    """At columns, pads, wheels and patch loads, without shear reinforcement."""
+
+    formula: Annotated[Literal["en 1992", "critical shear crack"], AnyCase] = "en 1992"
+    aggregate: Annotated[Number, Field(ge=0, le=64)] = 16.0
+    """The largest size of the aggregate in mm, for the critical shear crack."""
+
+    def needs(self) -> tuple[list[str], list[str]]:
+        return ["fc"], ["area"]
+
+    @property
+    def needs_collapse(self) -> bool:
+        return self.formula != "en 1992"
 
 
 class Service(Check):
@@ -42,6 +64,8 @@ class Service(Check):
 class CrackWidth(Service):
     """Cracks across each layer of bars."""
 
+    formula: Annotated[Literal["env 1992", "en 1992"], AnyCase] = "env 1992"
+    """The prestandard of 1991, or EN 1992-1-1:2004."""
     bars: Annotated[Literal["ribbed", "plain"], AnyCase] = "ribbed"
     load: Annotated[Literal["short-term", "sustained"], AnyCase] = "short-term"
 
@@ -63,6 +87,7 @@ class Checks(Model):
 
     collapse: Check = Check()
     shear: Shear | None = None
+    punching: Punching | None = None
     crack_width: CrackWidth | None = None
     deflection: Deflection | None = None
 

@@ -36,12 +36,14 @@ class Load(Model):
     force_per_m: Value | None = None
     """kN/m, along `line`."""
     line: Line | None = None
+    width: Annotated[Number, Field(ge=0, le=10)] | None = None
+    """m, over which a line load is spread; at an edge, inward. Default: 0, or the thickness at a bare free edge."""
     self_weight: Value | None = None
     """Density, kN/m3; multiplied by the thickness of each zone."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        optional = {"name"} if self.force is None else {"name", "angle", "spread"}
+        optional = {"name", *("angle", "spread") * (self.force is not None), *["width"] * (self.line is not None)}
         keys = set(self.given(*type(self).model_fields)) - optional
         forms = ("pressure", "pressure, polygon", "force, at, size", "force_per_m, line", "self_weight")
         if keys not in [set(form.split(", ")) for form in forms]:

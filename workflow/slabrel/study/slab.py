@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from slabrel.study.kinds import AnyCase, Line, Model, Number, Point, Polygon, Size, Value
 from slabrel.study.life import Deterioration
 
+EdgeKind = Literal["free", "simple", "bearing", "clamped", "symmetry"]  # a bearing is simple, but cannot pull
 # The ways to give a layer's capacity, each with the keys that it needs.
 CAPACITY_FORMS = {"moment": ("moment",), "force": ("force",), "area": ("area", "fy")}
 CAPACITY_FORMS["spacing"] = "diameter", "spacing", "fy"
@@ -61,6 +62,8 @@ class Section(Model):
     """Tensile strength, MPa, for the crack width."""
     Ec: Value | None = None
     """Modulus of the concrete, MPa, for the crack width and the deflection."""
+    tensile_strength: Value | None = None
+    """MPa. A face without any steel then resists this times thickness^2 / 6."""
     thickness: Value | None = None
     """mm."""
     layers: dict[str, Layer | None] = {}
@@ -95,10 +98,12 @@ class Support(Model):
     angle: Number | None = None
     """Of the pad's first side, in degrees from the x axis."""
     line: Line | None = None
+    holds_down: bool = True
+    """False for a plain bearing, which cannot pull."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if self.given(*type(self).model_fields) not in (["at"], ["at", "size"], ["at", "size", "angle"], ["line"]):
+        if self.given("at", "size", "angle", "line") not in (["at"], ["at", "size"], ["at", "size", "angle"], ["line"]):
             raise ValueError("give {at} for a point, {at, size} for a pad or column, or {line}")
         return self
 
@@ -108,7 +113,7 @@ class MeshFile(Model):
 
     file: str
     """A gmsh .msh, Abaqus .inp or .vtu file, relative to the study."""
-    groups: dict[str, Annotated[Literal["free", "simple", "clamped", "symmetry", "line", "points"], AnyCase]] = {}
+    groups: dict[str, Annotated[Literal[EdgeKind, "line", "points"], AnyCase]] = {}
     """A group of edges or nodes -> its support. Other edges are free."""
 
 
@@ -118,7 +123,7 @@ class Slab(Model):
     outline: Polygon | None = None
     holes: list[Polygon] = []
     """Openings, with free edges."""
-    edges: list[Annotated[Literal["free", "simple", "clamped", "symmetry"], AnyCase]] | None = None
+    edges: list[Annotated[EdgeKind, AnyCase]] | None = None
     """One for each side of the outline; side i starts at vertex i. Default: all free."""
     mesh: MeshFile | None = None
     supports: Annotated[list[Support], Field(max_length=200)] = []

@@ -1,11 +1,13 @@
 """Collapse in bending. Its margins are those of the stored mechanisms, which solves bring close to the model's."""
 
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
 from scipy import special
 
 from slabrel.arrays import Array
+from slabrel.failure import holding_down
 from slabrel.failure.mechanisms import RIVAL, Mode, plane_modes
 from slabrel.failure.mode_search import Model
 from slabrel.failure.modes.shape import Critical, FailureMode, Picture
@@ -28,15 +30,11 @@ class Collapse(FailureMode):
         return [structure.surrogate(load_factor)]
 
     def critical(self, structure: Structure, load_factor: float) -> list[Critical]:
-        """The modes of the last search, or of a stored mechanism that has failed at the median."""
-        found = []
-        for problem, search in structure.problems(load_factor):
-            mechanisms = search.latest or search.begin(problem)
-            margins = problem.margins(search.known, relative=True)(problem.origin[None])[0]
-            for mode in plane_modes(problem, mechanisms if margins.min() > 0 else [search.known[margins.argmin()]]):
-                picture = partial(_picture, search.model, mode)
-                found.append(Critical(mode.point, self.name, picture, partial(_warnings, mode)))
-        return found
+        models = {slab.situation.case: search.model for slab, search in structure.cases}
+        return [
+            Critical(mode.point, self.name, partial(_picture, models, mode), partial(_warnings, mode, structure))
+            for mode in latest_modes(structure, load_factor)
+        ]
 
     def verify(self, structure: Structure, load_factor: float) -> bool:
         if near := structure.modes(load_factor)[0].beta <= REMOTE:
@@ -46,6 +44,14 @@ class Collapse(FailureMode):
 
     def solve(self, structure: Structure, load_factor: float, u: Array) -> None:
         structure.solve(load_factor, u)
+
+
+def latest_modes(structure: Structure, load_factor: float) -> Iterator[Mode]:
+    """Of the last search, or of a stored mechanism that has failed at the median."""
+    for problem, search in structure.problems(load_factor):
+        mechanisms = search.latest or search.begin(problem)
+        margins = problem.margins(search.known, relative=True)(problem.origin[None])[0]
+        yield from plane_modes(problem, mechanisms if margins.min() > 0 else [search.known[margins.argmin()]])
 
 
 def _design_points_known(structure: Structure, load_factor: float, known: list[DesignPoint]) -> list[DesignPoint]:
@@ -82,16 +88,18 @@ def enrich(structure: Structure, load_factor: float, seed: int, rounds: int) -> 
     return points, float(np.clip(gap, 2e-5, 1))
 
 
-def _picture(model: Model, mode: Mode) -> Picture | None:
+def _picture(models: Mapping[str, Model], mode: Mode) -> Picture | None:
+    model = models[mode.problem.slab.situation.case]
     if isinstance(model, TrafficSearch) and mode.mechanism.situation:
         return Picture("", mode.mechanism.situation, partial(model.surface, mode.mechanism))
     return None
 
 
-def _warnings(mode: Mode) -> list[str]:
+def _warnings(mode: Mode, structure: Structure) -> list[str]:
     slab = mode.problem.slab
     strengths = (section.inputs["fc"] for section in slab.sections if "fc" in section.inputs)
     concrete = build_variables(slab.study).needed_by(strengths).names
     own = np.isin([name.partition("[")[0] for name in slab.variables.names], concrete)
     weak = "Weak concrete governs collapse, not the steel, so the index rests on the lower tail of its strength."
-    return [weak] * bool((mode.point.alpha[own] ** 2).sum() >= 0.5) + mode.ductility_warnings(figures=False)
+    found = [weak] * bool((mode.point.alpha[own] ** 2).sum() >= 0.5) + mode.ductility_warnings(figures=False)
+    return found + holding_down.at_design_point(mode, structure)

@@ -29,7 +29,7 @@ class CrackWidth(ElasticMode):
             return rows, effects.screened(rows)
 
         for bars in self.slab.bars:
-            if len(own := points[zones == bars.zone]):
+            if not bars.is_concrete and len(own := points[zones == bars.zone]):
                 worst = effects.governing(*moments(bars.zone, bars.angle), np.arange(2)[:, None] == bars.face)
                 what = f"{bars.name} in {self.slab.sections[bars.zone].name}"
                 yield Place(what, own, worst, partial(self._margin, bars))
@@ -38,9 +38,10 @@ class CrackWidth(ElasticMode):
         """An uncracked section has no width, so failure needs both a crack and too wide a one."""
         check, state = self.slab.study.checks.crack_width, bars.state(values)
         assert check
-        width = section.crack_width(moment, state, check.bars == "plain", check.load == "sustained")
+        formula = section.crack_width_en if check.formula == "en 1992" else section.crack_width_env
+        width = formula(moment, state, check.bars == "plain", check.load == "sustained")
         narrow = relative_margin(parse(check.limit)(values), parse(check.uncertainty)(values) * width)
         whole = relative_margin(section.cracking_moment(state["thickness"], state["fct"]), moment)
-        if check.bars == "ribbed" and check.load == "short-term":
+        if (check.formula, check.bars, check.load) == ("env 1992", "ribbed", "short-term"):  # it starts from no width
             return np.where(whole > 0, 1 + whole, narrow)
         return np.maximum(whole, narrow)

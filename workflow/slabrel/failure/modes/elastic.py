@@ -38,11 +38,28 @@ class ElasticMode(FailureMode):
     def places(self) -> list[Place]:
         return list(self.find_places(self.effects))
 
+    def values(self, structure: Structure, load_factor: float) -> Callable[[Array], Values]:
+        """What the margins are given, at points in standard normal space."""
+        return lambda u: structure.variables.at(structure.variables.joint.to_physical(u))
+
+    def warnings(self, place: Place, effect: Effect) -> list[str]:
+        return self.effects.lifting
+
+    def at_means(self) -> tuple[float, str]:
+        """The load factor at which it fails, and where. Each margin must fall as its effect grows."""
+        factors, found = np.geomspace(1e-6, 1e9, 35_000), [(np.inf, "")]
+        loads = self.effects.means * np.where(self.effects.is_variable, factors[:, None], 1)
+        for place in self.places:
+            effects = loads @ np.array([effect.by_group for effect in place.effects]).T
+            for first in np.flatnonzero(place.margin(self.slab.at_means, effects.max(axis=1)) <= 0)[:1]:
+                found.append((factors[first] * bool(first), self._where(place, place.effects[effects[first].argmax()])))
+        return min(found)
+
     def margins(self, structure: Structure, load_factor: float) -> list[LimitState]:
-        effects, variables, test = self.effects, structure.variables, structure.test
+        effects, test, values_at = self.effects, structure.test, self.values(structure, load_factor)
 
         def g(place: Place, by_group: Array, u: Array) -> Array:
-            values = variables.at(variables.joint.to_physical(u))
+            values = values_at(u)
             loads = effects.intensities(values, len(u))
             moving = loads if test is None else np.reshape(test(values), (-1, 1)) * effects.means
             loads = np.where(effects.is_variable, load_factor * moving, loads)
@@ -52,18 +69,25 @@ class ElasticMode(FailureMode):
         return [partial(g, place, np.array([effect.by_group for effect in place.effects])) for place in self.places]
 
     def critical(self, structure: Structure, load_factor: float) -> list[Critical]:
-        def picture(place: Place, u: Array) -> Picture:
+        def worst(place: Place, u: Array) -> Effect:
             variables = structure.variables
             loads = self.effects.intensities(variables.at(variables.joint.to_physical(u[None])), 1)[0]
-            worst = max(place.effects, key=lambda effect: effect.by_group @ loads)
-            situation = worst.influence.situation(worst.row, worst.blend)
-            return Picture(self._where(place, worst), situation, partial(worst.influence.surface, worst.row))
+            loads = np.where(self.effects.is_variable, load_factor * loads, loads)
+            return max(place.effects, key=lambda effect: effect.by_group @ loads)
 
-        return [
-            Critical(point, f"{self.name}: {self._where(place, place.effects[0])}", partial(picture, place, point.u))
-            for place, g in zip(self.places, self.margins(structure, load_factor), strict=True)
-            for point in plane_points(g, structure.slab)
-        ]
+        found = []
+        for place, g in zip(self.places, self.margins(structure, load_factor), strict=True):
+            for point in plane_points(g, structure.slab):
+                own = place, worst(place, point.u)
+                where = f"{self.name}: {self._where(*own)}"
+                found.append(Critical(point, where, partial(self._picture, *own), partial(self.warnings, *own)))
+        return found
+
+    def _picture(self, place: Place, effect: Effect) -> Picture | None:
+        if effect.row is None:
+            return None
+        situation = effect.influence.situation(effect.row, effect.blend)
+        return Picture(self._where(place, effect), situation, partial(effect.influence.surface, effect.row))
 
     def _where(self, place: Place, effect: Effect) -> str:
         return "{} at ({:.2f}, {:.2f})".format(place.what, *place.points[effect.cut] + self.slab.deck.origin)

@@ -69,7 +69,7 @@ def mechanism(slab: SlabModel, mesh: Mesh, capacity: xr.Dataset) -> Drawing:
     axes.plot([], [], color="#444444", linewidth=0.5, label="Equal deflection")
     draw_loads(axes, slab, faint=True)
     add_legend(figure, axes)
-    caption = f"The finite-element mechanism at the means: upper bound {float(capacity['upper']):.4g}."
+    caption = f"The finite-element mechanism at the means: upper bound {float(capacity['upper_elements']):.4g}."
     return Drawing("mechanism", caption, figure)
 
 

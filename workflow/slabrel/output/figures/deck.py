@@ -58,12 +58,25 @@ def draw_lines(axes: Axes, ends: Any, **look: Any) -> None:
 
 def _draw_supports(axes: Axes, deck: Deck) -> None:
     for kind, look in EDGES.items():
-        draw_lines(axes, segments(*(line for line, edge in deck.lines if edge == kind)) + deck.origin, zorder=5, **look)
+        lines = (line for line, edge in deck.lines if edge == kind and line not in deck.loose)
+        draw_lines(axes, segments(*lines) + deck.origin, zorder=5, **look)
+    resting = segments(*(line for line, _ in deck.lines if line in deck.loose)) + deck.origin
+    draw_lines(
+        axes, resting, zorder=5, label="Bearing, free to lift", linewidth=3.5, color="#888888", ls=(0, (1.5, 0.7))
+    )
     for bearing in deck.bearings:
+        colour, note = ("#888888", ", free to lift") if bearing in deck.loose else ("#333333", "")
         if isinstance(bearing, Point):
-            axes.plot(*(deck.origin + bearing.coords[0]), "k^", markersize=8, zorder=6, label="Point support")
+            axes.plot(
+                *(deck.origin + bearing.coords[0]),
+                "^",
+                color=colour,
+                ms=8,
+                zorder=6,
+                label=f"Point{note or ' support'}",
+            )
         else:
-            draw_area(axes, deck, bearing, color="#333333", zorder=6, label="Pad bearing")
+            draw_area(axes, deck, bearing, color=colour, zorder=6, label=f"Pad{note or ' bearing'}")
 
 
 def draw_loads(axes: Axes, slab: SlabModel, faint: bool = False) -> None:

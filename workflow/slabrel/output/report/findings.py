@@ -35,8 +35,8 @@ def _bracket(study: Study, results: Results, summary: Summary) -> Sections:
         f"lower bound's residuals are {float(result['equilibrium_residual']):.0e} in equilibrium and "
         f"{float(result['yield_residual']):.0e} in yield, relative to the typical capacity."
     ]
-    if result["yield_line"] < result["upper"]:
-        text.append(f"A yield-line pattern narrows the upper bound to {float(result['yield_line']):.4g}.")
+    if result["yield_line"] < result["upper_elements"]:
+        text.append("The upper bound is that of a yield-line pattern.")
     if criterion != "exact":
         text.append(
             f"The reliability analysis uses a polygon of {criterion} facets, whose lower bound is "
@@ -46,7 +46,8 @@ def _bracket(study: Study, results: Results, summary: Summary) -> Sections:
     if "critical_position" in summary:
         text.append(f"Critical at the means: {summary['critical_position']}.")
     names = {"lower": "Lower bound, as analysed", "lower_exact": "Lower bound, exact criterion"}
-    bounds = [[name, number(result, key)] for key, name in (names | {"upper": "Upper bound, finite elements"}).items()]
+    names["upper_elements"] = "Upper bound, finite elements"
+    bounds = [[name, number(result, key)] for key, name in names.items()]
     for name, row in rows(result, "pattern"):
         bounds.append([f"Upper bound, {name.replace('_', ' ')}", number(row, "pattern_factor")])
     table = Table("bounds", "Load factor at collapse, at the means", columns("Bound | Load factor=.4g"), bounds)

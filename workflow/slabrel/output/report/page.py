@@ -44,7 +44,10 @@ def write_report(study: Study, results: Results, folder: Path, provenance: Mappi
 def _facts(study: Study, summary: Mapping[str, Any]) -> list[list[str]]:
     verdict, facts = summary["verdict"], []
     if "permitted_load_factor" in summary:
-        factor, basis = summary["permitted_load_factor"], " and ".join(study.checks.series)
+        factor, basis = (
+            summary["permitted_load_factor"],
+            " and ".join(study.checks.series).replace(" and", ",", len(study.checks.series) == 3),
+        )
         text = "none; see the warnings" if factor is None else f"{factor:.4g} times the variable loads, against {basis}"
         facts.append(["Permitted load", text])
     if "limit_state" in verdict:

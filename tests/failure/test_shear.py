@@ -1,0 +1,71 @@
+"""One-way shear: against a Mindlin plate, statics and the code's formulas."""
+
+import json
+
+import numpy as np
+import pytest
+import slabrel
+from mindlin import shear_forces
+from slabrel.failure.modes.shear import Shear
+from slabrel.model.building import build_slab
+from slabrel.study.reading import merge
+from studies import ONE_WAY, box, random, reinforced
+
+
+def skew_slab(skew):
+    shift = 8 * np.tan(np.radians(skew)).item()
+    study = reinforced([[0, 0], [10, 0], [10 + shift, 8], [shift, 8]], ONE_WAY, [{"pressure": "q"}])
+    return study | {"variables": {"q": random("normal", 1, 0.1)}, "checks": {"shear": {"formula": "en 1992"}}}
+
+
+@pytest.mark.parametrize("skew", [0, 20, 30, 45])
+def test_the_metre_at_the_obtuse_corner_agrees_with_a_mindlin_plate(skew):
+    """On the line 0.5 m from the support, up to the free edge."""
+    mode = Shear("shear", build_slab(slabrel.load_study(skew_slab(skew))))
+    along = np.array([np.sin(np.radians(skew)), np.cos(np.radians(skew))])
+    normal, edge = np.array([along[1], -along[0]]), np.array([10 - 0.5 / along[1], 0])
+    points = edge + (np.arange(200)[:, None] + 0.5) / 200 * along
+    reference = -(shear_forces(10, 8, skew, 0.55)(points) @ normal).mean()
+    facing = (place for place in mode.places if f"towards {-skew % 180} " in place.what)
+    ours = max(effect.by_group @ mode.effects.means for place in facing for effect in place.effects)
+    print(f"skew {skew}: {ours:.2f} against {reference:.2f}")
+    assert ours == pytest.approx(reference, rel=0.1)
+
+
+def test_a_load_near_a_support_is_reduced_if_asked():
+    """At 0.8 m, or 1.6 depths, it counts with 0.8."""
+    study = reinforced(box(0, 0, 8, 1), ONE_WAY, [{"force": "P", "at": [0.8, 0.5], "size": [0.04, 1]}])
+    study |= {"variables": {"P": random("normal", 200, 30)}}
+    study["analysis"]["mesh_size"] = 0.15
+    checks = ({"checks": {"shear": {"formula": "en 1992", "near_supports": own}}} for own in (False, True))
+    whole, reduced = (200 + 30 * float(slabrel.reliability(study | own, "shear", "form")["beta"]) for own in checks)
+    assert whole / reduced == pytest.approx(0.8, rel=0.01)
+
+
+def test_punching_takes_over_beside_a_column():
+    study = reinforced(
+        box(0, 0, 8, 8), ["symmetry"] * 4, [{"pressure": "q"}], supports=[{"at": [4, 4], "size": [0.6] * 2}]
+    )
+    study |= {"variables": {"q": random("normal", 30, 4)}, "checks": {"shear": {"formula": "en 1992"}}}
+    alone, both = (
+        slabrel.reliability(own, "shear", "form") for own in (study, merge(study, {"checks": {"punching": {}}}))
+    )
+    assert "punching perimeter" in alone.attrs["warnings"] and json.loads(both.attrs["warnings"]) == []
+    assert both["beta"] > alone["beta"] + 2
+
+
+def test_a_mode_that_is_not_checked_is_named_only_where_it_may_govern():
+    def warnings(span):
+        return slabrel.collapse(reinforced(box(0, 0, span, 1), ONE_WAY, [{"pressure": 10}])).attrs["warnings"]
+
+    assert warnings(12) == "[]"
+    assert "Shear is not checked, and may govern" in warnings(3)
+
+
+def test_a_fixed_load_just_beyond_one_depth_counts_in_full():
+    study = reinforced(box(0, 0, 8, 1), ONE_WAY, [{"force_per_m": "P", "line": [[0.6, 0], [0.6, 1]]}])
+    study |= {"variables": {"P": random("normal", 200, 30)}, "checks": {"shear": {"formula": "en 1992"}}}
+    resistance = 0.18 * (1 + (200 / 500) ** 0.5) * (0.6 * 30) ** (1 / 3) * 500
+    assert 200 + 30 * slabrel.reliability(study, "shear", "form")["beta"] == pytest.approx(
+        resistance * 8 / 7.4, rel=0.02
+    )
