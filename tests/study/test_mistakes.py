@@ -31,7 +31,7 @@ def layer(**keys):
         ({"variables": {"m": random("lognormal", -4, 1)}}, "positive mean"),
         (
             {"slab": {"edges": ["clamped", "free", "free", "free"], "section": {"layers": layers(9, 9, 0, 0)}}},
-            "A cantilever, .* needs top steel",
+            "A cantilever needs top steel",
         ),
     ],
 )

@@ -1,6 +1,7 @@
 """The load factor at collapse, with the variables at their means."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.slab import FINITE_ELEMENTS
 from slabrel.store.datasets import dataset
 
+ROUNDING = 1e-5  # of a yield line, whose hinges stop just short of the edges. Added, it remains an upper bound
 OPEN = 1.15  # a yield line over the lower bound
 MODEST = 0.5  # MPa
 
@@ -35,6 +37,7 @@ def collapse_at_means(
     warnings += holding_down.at_means(governing_slabs(slab, positions), positions, elaborate.cache)
     warnings += screened(slab, field.factor) + _owed_to_tension(elaborate, field.factor)
     lines = SimpleModel.of(slab, mesh, elaborate.cache).optimise(*mean_state(slab))
+    lines = [replace(line, factor=line.factor * (1 + ROUNDING)) for line in lines]
     if both_sides:
         bounds = bracket(slab, mesh, elaborate.cache, lines[0].factor)
         values |= bounds.values() | {"polygon_cost": max(1 - field.factor / bounds.lower, 0)}
