@@ -9,6 +9,7 @@ import time
 import psutil
 import pytest
 from slabrel.cli import main
+from slabrel.pipeline.plan import plan_study
 from studies import limit_state, random, saved, strip
 
 
@@ -31,20 +32,18 @@ def summary(folder, name):
     return json.loads((folder / "results" / name / "summary.json").read_text())
 
 
-def test_edits_that_only_parsing_and_declaring_reveal(run, tmp_path):
-    """A formula on two lines, and the period of a limit state's own target."""
+def test_a_new_period_reaches_the_target_of_an_inverse_problem(run, tmp_path):
+    bending = {"expression": "R - S", "target_beta": "EN 1990 RC2"}
+    formula = limit_state(bending, R=random("normal", 200, 20), S=random("normal", 100, 15))
+    solve_for = [{"parameter": "R.mean", "limit_state": "g", "method": "form"}]
+    for period in (50, 1):
+        assert run(a=formula | {"analysis": {"reference_period": period, "solve_for": solve_for}}) == 0
+    assert summary(tmp_path, "a")["solve_for"][0]["value"] == pytest.approx(100 + 4.7 * 25, abs=0.05)
 
-    def studies(impact, period):
-        slab = strip(variables={"impact": impact, "p": "q *\nimpact\n"}, loads={"variable": [{"pressure": "p"}]})
-        slab["analysis"]["load_factors"] = [1]
-        bending = {"expression": "R - S", "target_beta": "EN 1990 RC2"}
-        formula = limit_state(bending, R=random("normal", 200, 20), S=random("normal", 100, 15))
-        solve_for = [{"parameter": "R.mean", "limit_state": "g", "method": "form"}]
-        return {"slab": slab, "formula": formula | {"analysis": {"reference_period": period, "solve_for": solve_for}}}
 
-    assert run(**studies(1, 50)) == run(**studies(1.5, 1)) == 0
-    assert summary(tmp_path, "slab")["verdict"]["beta"] == pytest.approx(120 / (30**2 + 8**2 + 24**2) ** 0.5, abs=0.01)
-    assert summary(tmp_path, "formula")["solve_for"][0]["value"] == pytest.approx(100 + 4.7 * 25, abs=0.05)
+def test_a_variable_on_the_second_line_of_a_formula_reruns_the_slab(tmp_path):
+    studies = (strip(variables={"k": k, "p": "q *\nk\n"}, loads={"variable": [{"pressure": "p"}]}) for k in (1, 2))
+    assert len({plan_study(saved(own, tmp_path / "a.yaml")).keys["rating"] for own in studies}) == 2
 
 
 def test_damaged_files_are_recomputed_and_those_of_a_dropped_stage_removed(run, tmp_path):
