@@ -8,9 +8,9 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from slabrel.mechanics.crossings import InfluenceLines, full_weeks, greatest_effects
+from slabrel.mechanics.traffic.crossings import InfluenceLines, full_weeks, greatest_effects
 from slabrel.probability.extremes import fit_maxima
-from slabrel.readers.traffic_records import read_record
+from slabrel.readers.traffic.records import read_record
 from usual import timed
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -6,7 +6,7 @@ from earlier import BASELINE, ROOT, measured
 BRIDGE = ROOT / "tests/traffic/three_spans_on_columns.yaml"
 COLLAPSE = """
 import json, time, slabrel
-from slabrel.mechanics.lower_bound import LowerBound
+from slabrel.mechanics.plastic.lower_bound import LowerBound
 solves, solve, collapse = [], LowerBound.solve, slabrel.collapse
 LowerBound.solve = lambda *arguments: solves.append(1) or solve(*arguments)
 start = time.process_time()

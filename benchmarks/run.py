@@ -14,7 +14,7 @@ import slabrel
 from records import RECORDS, peak
 from roads import ROADS
 from runs import RUNS
-from slabrel.failure.finite_elements import ElaborateModel
+from slabrel.failure.bending.finite_elements import ElaborateModel
 from slabrel.model.building import build_slab
 from usual import distribution, form, symbolic, textbook, timed
 

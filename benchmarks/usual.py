@@ -10,9 +10,9 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 import openturns as ot
-from slabrel.failure.finite_elements import ElaborateModel
-from slabrel.mechanics.lower_bound import nondimensional
-from slabrel.model.variables import build_variables
+from slabrel.failure.bending.finite_elements import ElaborateModel
+from slabrel.mechanics.plastic.lower_bound import nondimensional
+from slabrel.model.variables.joint import build_variables
 from slabrel.study.schema import Distribution, Study
 
 ot.Log.Show(ot.Log.NONE)

@@ -1,4 +1,4 @@
-from slabrel.pipeline.run import Run
+from slabrel.pipeline.snakemake.run import Run
 from slabrel.pipeline.stages import STAGES
 
 RUN = Run.of(workflow, config)

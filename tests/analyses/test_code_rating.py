@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import slabrel
-from slabrel.failure.load_effects import Effects
-from slabrel.mechanics.cuts import mean_moments
+from slabrel.failure.sections.load_effects import Effects
+from slabrel.mechanics.elastic.cuts import mean_moments
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import characteristic
 from slabrel.study.reading import merge

@@ -3,9 +3,9 @@ import pytest
 import slabrel
 from slabrel.analyses import effectivity
 from slabrel.analyses.comparison import pattern_system
-from slabrel.failure.finite_elements import ElaborateModel
-from slabrel.failure.mechanisms import CollapseProblem
-from slabrel.failure.yield_lines import SimpleModel
+from slabrel.failure.bending.finite_elements import ElaborateModel
+from slabrel.failure.bending.mechanisms import CollapseProblem
+from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.model.building import build_slab
 from studies import EXAMPLE_1, EXAMPLE_2, box, deck, random, strip, strip_beta
 

@@ -5,13 +5,13 @@ import pytest
 import slabrel
 from scipy import special
 from slabrel.analyses import lifetime
-from slabrel.analyses.rating import rating
+from slabrel.analyses.as_given import rating
 from slabrel.failure.bridge import Bridge
 from slabrel.failure.structure import Structure
 from slabrel.mechanics import corrosion
 from slabrel.model.building import build_slab
 from slabrel.output.verdict import verdict
-from slabrel.pipeline.keys import stage_keys
+from slabrel.pipeline.jobs.keys import stage_keys
 from slabrel.study.reading import merge
 from studies import SHIPPED, random, strip
 

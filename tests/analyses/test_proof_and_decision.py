@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import slabrel
 from scipy import stats
+from slabrel.analyses.as_given import rating
 from slabrel.analyses.decision import weigh
-from slabrel.analyses.rating import rating
 from slabrel.analyses.worth_of_evidence import given_survival, needed_test, proof_test
 from slabrel.failure.bridge import Bridge
 from slabrel.failure.structure import Structure

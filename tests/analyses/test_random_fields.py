@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import slabrel
 from scipy import special
-from slabrel.failure.finite_elements import ElaborateModel
+from slabrel.failure.bending.finite_elements import ElaborateModel
 from slabrel.model.building import build_slab
-from slabrel.pipeline.launch import launch
+from slabrel.pipeline.snakemake.launch import launch
 from slabrel.store import netcdf
 from studies import EXAMPLE_1, ONE_WAY, box, deck, random, saved, strip, strip_beta
 

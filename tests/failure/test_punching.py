@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import slabrel
 from scipy.optimize import brentq
-from slabrel.analyses.rating import rating
+from slabrel.analyses.as_given import rating
 from slabrel.failure.bridge import Bridge
 from slabrel.failure.structure import Structure
 from studies import ONE_WAY, box, random, reinforced

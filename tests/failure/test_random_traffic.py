@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import slabrel
 from random_roads import road_bridge
-from slabrel.failure.at_means import mean_state
-from slabrel.failure.finite_elements import ElaborateModel, Memory
-from slabrel.failure.modes.shear import Shear
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.finite_elements import ElaborateModel, Memory
+from slabrel.failure.bending.positions import governing_slabs, survey
+from slabrel.failure.sections.shear import Shear
 from slabrel.failure.structure import Structure
-from slabrel.failure.traffic.positions import governing_slabs, survey
 from slabrel.model.building import build_slab
 
 DECKS = int(os.environ.get("SLABREL_ROADS", "3"))

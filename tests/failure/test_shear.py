@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import slabrel
 from mindlin import shear_forces
-from slabrel.failure.modes.shear import Shear
+from slabrel.failure.sections.shear import Shear
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge
 from studies import ONE_WAY, box, random, reinforced

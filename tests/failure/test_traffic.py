@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 import slabrel
-from slabrel.failure.traffic.positions import governing_slabs, survey
-from slabrel.mechanics.lanes import Situation, Stand
+from slabrel.failure.bending.positions import governing_slabs, survey
+from slabrel.mechanics.traffic.lanes import Situation, Stand
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge
 from studies import ONE_WAY, box, deck, layers, random, saved

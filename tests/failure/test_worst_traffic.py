@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import slabrel
 from scipy import stats
+from slabrel.analyses.as_given import rate
 from slabrel.analyses.lifetime import at_times
-from slabrel.analyses.rating import rate
+from slabrel.failure.bending.finite_elements import Memory
+from slabrel.failure.bending.positions import survey
 from slabrel.failure.bridge import Bridge
-from slabrel.failure.finite_elements import Memory
 from slabrel.failure.structure import Structure
-from slabrel.failure.traffic.positions import survey
-from slabrel.mechanics.lanes import Situation, Stand
+from slabrel.mechanics.traffic.lanes import Situation, Stand
 from slabrel.model.building import build_slab
 from slabrel.model.varying import with_value
 from slabrel.store import netcdf

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import slabrel
 from random_decks import random_deck
-from slabrel.failure.at_means import mean_state
-from slabrel.failure.finite_elements import ElaborateModel, UpperModel
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.finite_elements import ElaborateModel, UpperModel
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge
 from studies import box, deck, random, reinforced
@@ -92,7 +92,7 @@ def test_an_overhang_that_tips_the_slab():
 
 
 def test_a_check_of_holding_down_that_fails_says_so(monkeypatch):
-    from slabrel.mechanics.lower_bound import LowerBound
+    from slabrel.mechanics.plastic.lower_bound import LowerBound
 
     solve = LowerBound.solve
 

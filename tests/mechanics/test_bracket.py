@@ -7,11 +7,11 @@ import pytest
 import slabrel
 from random_decks import random_deck
 from slabrel.analyses.capacity import collapse_at_means
-from slabrel.failure import bracket
-from slabrel.failure.at_means import mean_state
-from slabrel.failure.finite_elements import ElaborateModel, Memory, UpperModel
-from slabrel.mechanics.kinematics import on_finer
-from slabrel.mechanics.moving_nodes import moved
+from slabrel.failure.bending import bracket
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.finite_elements import ElaborateModel, Memory, UpperModel
+from slabrel.mechanics.plastic.kinematics import on_finer
+from slabrel.mechanics.plastic.moving_nodes import moved
 from slabrel.model.building import build_slab
 from studies import EXAMPLE_1, ONE_WAY, ROOT, box, deck
 

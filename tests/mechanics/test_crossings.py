@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 import pytest
-from slabrel.mechanics.crossings import HOUR, WEEK, InfluenceLines, full_weeks, greatest_effects
+from slabrel.mechanics.traffic.crossings import HOUR, WEEK, InfluenceLines, full_weeks, greatest_effects
 
 X = np.linspace(0, 20, 401)
 MIDSPAN = InfluenceLines(-10, 0.05, np.minimum(X, 20 - X)[:, None] / 2)

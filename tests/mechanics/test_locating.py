@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from scipy.spatial import Delaunay
-from slabrel.mechanics.mesh import Mesh
+from slabrel.mechanics.mesh.triangles import Mesh
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import slabrel
 from numpy.polynomial import polynomial as poly
-from slabrel.failure.at_means import lower_at_means, mean_state
-from slabrel.failure.finite_elements import ElaborateModel
-from slabrel.mechanics import lower_bound
+from slabrel.failure.bending.at_means import lower_at_means, mean_state
+from slabrel.failure.bending.finite_elements import ElaborateModel
+from slabrel.mechanics.plastic import lower_bound
 from slabrel.model.building import build_slab
 from studies import EXAMPLE_1, ROOT, box, layers, strip
 

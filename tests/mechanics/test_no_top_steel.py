@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import slabrel
 from random_decks import random_deck
-from slabrel.failure.at_means import lower_at_means, mean_state
-from slabrel.failure.finite_elements import ElaborateModel, UpperModel
+from slabrel.failure.bending.at_means import lower_at_means, mean_state
+from slabrel.failure.bending.finite_elements import ElaborateModel, UpperModel
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge
 from studies import ONE_WAY, box, deck

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import slabrel
-from slabrel.mechanics.section import crack_width_en
+from slabrel.codes.cracks import crack_width_en
 from studies import ONE_WAY, box, reinforced
 
 

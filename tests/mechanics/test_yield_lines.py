@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 import slabrel
-from slabrel.failure.at_means import mean_state
-from slabrel.mechanics.yield_line import WorkEquations
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.mechanics.yield_lines.work_equations import WorkEquations
 from slabrel.model.building import build_slab
 from studies import EXAMPLE_1, box, layers
 

@@ -7,7 +7,7 @@ import pytest
 import slabrel
 from scipy import stats
 from slabrel.mechanics.corrosion import fit_profile, flat_loss
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.probability import updating
 from slabrel.probability.distributions import Normal
 from studies import ROOT, SHIPPED, limit_state, random, saved

@@ -2,8 +2,8 @@
 
 import pytest
 import slabrel
-from slabrel.analyses.any_limit_state import named
-from slabrel.analyses.rating import rating
+from slabrel.analyses.as_given import rating
+from slabrel.analyses.reliability import named
 from slabrel.failure.bridge import Bridge
 from slabrel.failure.structure import Structure
 from slabrel.output.report.ranking import ranking, with_conditions

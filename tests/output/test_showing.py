@@ -3,14 +3,14 @@
 import pytest
 import slabrel
 from slabrel.analyses.capacity import collapse_at_means
-from slabrel.failure.finite_elements import ElaborateModel, Memory
+from slabrel.failure.bending.finite_elements import ElaborateModel, Memory
 from slabrel.model.building import build_slab
 from slabrel.output.report.page import _also_missed
 from slabrel.output.report.words import plain, said
 from slabrel.output.terminal import given_away
 from slabrel.output.values import values
-from slabrel.pipeline.keys import run_job
-from slabrel.pipeline.plan import plan_study
+from slabrel.pipeline.jobs.keys import run_job
+from slabrel.pipeline.jobs.plan import plan_study
 from slabrel.pipeline.stages import STAGES
 from studies import ROOT, saved, strip
 

@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 from slabrel.cli import main
-from slabrel.pipeline.plan import plan_study
+from slabrel.pipeline.jobs.plan import plan_study
 from studies import limit_state, random, saved, strip
 
 

@@ -18,11 +18,11 @@ import slabrel
 import xarray as xr
 import yaml
 from pydantic import BaseModel
-from slabrel.failure.traffic.search import TrafficSearch
-from slabrel.pipeline.declaration import Stage
-from slabrel.pipeline.keys import run_job
-from slabrel.pipeline.plan import plan_study
+from slabrel.failure.bending.solver import TrafficSearch
+from slabrel.pipeline.jobs.keys import run_job
+from slabrel.pipeline.jobs.plan import plan_study
 from slabrel.pipeline.stages import STAGES
+from slabrel.pipeline.stages.declaration import Stage
 from slabrel.store import netcdf
 from slabrel.study.parts import only
 from slabrel.study.reading import read
@@ -90,7 +90,7 @@ def compute(plan, stages, folder):
     for stage in stages:
         inputs = [folder / outputs[0] for earlier in STAGES[stage].earlier for outputs in plan.jobs.get(earlier, ())]
         for batch, outputs in enumerate(plan.jobs[stage]):
-            with patch("slabrel.pipeline.keys.stage_keys", lambda *_: plan.keys):
+            with patch("slabrel.pipeline.jobs.keys.stage_keys", lambda *_: plan.keys):
                 run_job(stage, plan.keys[stage], study, folder, inputs, batch)
             yield outputs[0]
 

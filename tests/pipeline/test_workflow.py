@@ -94,7 +94,7 @@ def test_only_what_depends_on_a_change_reruns(folder):
     shutil.rmtree(folder / ".snakemake")
     assert pending(folder) == shown | analyses
     saved(STUDY, folder / "s.yaml")
-    with (folder / "workflow/slabrel/mechanics/meshing.py").open("a") as source:
+    with (folder / "workflow/slabrel/mechanics/mesh/meshing.py").open("a") as source:
         source.write("# changed\n")
     assert pending(folder) == shown | analyses | {"mesh"}
 

@@ -5,7 +5,7 @@ import slabrel
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.probability.distributions import marginal
 from slabrel.probability.joint import Joint
 from studies import limit_state, random

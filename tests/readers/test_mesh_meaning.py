@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from slabrel import StudyError
 from slabrel.mechanics.deck import Edge
-from slabrel.model.outline import build_plan
+from slabrel.model.geometry.outline import build_plan
 from slabrel.model.validation import check
 from slabrel.pipeline import archive
-from slabrel.pipeline.keys import stage_keys
-from slabrel.readers.mesh_file import read_mesh
+from slabrel.pipeline.jobs.keys import stage_keys
+from slabrel.readers.meshes.mesh_file import read_mesh
 from slabrel.study.schema import read_study
 from studies import layers, saved
 

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import shapely
 from slabrel import StudyError
-from slabrel.model.outline import build_plan
+from slabrel.model.geometry.outline import build_plan
 from slabrel.study.schema import read_study
 from studies import layers
 

@@ -5,7 +5,7 @@ import datetime
 import openpyxl
 import pytest
 import slabrel
-from slabrel.readers.tables import YEAR, read_table
+from slabrel.readers.tables.reading import YEAR, read_table
 
 
 def read(tmp_path, content, wanted=None, **options):

@@ -7,8 +7,8 @@ import zipfile
 import openpyxl
 import pytest
 from slabrel.errors import StudyError
-from slabrel.readers import tables
-from slabrel.readers.tables import TEXT, read_table
+from slabrel.readers.tables import reading as tables
+from slabrel.readers.tables.reading import TEXT, read_table
 
 PSI = 4.4482216152605 / 25.4**2  # MPa
 CORES = [36.2, 41.5, 38.8, 34.1, 39.7, 43.0, 37.4, 35.6, 40.3, 38.1]  # mean 38.47, sd 2.77
@@ -197,7 +197,7 @@ def test_ordinary_tables_do_not_import_pint(tmp_path):
     header = "core,x (m),depth mm,compressive strength (N/mm²),uplift factor,side,water head (corrected)"
     (tmp_path / "t.csv").write_text(f"Cores of the deck\n{header}\nC1,1,20,40,0.9,top,3\n", encoding="utf-8")
     wanted = {"x": "m", "depth": "mm", "compressive strength": None, "uplift factor": None, "water head": "m"}
-    code = "import sys, pathlib; from slabrel.readers.tables import read_table\n"
+    code = "import sys, pathlib; from slabrel.readers.tables.reading import read_table\n"
     code += f"read_table(pathlib.Path('t.csv'), {wanted}); assert 'pint' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
 

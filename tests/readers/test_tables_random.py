@@ -8,7 +8,7 @@ import statistics
 import numpy as np
 import pytest
 from slabrel.errors import StudyError
-from slabrel.readers.tables import TEXT, YEAR, read_table
+from slabrel.readers.tables.reading import TEXT, YEAR, read_table
 
 COUNT = int(os.environ.get("SLABREL_TABLES", 100))
 UNITS = {"MPa": 1, "N/mm²": 1, "psi": 0.006894757293, "kgf/cm2": 0.0980665, "kPa": 0.001}

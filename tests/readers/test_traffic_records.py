@@ -9,8 +9,8 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from slabrel.errors import StudyError
-from slabrel.readers import traffic_cells
-from slabrel.readers.traffic_records import read_record
+from slabrel.readers.traffic import rows as traffic_cells
+from slabrel.readers.traffic.records import read_record
 from studies import ROOT
 
 SYNTHETIC = runpy.run_path(str(ROOT / "scripts/synthetic_traffic.py"))

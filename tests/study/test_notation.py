@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import slabrel
 from slabrel.model.building import build_slab
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.study.schema import Study
 from slabrel.study.shapes import fields_of, shape_of
 from slabrel.study.understanding import PARAMETERS, UNITS

@@ -3,7 +3,7 @@
 import pytest
 import slabrel
 from scipy import special
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from studies import ONE_WAY, box, limit_state, reinforced
 
 

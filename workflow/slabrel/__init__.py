@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from slabrel.api import collapse, effectivity, permit, rate, reliability, solve_for, sweep
     from slabrel.model.validation import load_study
     from slabrel.pipeline.drawing import draw
-    from slabrel.pipeline.launch import run
+    from slabrel.pipeline.snakemake.launch import run
     from slabrel.study.targets import target_beta
 
 __all__ = [
@@ -30,7 +30,7 @@ __all__ = [
 ]
 
 # The numerical stack takes seconds to import, and most workflow jobs need only part of it.
-_HOMES = {"load_study": "model.validation", "run": "pipeline.launch", "target_beta": "study.targets"}
+_HOMES = {"load_study": "model.validation", "run": "pipeline.snakemake.launch", "target_beta": "study.targets"}
 _HOMES["draw"] = "pipeline.drawing"
 
 

@@ -8,18 +8,19 @@ from typing import Any, get_args
 
 import xarray as xr
 
-from slabrel.analyses import any_limit_state, sweeps
+from slabrel.analyses import reliability as any_limit_state
+from slabrel.analyses import sweeps
 from slabrel.analyses.capacity import collapse_at_means
 from slabrel.analyses.code_rating import code_rating
 from slabrel.analyses.effectivity import first_order, zero_order
 from slabrel.analyses.own_model import OwnModel, own_effectivity
 from slabrel.analyses.recorded import with_record
 from slabrel.errors import StudyError
-from slabrel.failure.bracket import refined_mesh
-from slabrel.failure.finite_elements import ElaborateModel, Memory
+from slabrel.failure.bending.bracket import refined_mesh
+from slabrel.failure.bending.finite_elements import ElaborateModel, Memory
+from slabrel.failure.bending.positions import governing_slabs, survey
+from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.failure.structure import Structure
-from slabrel.failure.traffic.positions import governing_slabs, survey
-from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.building import build_slab
 from slabrel.model.validation import StudyLike, load_study, reading_warnings
 from slabrel.model.varying import check_parameter

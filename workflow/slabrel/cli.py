@@ -81,15 +81,15 @@ def _count(text: str) -> int | None:
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from slabrel.pipeline.starting import init
+    from slabrel.pipeline.first_steps import init
 
     study = init(arguments.example, Path())
     print(f"Wrote {study}. Edit it, then:\n  slabrel check {study}\n  slabrel run {study}")
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from slabrel.pipeline.launch import caches
-    from slabrel.pipeline.starting import preview
+    from slabrel.pipeline.first_steps import preview
+    from slabrel.pipeline.snakemake.launch import caches
 
     os.environ.update(caches(arguments.out))
     status = 0
@@ -104,7 +104,7 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from slabrel.pipeline.launch import launch
+    from slabrel.pipeline.snakemake.launch import launch
 
     studies = arguments.studies or sorted(path for path in Path().glob("[!.]*") if path.suffix in (".yaml", ".yml"))
     if not studies:
@@ -119,7 +119,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _permit(arguments: argparse.Namespace) -> None:
-    from slabrel.output.ratings import weights
+    from slabrel.output.permitted import weights
     from slabrel.output.terminal import weighed, wrapped
     from slabrel.pipeline.asking import ask
     from slabrel.store.datasets import warnings_of

@@ -11,12 +11,12 @@ from slabrel.analyses.work_equation import work_equation
 from slabrel.caveats import BRITTLE
 from slabrel.errors import ConvergenceError
 from slabrel.failure import holding_down
-from slabrel.failure.at_means import lower_at_means, mean_state
-from slabrel.failure.bracket import bracket, gap_warnings, mesh_cost
-from slabrel.failure.finite_elements import ElaborateModel
-from slabrel.failure.screening import screened
-from slabrel.failure.traffic.positions import describe, governing_slabs
-from slabrel.failure.yield_lines import SimpleModel
+from slabrel.failure.bending.at_means import lower_at_means, mean_state
+from slabrel.failure.bending.bracket import bracket, gap_warnings, mesh_cost
+from slabrel.failure.bending.finite_elements import ElaborateModel
+from slabrel.failure.bending.positions import describe, governing_slabs
+from slabrel.failure.bending.yield_lines import SimpleModel
+from slabrel.failure.sections.screening import screened
 from slabrel.model.slab import FINITE_ELEMENTS
 from slabrel.store.datasets import dataset
 

@@ -9,14 +9,14 @@ import xarray as xr
 
 from slabrel.errors import ConvergenceError
 from slabrel.failure import holding_down
+from slabrel.failure.bending.finite_elements import Cache
+from slabrel.failure.bending.positions import describe, stored
+from slabrel.failure.bending.solver import TrafficSearch
 from slabrel.failure.design_factor import DesignLoads
-from slabrel.failure.finite_elements import Cache
 from slabrel.failure.modes.shape import modes_of
-from slabrel.failure.screening import screened
+from slabrel.failure.sections.screening import screened
 from slabrel.failure.structure import bound_of
-from slabrel.failure.traffic.positions import describe, stored
 from slabrel.failure.traffic.reuse import Seed, begun
-from slabrel.failure.traffic.search import TrafficSearch
 from slabrel.mechanics.deck import axes_at
 from slabrel.mechanics.panels import panels
 from slabrel.model.building import build_slab
@@ -64,7 +64,7 @@ def rate_case(
     slab: SlabModel, cache: Cache | None, seeds: Iterable[Seed] | None = None
 ) -> tuple[dict[str, Rated], list[str]]:
     """Of a slab at its characteristic values, in its one load case."""
-    from slabrel.failure.modes.elastic import ElasticMode
+    from slabrel.failure.sections.elastic import ElasticMode
 
     loads, model = DesignLoads(slab), begun(bound_of(slab, cache), seeds)
     factor, mechanism = loads.least(model, _panels(slab))
@@ -94,6 +94,6 @@ def _panels(slab: SlabModel) -> Sequence[Any]:
 
 
 def _first_yield(slab: SlabModel) -> float:
-    from slabrel.failure.first_yield import FirstYield
+    from slabrel.failure.sections.first_yield import FirstYield
 
     return DesignLoads(slab).least(FirstYield(slab, True).under(slab), _panels(slab))[0]

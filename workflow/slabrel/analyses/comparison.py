@@ -8,14 +8,14 @@ from scipy import special
 
 from slabrel.analyses.direct import load_factor_for
 from slabrel.errors import ConvergenceError, NoBoundary
-from slabrel.failure.at_means import mean_state
-from slabrel.failure.bracket import refined_mesh
-from slabrel.failure.finite_elements import Cache, ElaborateModel
-from slabrel.failure.mechanisms import CollapseProblem, system_index
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.bracket import refined_mesh
+from slabrel.failure.bending.finite_elements import Cache, ElaborateModel
+from slabrel.failure.bending.mechanisms import CollapseProblem, system_index
+from slabrel.failure.bending.solver import TrafficSearch
+from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.failure.mode_search import Model, ModeSearch
 from slabrel.failure.structure import Structure
-from slabrel.failure.traffic.search import TrafficSearch
-from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.slab import SlabModel
 from slabrel.probability.multinormal import series_index
 from slabrel.store.datasets import along, dataset, with_warnings
@@ -41,7 +41,7 @@ def pattern_system(library: SimpleModel, load_factor: float) -> xr.Dataset:
 
 def compare_models(plastic: Structure, cache: Cache | None = None) -> xr.Dataset:
     """Each model's curve, under the traffic that is worst for it. The models differ too much to share load levels."""
-    from slabrel.failure.first_yield import FirstYield
+    from slabrel.failure.sections.first_yield import FirstYield
 
     slabs = plastic.slabs
 

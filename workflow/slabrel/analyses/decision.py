@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.rating import TOLERANCE
+from slabrel.analyses.as_given import TOLERANCE
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bridge import Bridge
 from slabrel.model.period import changes_with_time
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.model.varying import with_value
 from slabrel.probability.form import MAX_BETA
 from slabrel.store.datasets import dataset

@@ -13,10 +13,10 @@ from slabrel.errors import AlwaysFails, ConvergenceError
 from slabrel.estimation.approximation import second_order_values
 from slabrel.estimation.sensitivity import sensitivities
 from slabrel.failure import holding_down
-from slabrel.failure.mechanisms import Mode, plane_modes, system_index
+from slabrel.failure.bending.mechanisms import Mode, plane_modes, system_index
+from slabrel.failure.bending.positions import encoded, stored
+from slabrel.failure.bending.solver import TrafficSearch
 from slabrel.failure.structure import Structure
-from slabrel.failure.traffic.positions import encoded, stored
-from slabrel.failure.traffic.search import TrafficSearch
 from slabrel.probability.form import MAX_BETA
 from slabrel.store.datasets import along, dataset, merged
 

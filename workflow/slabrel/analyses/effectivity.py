@@ -12,9 +12,9 @@ from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.failure.mechanisms import CollapseProblem, Mode
+from slabrel.failure.bending.mechanisms import CollapseProblem, Mode
+from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.failure.mode_search import Model, ModeSearch
-from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.slab import Mechanism
 from slabrel.probability.form import find_design_point, linearise
 from slabrel.probability.sorm import second_order

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.any_limit_state import named
+from slabrel.analyses.as_given import rating
 from slabrel.analyses.pictures import pictures
-from slabrel.analyses.rating import rating
+from slabrel.analyses.reliability import named
 from slabrel.arrays import Array
 from slabrel.failure.bridge import Bridge
 from slabrel.probability.form import MAX_BETA

@@ -11,22 +11,22 @@ import xarray as xr
 
 from slabrel.arrays import Array
 from slabrel.caveats import SHORT_RECORD
-from slabrel.failure.at_means import mean_state
-from slabrel.failure.finite_elements import Cache, Memory
-from slabrel.failure.modes.elastic import ElasticMode
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.finite_elements import Cache, Memory
+from slabrel.failure.bending.positions import restored, survey
+from slabrel.failure.bending.solver import TrafficSearch
 from slabrel.failure.modes.shape import modes_of
-from slabrel.failure.traffic.positions import restored, survey
-from slabrel.failure.traffic.search import TrafficSearch
-from slabrel.mechanics.crossings import InfluenceLines, full_weeks, greatest_effects
+from slabrel.failure.sections.elastic import ElasticMode
 from slabrel.mechanics.deck import left_normal
-from slabrel.mechanics.lanes import Lane, Way, beside
+from slabrel.mechanics.traffic.crossings import InfluenceLines, full_weeks, greatest_effects
+from slabrel.mechanics.traffic.lanes import Lane, Way, beside
 from slabrel.model.building import build_slab
 from slabrel.model.slab import SlabModel
 from slabrel.model.validation import load_study
-from slabrel.model.variables import Products
+from slabrel.model.variables.joint import Products
 from slabrel.model.varying import in_case
 from slabrel.probability.extremes import fit_maxima
-from slabrel.readers.traffic_records import read_record
+from slabrel.readers.traffic.records import read_record
 from slabrel.store.datasets import dataset
 from slabrel.study.schema import Study
 from slabrel.text import suggestion

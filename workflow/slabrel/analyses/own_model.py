@@ -12,12 +12,12 @@ import xarray as xr
 from slabrel.analyses.effectivity import deviations, first_order, iterate, simple_factors
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.failure.finite_elements import Cache
-from slabrel.failure.mechanisms import CollapseProblem
+from slabrel.failure.bending.finite_elements import Cache
+from slabrel.failure.bending.mechanisms import CollapseProblem
+from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.failure.mode_search import Model
-from slabrel.failure.yield_lines import SimpleModel
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.store.datasets import dataset, merged
 
 OwnModel = Callable[[dict[str, float], float], float]

@@ -9,12 +9,12 @@ import xarray as xr
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
+from slabrel.failure.bending.mechanisms import RIVAL
+from slabrel.failure.bending.positions import encoded
 from slabrel.failure.bridge import Bridge
-from slabrel.failure.mechanisms import RIVAL
 from slabrel.failure.modes.shape import Picture
-from slabrel.failure.traffic.positions import encoded
 from slabrel.mechanics.deck import Deck
-from slabrel.mechanics.lanes import Situation
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.store.datasets import dataset
 
 POINTS = 8000

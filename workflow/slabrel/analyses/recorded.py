@@ -1,8 +1,8 @@
 """A study as the analyses of the public interface take it: with the distribution that its record of traffic gives."""
 
-from slabrel.failure.finite_elements import Memory
-from slabrel.model.measured import with_measured
+from slabrel.failure.bending.finite_elements import Memory
 from slabrel.model.validation import reading_warnings
+from slabrel.model.variables.traffic_fit import with_measured
 from slabrel.store.datasets import warnings_of
 from slabrel.study.schema import Study
 

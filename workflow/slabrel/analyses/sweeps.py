@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from slabrel.errors import ConvergenceError
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.model.varying import with_value
 from slabrel.store.datasets import along, dataset
 from slabrel.study.kinds import Point

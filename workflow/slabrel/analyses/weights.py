@@ -9,21 +9,21 @@ import xarray as xr
 
 from slabrel.analyses.code_rating import rate_case
 from slabrel.errors import ConvergenceError
+from slabrel.failure.bending.finite_elements import Cache
 from slabrel.failure.bridge import Bridge
-from slabrel.failure.finite_elements import Cache
-from slabrel.failure.screening import screened
+from slabrel.failure.sections.screening import screened
 from slabrel.failure.structure import Structure, bound_of
 from slabrel.failure.traffic.reuse import Seed, begun
-from slabrel.measures import GRAVITY
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import characteristic
-from slabrel.model.measured import as_given
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
+from slabrel.model.variables.traffic_fit import as_given
 from slabrel.model.varying import SCALE, is_scaled, with_value, with_vehicle_scaled
 from slabrel.probability.roots import falling_root
 from slabrel.store.datasets import dataset, stack, warnings_of, with_warnings
 from slabrel.study.expressions import parse
 from slabrel.study.schema import Study
+from slabrel.units import GRAVITY
 
 log = logging.getLogger(__name__)
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from slabrel.failure.at_means import mean_state
-from slabrel.failure.yield_lines import YieldLine
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.yield_lines import YieldLine
 from slabrel.mechanics.deck import left_normal, segments
-from slabrel.mechanics.hinge_lines import deflection, hinge_lines
 from slabrel.mechanics.section import dyad
-from slabrel.mechanics.yield_line import WorkEquations
-from slabrel.model.reinforcement import FACES
+from slabrel.mechanics.yield_lines.hinge_lines import deflection, hinge_lines
+from slabrel.mechanics.yield_lines.work_equations import WorkEquations
+from slabrel.model.resistance.reinforcement import FACES
 from slabrel.model.slab import SlabModel
 
 SHORTEST = 1e-4  # m

@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.any_limit_state import named
-from slabrel.analyses.rating import TOLERANCE, permitted_load, rate
+from slabrel.analyses.as_given import TOLERANCE, permitted_load, rate
+from slabrel.analyses.reliability import named
 from slabrel.errors import ConvergenceError, NoBoundary, StudyError
 from slabrel.failure.bridge import Bridge
-from slabrel.model.measured import as_given
-from slabrel.model.measurements import MEASURED, named_by
-from slabrel.model.variables import has_prior
+from slabrel.model.variables.joint import has_prior
+from slabrel.model.variables.measurements import MEASURED, named_by
+from slabrel.model.variables.traffic_fit import as_given
 from slabrel.probability.roots import falling_root
 from slabrel.store.datasets import along, dataset, gathered, merged
 from slabrel.study.analysis import COLLAPSE

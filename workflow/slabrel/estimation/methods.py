@@ -11,7 +11,7 @@ from slabrel.errors import ConvergenceError
 from slabrel.estimation.approximation import Approximation, approximate
 from slabrel.estimation.sensitivity import sensitivities
 from slabrel.model.limit_states import Event
-from slabrel.model.variables import Variables
+from slabrel.model.variables.joint import Variables
 from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import DesignPoint, LimitState
 from slabrel.probability.guard import Counted, cautious, undefined_warnings

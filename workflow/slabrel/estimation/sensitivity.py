@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.model.variables import Variables
+from slabrel.model.variables.joint import Variables
 from slabrel.probability.distributions import Marginal, marginal
 from slabrel.probability.form import DesignPoint
 from slabrel.probability.joint import copula_correlation

@@ -10,14 +10,14 @@ import numpy as np
 from slabrel.caveats import EVERYWHERE
 from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.estimation.methods import sampled
-from slabrel.failure.mechanisms import RIVAL
+from slabrel.failure.bending.mechanisms import RIVAL
 from slabrel.failure.modes.collapse import REMOTE
 from slabrel.failure.modes.shape import Critical, FailureMode, modes_of
 from slabrel.failure.structure import Structure
 from slabrel.model.building import build_slab
 from slabrel.model.limit_states import Event, survived_functions
+from slabrel.model.loads.proof_loads import under_test
 from slabrel.model.period import Period, envelope, slab_period
-from slabrel.model.proof_loads import under_test
 from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import LimitState
 from slabrel.probability.guard import Counted

@@ -9,14 +9,14 @@ from shapely import Geometry
 
 from slabrel.caveats import HOLDING_DOWN
 from slabrel.errors import ConvergenceError
-from slabrel.failure.at_means import mean_state
-from slabrel.failure.finite_elements import Cache, ElaborateModel, State, growing
-from slabrel.failure.mechanisms import Mode
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.finite_elements import Cache, ElaborateModel, State, growing
+from slabrel.failure.bending.mechanisms import Mode
+from slabrel.failure.bending.positions import restored
+from slabrel.failure.bending.solver import TrafficSearch
 from slabrel.failure.mode_search import ModeSearch
 from slabrel.failure.structure import Structure
-from slabrel.failure.traffic.positions import restored
-from slabrel.failure.traffic.search import TrafficSearch
-from slabrel.mechanics.programs import Infeasible, Unbounded
+from slabrel.mechanics.plastic.programs import Infeasible, Unbounded
 from slabrel.model.slab import SlabModel
 
 RELIES = 0.02  # of a load factor

@@ -9,7 +9,7 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.failure import probes
-from slabrel.failure.mechanisms import RIVAL, CollapseProblem, Mode, plane_modes
+from slabrel.failure.bending.mechanisms import RIVAL, CollapseProblem, Mode, plane_modes
 from slabrel.model.slab import Mechanism
 from slabrel.probability.form import MAX_BETA, find_design_point
 from slabrel.probability.search import design_points

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.failure.mechanisms import CollapseProblem
+from slabrel.failure.bending.mechanisms import CollapseProblem
 from slabrel.mechanics.tipping import tipping_works
-from slabrel.model.cells import Cells
+from slabrel.model.resistance.cells import Cells
 from slabrel.model.slab import Mechanism
 
 SPOTS = 4  # of a random field

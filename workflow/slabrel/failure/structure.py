@@ -10,19 +10,19 @@ import xarray as xr
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError, NoBoundary
-from slabrel.failure.at_means import mean_state
-from slabrel.failure.bracket import refined_mesh
-from slabrel.failure.finite_elements import Cache, ElaborateModel, FiniteElements, Memory, UpperModel
-from slabrel.failure.mechanisms import CollapseProblem, Mode
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.bracket import refined_mesh
+from slabrel.failure.bending.finite_elements import Cache, ElaborateModel, FiniteElements, Memory, UpperModel
+from slabrel.failure.bending.mechanisms import CollapseProblem, Mode
+from slabrel.failure.bending.positions import governing_slabs, restored, survey
+from slabrel.failure.bending.solver import TrafficSearch
+from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.failure.mode_search import Model, ModeSearch
-from slabrel.failure.traffic.positions import governing_slabs, restored, survey
-from slabrel.failure.traffic.search import TrafficSearch
-from slabrel.failure.yield_lines import SimpleModel
-from slabrel.mechanics.lanes import Situation
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.period import slab_period
 from slabrel.model.slab import Mechanism, SlabModel
 from slabrel.model.validation import random_slab
-from slabrel.model.variables import Variables
+from slabrel.model.variables.joint import Variables
 from slabrel.probability.form import LimitState
 from slabrel.study.expressions import Expression
 from slabrel.study.schema import Study

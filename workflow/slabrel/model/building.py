@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from slabrel.mechanics.deck import Deck, Edge, segments
-from slabrel.mechanics.fans import fans
-from slabrel.mechanics.lanes import Situation
-from slabrel.mechanics.meshing import MAX_TRIANGLES, estimated_triangles, triangulate
+from slabrel.mechanics.mesh.fans import fans
+from slabrel.mechanics.mesh.meshing import MAX_TRIANGLES, estimated_triangles, triangulate
+from slabrel.mechanics.mesh.snapping import snap
 from slabrel.mechanics.panels import panels
-from slabrel.mechanics.snapping import snap
-from slabrel.model.actions import build_actions
-from slabrel.model.cells import Cells
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.design import by_panel, designed
-from slabrel.model.outline import build_plan
-from slabrel.model.reinforcement import Bars, ZoneSection, build_sections
+from slabrel.model.geometry.outline import build_plan
+from slabrel.model.loads.actions import build_actions
+from slabrel.model.loads.traffic import build_road
+from slabrel.model.resistance.cells import Cells
+from slabrel.model.resistance.reinforcement import Bars, ZoneSection, build_sections
 from slabrel.model.slab import SlabModel, mesh_size, slab_variables
-from slabrel.model.traffic import build_road
-from slabrel.model.units import checked
-from slabrel.model.variables import Values, Variables, build_variables, names_behind
+from slabrel.model.variables.joint import Values, Variables, build_variables, names_behind
+from slabrel.model.variables.plausible import checked
 from slabrel.study.analysis import COLLAPSE
 from slabrel.study.checks import Service
 from slabrel.study.evidence import SurvivedLoad

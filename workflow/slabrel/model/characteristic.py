@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from slabrel.model.actions import Action
 from slabrel.model.building import build_slab
+from slabrel.model.loads.actions import Action
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables import Variables, build_variables, constant_at, names_behind
+from slabrel.model.variables.joint import Variables, build_variables, constant_at, names_behind
 from slabrel.study.evidence import Evidence
 from slabrel.study.expressions import Expression, parse
 from slabrel.study.presets import preset

@@ -7,8 +7,8 @@ import numpy as np
 from shapely import Geometry
 
 from slabrel.mechanics.deck import parts
-from slabrel.model.actions import Action
-from slabrel.model.reinforcement import Bars
+from slabrel.model.loads.actions import Action
+from slabrel.model.resistance.reinforcement import Bars
 from slabrel.study.analysis import PartialFactors
 from slabrel.study.expressions import Expression
 

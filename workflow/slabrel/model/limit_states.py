@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from slabrel.arrays import Array
-from slabrel.model.variables import Variables, build_variables, expression_at
+from slabrel.model.variables.joint import Variables, build_variables, expression_at
 from slabrel.probability.form import LimitState
 from slabrel.probability.periods import Spells
 from slabrel.probability.systems import joined

@@ -8,9 +8,9 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.model.limit_states import Event, build_event, expressions_of
-from slabrel.model.measurements import measured
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables import Variables, build_variables, names_behind
+from slabrel.model.variables.joint import Variables, build_variables, names_behind
+from slabrel.model.variables.measurements import measured
 from slabrel.probability.form import LimitState
 from slabrel.probability.periods import Spells
 from slabrel.probability.search import scouting_sample

@@ -10,17 +10,17 @@ from slabrel.arrays import Array
 from slabrel.caveats import BRITTLE, DUCTILITY
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck
-from slabrel.mechanics.lanes import Situation
-from slabrel.mechanics.mesh import Mesh
-from slabrel.mechanics.meshing import default_size, triangulate
+from slabrel.mechanics.mesh.meshing import default_size, triangulate
+from slabrel.mechanics.mesh.snapping import snap
+from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.mechanics.section import ductile_depth, neutral_axis_ratio
-from slabrel.mechanics.snapping import snap
-from slabrel.model.actions import Action
-from slabrel.model.cells import Cells
-from slabrel.model.random_fields import field_on_deck
-from slabrel.model.reinforcement import Bars, ZoneSection
-from slabrel.model.traffic import Road
-from slabrel.model.variables import Products, Values, Variables, build_variables
+from slabrel.mechanics.traffic.lanes import Situation
+from slabrel.model.loads.actions import Action
+from slabrel.model.loads.traffic import Road
+from slabrel.model.resistance.cells import Cells
+from slabrel.model.resistance.reinforcement import Bars, ZoneSection
+from slabrel.model.variables.joint import Products, Values, Variables, build_variables
+from slabrel.model.variables.random_fields import field_on_deck
 from slabrel.probability.distributions import Normal
 from slabrel.probability.search import scouting_sample
 from slabrel.study.expressions import Expression, parse

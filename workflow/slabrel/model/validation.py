@@ -8,10 +8,10 @@ import numpy as np
 
 from slabrel.model.building import build_slab
 from slabrel.model.limit_states import build_event, survived
-from slabrel.model.measurements import MEASURED
-from slabrel.model.proof_loads import under_test
+from slabrel.model.loads.proof_loads import under_test
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables import Variables, build_variables
+from slabrel.model.variables.joint import Variables, build_variables
+from slabrel.model.variables.measurements import MEASURED
 from slabrel.model.varying import check_parameter, with_value
 from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.expressions import parse

@@ -6,7 +6,7 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.study.loads import Traffic
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study

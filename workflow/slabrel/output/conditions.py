@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from slabrel.caveats import CONDITIONS, MAY_GOVERN
-from slabrel.failure.screening import with_areas
+from slabrel.failure.sections.screening import with_areas
 from slabrel.model.building import build_slab
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables import build_variables, names_behind
+from slabrel.model.variables.joint import build_variables, names_behind
 from slabrel.output.terminal import HIGHEST
 from slabrel.output.values import Results, rows
 from slabrel.store.datasets import warnings_of

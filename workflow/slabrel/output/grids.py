@@ -8,8 +8,8 @@ import xarray as xr
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Deck
-from slabrel.mechanics.mesh import Mesh
-from slabrel.mechanics.plate import discretise
+from slabrel.mechanics.mesh.plate import discretise
+from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.store.datasets import dataset
 from slabrel.store.files import replacing
 

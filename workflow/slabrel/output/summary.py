@@ -8,7 +8,7 @@ import xarray as xr
 
 from slabrel.model.validation import reading_warnings
 from slabrel.output.conditions import assumptions, missed_modes
-from slabrel.output.ratings import code_rating, ladder, weights
+from slabrel.output.permitted import code_rating, ladder, weights
 from slabrel.output.values import Results, number, permitted_load, rows, values, word
 from slabrel.output.verdict import verdict
 from slabrel.store.datasets import warnings_of

@@ -16,7 +16,7 @@ from urllib.parse import quote
 from slabrel.errors import StudyError
 from slabrel.model.validation import load_study
 from slabrel.pipeline.bundle import ROOT, SOURCE_FILE
-from slabrel.pipeline.run import Run, by_name
+from slabrel.pipeline.snakemake.run import Run, by_name
 from slabrel.store.files import replacing
 from slabrel.store.provenance import PACKAGE, code_hash, versions
 

@@ -11,14 +11,14 @@ import xarray as xr
 from slabrel.analyses.recorded import with_record
 from slabrel.analyses.weights import cases_with_a_vehicle, joined, weigh
 from slabrel.errors import StudyError
-from slabrel.failure.finite_elements import Cache, Memory
-from slabrel.failure.traffic.positions import restored
+from slabrel.failure.bending.finite_elements import Cache, Memory
+from slabrel.failure.bending.positions import restored
+from slabrel.failure.bending.solver import TrafficSearch
 from slabrel.failure.traffic.reuse import seeds_from
-from slabrel.failure.traffic.search import TrafficSearch
 from slabrel.model.building import build_slab
 from slabrel.model.validation import StudyLike, load_study, reading_warnings
 from slabrel.model.varying import in_case
-from slabrel.pipeline.keys import stage_keys
+from slabrel.pipeline.jobs.keys import stage_keys
 from slabrel.store import netcdf
 from slabrel.store.datasets import with_warnings
 from slabrel.study.loads import Lane, Traffic

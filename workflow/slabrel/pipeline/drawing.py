@@ -11,17 +11,17 @@ from matplotlib.figure import Figure
 from slabrel.analyses.capacity import collapse_at_means
 from slabrel.analyses.recorded import with_record
 from slabrel.errors import StudyError
-from slabrel.failure.bracket import refined_mesh
-from slabrel.failure.finite_elements import ElaborateModel, Memory
-from slabrel.failure.traffic.positions import governing_slabs, survey
+from slabrel.failure.bending.bracket import refined_mesh
+from slabrel.failure.bending.finite_elements import ElaborateModel, Memory
+from slabrel.failure.bending.positions import governing_slabs, survey
 from slabrel.model.building import build_slab
-from slabrel.model.measured import with_measured
 from slabrel.model.validation import StudyLike, check, load_study
+from slabrel.model.variables.traffic_fit import with_measured
 from slabrel.output.figures.canvas import Drawings, style
 from slabrel.output.figures.collapse import at_collapse
 from slabrel.output.figures.deck import deck_drawing
 from slabrel.output.figures.gallery import drawings
-from slabrel.pipeline.keys import stage_keys
+from slabrel.pipeline.jobs.keys import stage_keys
 from slabrel.pipeline.stages import STAGES
 from slabrel.store import netcdf
 from slabrel.study.schema import Study

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from slabrel.pipeline.archive import CHECKSUMS, FORMAT, MANIFEST, RECOMPUTE, SEAL
-from slabrel.pipeline.launch import launch
+from slabrel.pipeline.snakemake.launch import launch
 from slabrel.store import netcdf
 from slabrel.store.files import file_hash
 from slabrel.store.provenance import code_hash

@@ -10,8 +10,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from slabrel.measures import USUAL, Unit, unit, usual
 from slabrel.study.expressions import KEYWORDS, parse, syntax_tree
+from slabrel.units import USUAL, Unit, unit, usual
 
 NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 SYMBOL = r"(?:(?![eE][-+]?\d)[^\W\d_²³⁴]+|[%‰°º'\"\u2032\u2033])(?:\^-?\d(?:\.\d)?|[234²³⁴](?![\w.]))?"

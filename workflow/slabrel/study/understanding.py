@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from slabrel.measures import USUAL, Unit, is_unit, unit
 from slabrel.study.dimensions import CONTENT, Measure, Rewriting, spelled
 from slabrel.study.expressions import FUNCTIONS, NAME, RESERVED
 from slabrel.study.presets import unit_of_preset
@@ -13,6 +12,7 @@ from slabrel.study.reading import Key, Source
 from slabrel.study.shapes import Place, Shape, walked
 from slabrel.study.slips import slips
 from slabrel.text import look
+from slabrel.units import USUAL, Unit, is_unit, unit
 
 # Unit -> its keys. `Model.key` goes before `key`. A key that is not here takes a number in any unit.
 _KEYS = {

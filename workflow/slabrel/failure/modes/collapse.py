@@ -8,12 +8,12 @@ from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.failure import holding_down
-from slabrel.failure.mechanisms import RIVAL, Mode, plane_modes
+from slabrel.failure.bending.mechanisms import RIVAL, Mode, plane_modes
+from slabrel.failure.bending.solver import TrafficSearch
 from slabrel.failure.mode_search import Model
 from slabrel.failure.modes.shape import Critical, FailureMode, Picture
 from slabrel.failure.structure import Structure
-from slabrel.failure.traffic.search import TrafficSearch
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.probability.boundary import crossing
 from slabrel.probability.form import DesignPoint, LimitState
 from slabrel.probability.guard import Counted

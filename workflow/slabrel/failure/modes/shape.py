@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from slabrel.arrays import Array
 from slabrel.failure.structure import Structure
-from slabrel.mechanics.lanes import Situation
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.slab import SlabModel
 from slabrel.probability.form import DesignPoint, LimitState
 
@@ -53,5 +53,8 @@ class FailureMode(ABC):
 
 def modes_of(slab: SlabModel) -> dict[str, FailureMode]:
     """Of the study's checks. The class of `crack_width` is CrackWidth."""
-    modules = {name: import_module(f"{__package__}.{name}") for name in slab.study.checks.modes}
+    modules = {
+        name: import_module(f"slabrel.failure.{'modes' if name == 'collapse' else 'sections'}.{name}")
+        for name in slab.study.checks.modes
+    }
     return {name: getattr(module, name.title().replace("_", ""))(name, slab) for name, module in modules.items()}

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.failure.at_means import mean_state
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.positions import design_factor
+from slabrel.failure.bending.solver import NEAR, TrafficSearch
+from slabrel.failure.bending.starts import Start
 from slabrel.failure.mode_search import Model
-from slabrel.failure.traffic.positions import design_factor
-from slabrel.failure.traffic.search import NEAR, TrafficSearch
-from slabrel.failure.traffic.starts import Start
-from slabrel.mechanics.lanes import Situation
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.slab import Mechanism, SlabModel
 
 WITHIN, MOST = 1.15, 2  # of the least factor; and the most seeds at the means, and again towards a design point

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from slabrel.arrays import Array
 from slabrel.model.building import build_slab
-from slabrel.model.reinforcement import Bars
-from slabrel.model.variables import build_variables
+from slabrel.model.resistance.reinforcement import Bars
+from slabrel.model.variables.joint import build_variables
 from slabrel.output.figures.canvas import BETA, BLUE, COLOURS, RED, WIDTH, Drawing, Drawings, band, chart, logarithmic
 from slabrel.output.terminal import years
 from slabrel.output.values import Results, by_variable, rows

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.tri import Triangulation
 
-from slabrel.failure.traffic.positions import governing_in
-from slabrel.mechanics.mesh import Mesh
+from slabrel.failure.bending.positions import governing_in
+from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.model.slab import SlabModel
 from slabrel.output.figures.canvas import BLUE, RED, Drawing, Drawings
 from slabrel.output.figures.deck import add_legend, deck_drawing, draw_area, draw_lines, draw_loads, plan_view

@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from shapely import Geometry, Point
 
 from slabrel.mechanics.deck import Deck, Edge, paths, segments
-from slabrel.mechanics.mesh import Mesh
+from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.model.slab import SlabModel
 from slabrel.output.figures.canvas import PURPLE, RED, WIDTH, Drawing
 

@@ -3,7 +3,7 @@
 import shapely
 from matplotlib.collections import PolyCollection
 
-from slabrel.failure.traffic.positions import governing_in
+from slabrel.failure.bending.positions import governing_in
 from slabrel.output.figures.canvas import Drawing, Drawings
 from slabrel.output.figures.deck import add_legend, draw_loads, plan_view
 from slabrel.output.values import Results, typical_level

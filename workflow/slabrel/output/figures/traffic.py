@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from slabrel.analyses.pictures import SAME_PLACE, picture_grid
-from slabrel.failure.traffic.positions import decoded, describe
+from slabrel.failure.bending.positions import decoded, describe
 from slabrel.mechanics.deck import parts, segments
-from slabrel.mechanics.lanes import Situation
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.building import build_slab
 from slabrel.model.slab import SlabModel
 from slabrel.output.figures.canvas import Drawing, Drawings, chart

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from slabrel.model.measurements import Update
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
+from slabrel.model.variables.measurements import Update
 from slabrel.output.figures.canvas import (
     BETA,
     BLUE,

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
-from slabrel.failure.traffic.positions import governing_in
-from slabrel.model.reinforcement import FACES
+from slabrel.failure.bending.positions import governing_in
+from slabrel.model.resistance.reinforcement import FACES
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables import build_variables
+from slabrel.model.variables.joint import build_variables
 from slabrel.output.report.parts import Section, Table, columns
 from slabrel.output.report.words import key_words, point, said
 from slabrel.output.values import FRACTILE, Results

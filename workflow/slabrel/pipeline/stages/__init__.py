@@ -1,8 +1,5 @@
 """Every stage of the workflow. Each imports what it alone needs, since the Snakefile imports them all."""
 
-from importlib import import_module
-
-from slabrel.pipeline.declaration import STAGES as STAGES
-
-for _name in ("slab", "further", "showing"):  # each after those that it reads
-    import_module(f"{__name__}.{_name}")
+# isort: off
+from slabrel.pipeline.stages import slab, further, showing  # noqa: F401 (each after those that it reads)
+from slabrel.pipeline.stages.declaration import STAGES as STAGES

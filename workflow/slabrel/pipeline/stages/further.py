@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
-from slabrel.pipeline.declaration import stage
+from slabrel.pipeline.stages.declaration import stage
 from slabrel.pipeline.stages.needs import (
     CURVE,
     DECIDED,
@@ -25,7 +25,7 @@ from slabrel.pipeline.stages.needs import (
 if TYPE_CHECKING:
     from xarray import Dataset
 
-    from slabrel.pipeline.job import Job
+    from slabrel.pipeline.stages.job import Job
     from slabrel.study.analysis import Variation
     from slabrel.study.life import Life
     from slabrel.study.schema import Study
@@ -143,7 +143,7 @@ def sampling(job: Job) -> Dataset:
 
 
 def _analysed(job: Job, item: Variation, study: Study) -> Dataset:
-    from slabrel.analyses.any_limit_state import reliability
+    from slabrel.analyses.reliability import reliability
 
     return reliability(study, item.limit_state, item.method, 1.0, job.study.analysis.seed, None, job.cache)
 
@@ -155,7 +155,7 @@ def _analysed(job: Job, item: Variation, study: Study) -> Dataset:
 )
 def limit_states(job: Job) -> Dataset:
     """The study's named limit states."""
-    from slabrel.analyses.any_limit_state import named
+    from slabrel.analyses.reliability import named
 
     return job.curve(partial(named, job.study, seed=job.study.analysis.seed), [*job.study.limit_states], "limit_state")
 

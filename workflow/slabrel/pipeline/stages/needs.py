@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from slabrel.pipeline.declaration import DECK, Condition, Parts
+from slabrel.pipeline.stages.declaration import DECK, Condition, Parts
 
 if TYPE_CHECKING:
     from slabrel.model.slab import SlabModel
@@ -38,7 +38,7 @@ def if_rated(condition: Callable[[Study], Any]) -> Condition:
 
 
 def traffic_starts(study: Study) -> int:
-    from slabrel.failure.traffic.starts import Spans
+    from slabrel.failure.bending.starts import Spans
     from slabrel.model.building import build_cases, build_slab
 
     return max((len(Spans(case).starts()) for case in build_cases(build_slab(study)) if case.road), default=1)

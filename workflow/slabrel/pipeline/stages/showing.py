@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING
 
-from slabrel.pipeline.declaration import SOURCES, stage
+from slabrel.pipeline.stages.declaration import SOURCES, stage
 
 if TYPE_CHECKING:
-    from slabrel.pipeline.job import Job
+    from slabrel.pipeline.stages.job import Job
 
 
 @stage(files=("figures/",), shows=True)

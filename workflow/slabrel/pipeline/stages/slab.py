@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from slabrel.pipeline.declaration import stage
+from slabrel.pipeline.stages.declaration import stage
 from slabrel.pipeline.stages.needs import (
     BOUNDED,
     CURVE,
@@ -25,14 +25,14 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
     from slabrel.model.slab import SlabModel
-    from slabrel.pipeline.job import Job
+    from slabrel.pipeline.stages.job import Job
     from slabrel.study.schema import Study
 
 
 @stage(has_situations, SLAB, jobs=lambda study: traffic_starts(study) / 16, solves=30)
 def scan(job: Job) -> Dataset:
     """The first solve from each start of the traffic."""
-    from slabrel.failure.traffic.positions import scan
+    from slabrel.failure.bending.positions import scan
 
     return scan(job.slab, job.cache, job.share)
 
@@ -40,7 +40,7 @@ def scan(job: Job) -> Dataset:
 @stage(has_situations, (*SLAB, "analysis.gap"), after=("scan",), solves=60)
 def positions(job: Job) -> Dataset:
     """The worst traffic of each load case, at the means."""
-    from slabrel.failure.traffic.positions import survey
+    from slabrel.failure.bending.positions import survey
 
     return survey(job.slab, job.cache, job.study.analysis.gap, job.batches)
 
@@ -61,8 +61,8 @@ def measured(job: Job) -> Dataset:
 @stage(lambda study, slab: slab, meshed_by, after=("positions",), solves=15, files=("mesh.vtu",))
 def mesh(job: Job) -> Dataset:
     """The mesh, refined until it meets the gap."""
-    from slabrel.failure.bracket import refined_mesh
-    from slabrel.mechanics.meshing import triangulate
+    from slabrel.failure.bending.bracket import refined_mesh
+    from slabrel.mechanics.mesh.meshing import triangulate
     from slabrel.output.grids import write_mesh
 
     if job.deck:
@@ -76,7 +76,7 @@ def mesh(job: Job) -> Dataset:
 def capacity(job: Job) -> Dataset:
     """Bounds on the collapse load, at the means."""
     from slabrel.analyses.capacity import collapse_at_means
-    from slabrel.failure.finite_elements import ElaborateModel
+    from slabrel.failure.bending.finite_elements import ElaborateModel
     from slabrel.output.grids import from_ugrid, write_moments
 
     model = ElaborateModel(job.slab, from_ugrid(job.results["mesh"]), cache=job.cache)
@@ -159,8 +159,8 @@ def models(job: Job) -> Dataset:
 @stage(if_random(), RATED, after=MESHED, solves=80)
 def rating(job: Job) -> Dataset:
     """Every limit state of the slab under the loads as given, now."""
+    from slabrel.analyses.as_given import rating
     from slabrel.analyses.pictures import pictures
-    from slabrel.analyses.rating import rating
 
     return rating(job.bridge).merge(pictures(job.bridge, job.bridge.modes))
 

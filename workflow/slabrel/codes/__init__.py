@@ -1,0 +1,1 @@
+"""The formulas of design codes, as plain functions."""

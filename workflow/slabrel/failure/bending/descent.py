@@ -1,0 +1,138 @@
+"""From one position of the traffic to the worst near it: solve, let the mechanism place the traffic, and repeat."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
+from slabrel.failure.bending.finite_elements import ElaborateModel, State
+from slabrel.failure.bending.starts import Start
+from slabrel.mechanics.plastic.kinematics import deflection_at
+from slabrel.mechanics.plastic.programs import Infeasible, Unbounded
+from slabrel.mechanics.traffic.lanes import Situation
+from slabrel.model.slab import Mechanism
+
+GAIN = 1.5e-3  # of the factor. A move that promises less is not made
+TIES = 3e-3  # the height of the start's guess beside the mechanism's. It places what the mechanism leaves at rest
+NUDGES = (0.0, 0.031, -0.047)  # m. A solve may fail on a sliver between a wheel and a line, which moving it removes
+CREEP = 0.01  # where rounds gain less, sliding is quicker
+MAX_SOLVES = 60
+
+
+@dataclass(eq=False)
+class Trial:
+    """One solve with the traffic parked."""
+
+    mechanism: Mechanism
+    state: State
+    promise: float = 0.0  # the share of its factor that placing the traffic anew would take off
+    settled: bool = False  # whether the descent from it went on until no move helped
+    confirmed: Mechanism | None = None  # the study's own model's, in the same situation
+
+    @property
+    def situation(self) -> Situation:
+        assert self.mechanism.situation
+        return self.mechanism.situation
+
+    @cached_property
+    def factor(self) -> float:
+        return self.mechanism.factor(*self.state)
+
+
+@dataclass
+class Descent:
+    """`model` gives the lower bound in a situation."""
+
+    start: Start
+    state: State
+    model: Callable[[Situation], ElaborateModel]
+    path: list[Trial] = field(default_factory=list)
+    _surfaces: dict[Trial, Callable[[], Array]] = field(default_factory=dict)
+
+    @property
+    def best(self) -> Trial:
+        return min(self.path, key=lambda trial: trial.factor)
+
+    def solve(self, situation: Situation) -> float:
+        """The factor there, which is infinite if the load goes straight into the supports."""
+        for trial in self.path:
+            if trial.situation == situation:
+                return trial.factor
+        if len(self.path) >= MAX_SOLVES:
+            raise ConvergenceError(f"the worst position of the traffic was still moving after {MAX_SOLVES} solves")
+        road = self.start.spans.road
+        for nudge in NUDGES:
+            try:
+                model = self.model(road.layout.shifted(situation, nudge, nudge) if nudge else situation)
+                solution = model.solve(*self.state)
+                break
+            except Unbounded:
+                return np.inf
+            except ConvergenceError as error:
+                if isinstance(error, Infeasible) or nudge == NUDGES[-1]:
+                    raise
+        trial = Trial(model.mechanism(solution), self.state)
+        self.path.append(trial)
+        self._surfaces[trial] = lambda: deflection_at(model.plate.mesh, solution.deflection, road.placer.points)
+        return trial.factor
+
+    def proposal(self, known: list[Situation]) -> Situation:
+        """The worst traffic for the best mechanism so far; one that is known, if that is as bad. Sets its promise."""
+        best, road = self.best, self.start.spans.road
+        surface, traffic = self._surfaces[best](), slice(-road.layout.count, None)
+        scaled = self.state[1]
+        guided = surface + TIES * np.abs(surface).max() * self.start.surface
+        worst = road.placer.worst(best.situation.case, guided, scaled[traffic], road.panels)
+
+        def share(situation: Situation) -> float:
+            """Of the work of the loads that grow."""
+            return float(road.placer.works(surface, situation) @ scaled[traffic] / (best.mechanism.work @ scaled))
+
+        most = share(worst)
+        gain = max(most - share(best.situation), 0.0)
+        best.promise = gain / (1 + gain)
+        familiar = (old for old in dict.fromkeys(known) if old.is_near(worst, 0.5) and share(old) > most - GAIN)
+        return next(familiar, worst) if best.promise > GAIN else best.situation
+
+    def alternate(self, elsewhere: list[Situation], enough: float = GAIN) -> bool:
+        """Until a round gains less than `enough`. False on reaching a situation that another descent took further."""
+        while True:
+            before = self.best.factor
+            situation = self.proposal([*elsewhere, *(trial.situation for trial in self.path)])
+            if situation != self.best.situation and situation in elsewhere:
+                return False
+            if not self.solve(situation) < before - enough * abs(before):
+                return True
+
+    def slide(self, elsewhere: list[Situation]) -> None:
+        """A hinge forms under a wheel wherever it stands, and holds it there. Only a solve can move them both."""
+        layout, step = self.start.spans.road.layout, max(self.start.span / 12, 0.1)
+        while any(stand.offset is not None for stand in self.best.situation.stands):
+            before = self.best.factor
+            self._line(np.array([step, 0]))
+            centre = self.best.situation
+            if not any(layout.shifted(centre, 0, side * 0.2).is_near(centre, 0.1) for side in (1, -1)):
+                self._line(np.array([0, min(step, 0.75)]))
+            slid = self.best.factor
+            if slid > before - GAIN * abs(before) or not self.alternate(elsewhere, CREEP):
+                return
+            if self.best.factor > slid - 5 * GAIN * abs(slid):
+                return
+
+    def _line(self, step: Array) -> None:
+        """Steps on while that helps, and then tries the vertex of the parabola through the last three."""
+        layout, centre = self.start.spans.road.layout, self.best
+        factors, place = {0: centre.factor}, 0
+        for way in (1, -1):
+            while place + way not in factors:
+                factors[place + way] = self.solve(layout.shifted(centre.situation, *(place + way) * step))
+                if factors[place + way] < factors[place] - GAIN * abs(factors[place]):
+                    place += way
+        behind, here, ahead = (factors[place + way] for way in (-1, 0, 1))
+        bend = behind - 2 * here + ahead
+        if 0 < bend < np.inf and (behind - ahead) ** 2 / (8 * bend) > GAIN * abs(here) / 2:
+            vertex = place + np.clip((behind - ahead) / (2 * bend), -1, 1)
+            self.solve(layout.shifted(centre.situation, *vertex * step))

@@ -1,0 +1,1 @@
+"""Checks of sections under the load effects of an elastic plate."""

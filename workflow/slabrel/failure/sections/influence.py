@@ -1,0 +1,119 @@
+"""Elastic load effects under the worst traffic. By reciprocity, one solve gives an effect's influence surface."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from slabrel.arrays import Array
+from slabrel.mechanics.elastic.elastic_plate import ElasticPlate, Share
+from slabrel.mechanics.mesh.meshing import default_size, triangulate
+from slabrel.mechanics.mesh.plate import discretise
+from slabrel.mechanics.traffic.lanes import Situation
+from slabrel.mechanics.traffic.placer import COARSE, Placer
+from slabrel.model.slab import SlabModel
+
+ROWS = 200  # effects solved for at once
+HELD = 60_000_000  # numbers in all surfaces together, beyond which they are not kept
+_plates: dict[tuple, ElasticPlate] = {}  # the last few, so that each is factorised once
+
+
+def elastic_plate(slab: SlabModel, twisting: bool = True) -> ElasticPlate:
+    """Uncracked, with each zone's mean thickness and modulus. They default to 1 m and 1 MPa."""
+    deck = replace(slab.empty[0], footprints=(), guides=(), fans=())
+    size = min(slab.study.analysis.mesh_size or np.inf, default_size(deck) / 2)
+
+    def by_zone(key: str, default: float) -> Array:
+        known = all(key in section.inputs for section in slab.sections)
+        return np.array([np.mean(own.inputs[key](slab.at_means)) if known else default for own in slab.sections])
+
+    rigidity = 1000 * by_zone("Ec", 1) * (by_zone("thickness", 1000) / 1000) ** 3 / 12
+    untwisted = None if twisting else slab.main_angle
+    key = (
+        *shapely.to_wkb(deck.shapes()),
+        *(kind for _, kind in deck.lines),
+        size,
+        untwisted,
+        rigidity.tobytes(),
+        deck.loose,
+    )
+    if key not in _plates:
+        if len(_plates) > 2:
+            _plates.clear()
+        plate = discretise(deck, triangulate(deck, size))
+        _plates[key] = ElasticPlate(plate, rigidity[plate.zone], untwisted)
+    return _plates[key]
+
+
+def _whole(points: Array) -> float:
+    return 1.0
+
+
+class Influence:
+    """For one load case. An effect is a row that acts on the plate's unknowns. It is found for a unit of each load."""
+
+    def __init__(self, slab: SlabModel, elastic: ElasticPlate, share: Share = _whole) -> None:
+        """`share` is what counts of traffic and patch loads."""
+        self.slab, self.elastic, self.road, self.share = slab, elastic, slab.road, share
+        footprints = slab.empty[0].footprints
+        self.count = len(footprints)
+        shares = [share if action.contact else _whole for action in slab.actions]
+        self.fixed = elastic.solve(footprints, shares) if footprints else np.zeros((elastic.size, 0))
+        self.coarse = Placer(self.road.layout, COARSE) if self.road else None
+
+    def screened(self, rows: sparse.csr_array, signs: tuple[int, ...] = (1, -1)) -> Array:
+        """[sign, row, load]: the greatest of each effect and of its negative, with the traffic placed roughly."""
+        effects = np.zeros((len(signs), rows.shape[0], len(self.slab.actions)))
+        effects[..., : self.count] = np.multiply.outer(signs, rows @ self.fixed)
+        if self.coarse:
+            step, at_points = min(ROWS, self.coarse.batch), self._sampling(self.coarse)
+            for first, surfaces in zip(itertools.count(0, step), self._surfaces(rows, at_points, step), strict=False):
+                for side, sign in enumerate(signs):
+                    placed = self.coarse.greatest(sign * surfaces, self.slab.present_loads[self.count :])[0]
+                    effects[side, first : first + step, self.count :] = placed
+        return effects
+
+    def _surfaces(self, rows: sparse.csr_array, at_points: sparse.csr_array, step: int) -> Iterator[Array]:
+        """[row, point], for so many rows at a time. It solves for each row, or for each point if those are fewer."""
+        firsts, count = range(0, rows.shape[0], step), at_points.shape[0]
+        if count >= rows.shape[0] or count * rows.shape[0] > HELD:
+            return ((at_points @ self._reciprocal(rows[first : first + step])).T.copy() for first in firsts)
+        whole = np.empty((rows.shape[0], count), np.float32)
+        for first in range(0, count, ROWS):
+            whole[:, first : first + ROWS] = rows @ self._reciprocal(at_points[first : first + ROWS])
+        return (whole[first : first + step].astype(float) for first in firsts)
+
+    def placed(self, row: sparse.csr_array) -> Array:
+        """[blend, load]: the greatest of one effect, for each blend of the traffic's loads."""
+        fixed = row @ self.fixed
+        if self.road is None:
+            return fixed
+        surface = (self._fine @ self._reciprocal(row)).T
+        return np.vstack([np.hstack([fixed, self.road.placer.greatest(surface, own)[0]]) for own in self.slab.blends])
+
+    def situation(self, row: sparse.csr_array, blend: int) -> Situation:
+        """In which `placed` finds that effect."""
+        if self.road is None:
+            return self.slab.situation
+        surface = (self._fine @ self._reciprocal(row))[:, 0]
+        return self.road.placer.worst(self.slab.situation.case, surface, self.slab.blends[blend], self.road.panels)
+
+    def surface(self, row: sparse.csr_array, points: Array) -> Array:
+        """The effect of a unit force at each point."""
+        return self.elastic.stiffness * (self.elastic.deflections_at(points) @ self._reciprocal(row))[:, 0]
+
+    @cached_property
+    def _fine(self) -> sparse.csr_array:
+        assert self.road
+        return self._sampling(self.road.placer)
+
+    def _sampling(self, placer: Placer) -> sparse.csr_array:
+        shares = self.elastic.stiffness * self.share(placer.points) + np.zeros(len(placer.points))
+        return sparse.csr_array(sparse.diags_array(shares) @ self.elastic.deflections_at(placer.points))
+
+    def _reciprocal(self, rows: sparse.csr_array) -> Array:
+        return self.elastic.respond(rows.T.toarray())

@@ -1,0 +1,156 @@
+"""The elastic load effects that may govern, in all load cases, as linear functions of the loads' intensities."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.sparse import csr_array as Rows
+
+from slabrel.arrays import Array
+from slabrel.caveats import HELD_DOWN
+from slabrel.failure.sections.influence import Influence, elastic_plate
+from slabrel.mechanics.deck import segments
+from slabrel.mechanics.elastic.elastic_plate import Share
+from slabrel.model.building import build_cases
+from slabrel.model.loads.actions import Action
+from slabrel.model.slab import SlabModel
+from slabrel.model.variables.joint import Products, Values
+from slabrel.model.varying import SCALE
+from slabrel.probability.search import scouting_sample
+
+PULL = 0.05  # of the greatest reaction; less is not worth a warning
+LEVELS = (0.2, 1.0, 5.0)  # load factors at which effects are ranked
+MAX_RIVALS = 12  # effects kept in each class
+FINALISTS, NEARLY = 8, 0.9  # so many within this of the greatest are placed finely, beside the rivals
+
+
+@dataclass(frozen=True)
+class Effect:
+    """One cut, under the traffic that is worst for it."""
+
+    cut: int
+    row: Rows | None  # with its sign; none for loads that count as they are
+    influence: Influence
+    blend: int
+    by_group: Array
+    cap: Array | None = None  # another bound on it, of which the lesser counts
+
+    @staticmethod
+    def of_each(effects: Sequence["Effect"]) -> Callable[[Array], Array]:
+        """From intensities [point, group] to effects [point, effect]."""
+        first = np.array([own.by_group for own in effects]).T
+        if all(own.cap is None for own in effects):
+            return lambda loads: loads @ first
+        second = np.array([own.by_group if own.cap is None else own.cap for own in effects]).T
+        return lambda loads: np.minimum(loads @ first, loads @ second)
+
+
+class Effects:
+    """Loads that share their random factors form one group, whose intensity is the product of those factors."""
+
+    def __init__(self, slab: SlabModel, *share: Share) -> None:
+        self.slab, self.elastic = slab, elastic_plate(slab)
+        self.cases = [Influence(case, self.elastic, *share) for case in build_cases(slab)]
+        groups = list(dict.fromkeys(_group(action) for case in self.cases for action in case.slab.actions))
+        self.factors = Products([own for _, own in groups])
+        self.is_variable = np.array([variable for variable, _ in groups])
+        self.is_scaled = np.array([any(SCALE in factor.names for factor in own) for _, own in groups])
+        self.means = self.intensities(slab.variables.at(slab.variables.means[None]), 1)[0]
+        self.mixing = [  # of each case: [load, group]
+            np.array([_size(action) * (np.arange(len(groups)) == groups.index(_group(action))) for action in actions])
+            for actions in (case.slab.actions for case in self.cases)
+        ]
+
+    def intensities(self, values: Values, count: int) -> Array:
+        """[point, group], at a load factor of one."""
+        return self.factors(values, count)
+
+    def grouped(self, case: int, effects: Array) -> Array:
+        """From [..., load] to [..., group]. In a code rating, with the partial factor of what harms or helps."""
+        if design := self.slab.study.design:
+            slab = self.cases[case].slab
+            permanent = np.where(effects * slab.mean_loads > 0, design.permanent, design.favourable)
+            effects = effects * np.where(slab.is_variable, design.variable, permanent)
+        return effects @ self.mixing[case]
+
+    def screened(self, rows: Rows, signs: tuple[int, ...] = (1, -1)) -> Array:
+        """[sign, case, row, group], with the traffic placed roughly."""
+        return np.stack([self.grouped(i, case.screened(rows, signs)) for i, case in enumerate(self.cases)], axis=1)
+
+    def governing(self, rows: Rows, screened: Array, chosen: Array, acting: Array | bool = True) -> list[Effect]:
+        """Of the chosen [sign, row], those that are the greatest for some likely loads. Only `acting` groups count."""
+        places = np.argwhere(np.broadcast_to(chosen[:, None], screened.shape[:3]))
+        rough = screened[tuple(places.T)] * acting
+        totals = rough @ self.means
+        leading = [i for i in np.argsort(-totals)[:FINALISTS] if totals[i] > NEARLY * totals.max()]
+        found = []
+        for side, case, cut in places[np.union1d(self.rivals(rough), leading).astype(int)]:
+            row, influence = (1 - 2 * side) * rows[[cut]], self.cases[case]
+            for blend, effect in enumerate(self.grouped(case, influence.placed(row))):
+                found.append(Effect(int(cut), row, influence, blend, effect * acting))
+        return [found[index] for index in self.rivals(np.array([effect.by_group for effect in found]))]
+
+    @cached_property
+    def lifting(self) -> list[str]:
+        """A warning if, at the means, the plate pulls on a support that cannot pull."""
+        deck, elastic = self.slab.empty[0], self.elastic
+        rows = [
+            elastic.bearing_reactions(deck.bearings)[[deck.bearings.index(b)]] for b in deck.loose if b in deck.bearings
+        ]
+        places = [own.centroid.coords[0] for own in deck.loose if own in deck.bearings]
+        for start, end in segments(*(shapely.simplify(own, 1e-4) for own in deck.loose if own not in deck.bearings)):
+            length = np.linalg.norm(end - start)
+            stations = np.linspace(
+                start, end, 1 + int(np.clip(length / self.slab.study.analysis.averaging_width, 1, 8))
+            )
+            hats = 1 - np.linalg.norm(elastic.held_at - stations[:, None], axis=2) * (len(stations) - 1) / length
+            on_line = shapely.dwithin(shapely.LineString([start, end]), shapely.points(elastic.held_at), 1e-3)
+            rows.append(
+                elastic.reactions(np.zeros((len(stations), elastic.plate.pads.shape[1])), hats.clip(0) * on_line)
+            )
+            places += list(stations)
+        if not rows:
+            return []
+        pushes, pulls = (self.screened(sparse.vstack(rows, format="csr")) @ self.means).max(axis=1)
+        if pulls.max() < PULL * pushes.max():
+            return []
+        where = "({:.2f}, {:.2f})".format(*deck.origin + places[int(pulls.argmax())])
+        return [
+            f"{HELD_DOWN} with up to {pulls.max():.3g} kN near {where}, at the means. That bearing "
+            "would lift, so shear, punching, cracks and deflection may be worse than computed."
+        ]
+
+    @cached_property
+    def _likely(self) -> Array:
+        """[load level, point, group]."""
+        variables = self.slab.variables
+        u = 2 * scouting_sample(len(variables.names), 200)
+        loads = np.nan_to_num(self.intensities(variables.at(variables.joint.to_physical(u)), len(u)))
+        masks = [self.is_variable, *[self.is_scaled] * bool(self.is_scaled.any())]
+        return np.array([loads * np.where(mask, factor, 1) for mask in masks for factor in LEVELS])
+
+    def rivals(self, *bounds: Array) -> list[int]:
+        """Of effects [place, group], or the least of several, those that are the greatest for some likely loads."""
+        totals = np.min([own @ np.vstack(list(self._likely)).T for own in bounds], axis=0)
+        usual = np.min([own @ self._likely[1].mean(axis=0) for own in bounds], axis=0)
+        kept, missing = [int(usual.argmax())], totals.max(axis=0)
+        while len(kept) < MAX_RIVALS:
+            short = (missing - totals[kept].max(axis=0)) / np.maximum(np.abs(missing), 1e-300) * (missing > 0)
+            if short.max() < 0.003:
+                break
+            kept.append(int(totals[:, short.argmax()].argmax()))
+        return kept
+
+
+effects_of = lru_cache(maxsize=1)(Effects)  # the modes of a slab share them
+
+
+def _group(action: Action) -> tuple[bool, tuple]:
+    return action.variable, tuple(factor for factor in action.factors if factor.names)
+
+
+def _size(action: Action) -> float:
+    return float(np.prod([factor({}) for factor in action.factors if not factor.names]))

@@ -1,0 +1,201 @@
+"""Punching at columns, pads, patch loads and wheels, without shear reinforcement."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from slabrel.arrays import Array
+from slabrel.codes.shear import critical_shear_crack, shear_en_1992
+from slabrel.failure.bending.mechanisms import relative_margin
+from slabrel.failure.sections.elastic import BENDING, ElasticMode, Place
+from slabrel.failure.sections.load_effects import Effect, Effects
+from slabrel.failure.sections.wheels import wheel_groups
+from slabrel.failure.structure import Structure
+from slabrel.mechanics import section
+from slabrel.mechanics.deck import Edge, Footprint, axes_at
+from slabrel.mechanics.elastic.cuts import mean_moments
+from slabrel.mechanics.elastic.perimeters import Perimeters, groups
+from slabrel.model.slab import SlabModel
+from slabrel.model.variables.joint import Values
+from slabrel.study import checks
+from slabrel.study.expressions import parse
+
+BOTTOM, TOP = 0, 1
+CONCENTRATED = 12  # effective depths. A longer load or wall is a matter of one-way shear
+HOGGING = 0.04  # a moment over the reaction. At an inner column it is about 0.125
+CONTRAFLEXURE = 0.22  # of the span, from a column
+
+
+class Cone(NamedTuple):
+    """Where a force may punch through."""
+
+    area: Geometry
+    face: int  # in tension
+    zones: Array  # the share of each in the slab around it
+    depth: float  # m, at the means
+    perimeter: float  # m
+
+
+class Punching(ElasticMode):
+    @cached_property
+    def check(self) -> checks.Punching:
+        return cast(checks.Punching, self.slab.study.checks.punching)
+
+    @cached_property
+    def perimeters(self) -> Perimeters:
+        return Perimeters(self.slab.empty[0])
+
+    @property
+    def reach(self) -> float:
+        """Of the perimeter, in effective depths."""
+        return 2.0 if self.check.formula == "en 1992" else 0.5
+
+    @cached_property
+    def depths(self) -> Array:
+        """[face, zone], m."""
+        zones = np.eye(len(self.slab.sections))
+        return (
+            np.array([[self._steel(self.slab.at_means, own, face)["depth"] for own in zones] for face in (0, 1)]) / 1000
+        )
+
+    def find_places(self, effects: Effects) -> Iterator[Place]:
+        deck = self.slab.empty[0]
+        longest = CONCENTRATED * self.depths.max()
+        walls = [line for line, kind in deck.lines if kind == Edge.CONTINUOUS and line.length < longest]
+        if supports := [*deck.bearings, *walls]:
+            each = effects.elastic.bearing_reactions(supports)
+            for members, area in self._groups(supports, TOP):
+                row = type(each)(each[members].sum(axis=0)[None])
+                worst = effects.governing(row, effects.screened(row), np.array([[True], [False]]))
+                for cone in self._cones(area, *self._faces(area, row)):
+                    yield self._place("support", len(members), cone, worst)
+        for number, case in enumerate(effects.cases):
+            slab, found = case.slab, []
+            fixed = slab.actions[: case.count]
+            areas = {i: own.contact or own.footprint.shape for i, own in enumerate(fixed) if not own.is_self_weight}
+            areas = {i: own & deck.shape for i, own in areas.items() if fixed[i].contact or _across(own) < longest}
+            resultants = [own.footprint.resultant for own in fixed] + [1] * (len(slab.actions) - case.count)
+            forces = effects.grouped(number, np.diag(resultants))
+            for members, area in self._groups(list(areas.values()), BOTTOM):
+                loads, mean = [list(areas)[i] for i in members], forces @ effects.means
+                found += [("load", loads + _driven_over(slab, area, mean), cone) for cone in self._cones(area, BOTTOM)]
+            if slab.road:
+                for wheels, placed in wheel_groups(slab.road.layout, deck, self.reach * self.depths[BOTTOM].max()):
+                    cones = sorted(
+                        filter(None, (self._cone(area, BOTTOM, 0) for area in placed)), key=lambda own: -own.perimeter
+                    )
+                    shortest = {int(cone.zones.argmax()): cone for cone in cones}.values()
+                    found += [("wheel", [case.count + i for i in wheels], cone) for cone in shortest]
+            # Among those in one mix of zones, only the greatest force for its perimeter can govern.
+            for mix in dict.fromkeys(cone.zones.tobytes() for *_, cone in found):
+                own = [item for item in found if item[2].zones.tobytes() == mix]
+                totals = np.array([forces[members].sum(axis=0) for _, members, _ in own])
+                for index in effects.rivals(totals / [[cone.perimeter] for *_, cone in own]):
+                    what, chosen, cone = own[index]
+                    yield self._place(what, len(chosen), cone, [Effect(0, None, case, 0, totals[index])])
+
+    def values(self, structure: Structure, load_factor: float) -> Callable[[Array], Values]:
+        plain = super().values(structure, load_factor)
+        if not self.check.needs_collapse:
+            return plain
+        for problem, search in structure.problems(load_factor):
+            search.begin(problem)
+        collapse = structure.surrogate(load_factor)
+        return lambda u: {**plain(u), BENDING: 2 / (1 + collapse(u) + 1e-12) - 1}
+
+    def _groups(self, areas: Sequence[Geometry], face: int) -> Iterator[tuple[list[int], Geometry]]:
+        for members in groups(areas, self.reach * self.depths[face].max(), self._axes) if areas else ():
+            yield list(members), shapely.GeometryCollection([areas[i] for i in members]).convex_hull
+
+    @cached_property
+    def _axes(self) -> Array:
+        return axes_at(self.slab.main_angle)
+
+    def _faces(self, area: Geometry, reaction: Any) -> set[int]:
+        """In tension over a support, under a uniform pressure. At an abutment, the slab sags one way or both."""
+        elastic, centre = self.effects.elastic, np.tile(area.representative_point().coords[0], (2, 1))
+        uniform = elastic.solve([Footprint(self.slab.deck.shape, 1.0)])[:, 0]
+        moments = mean_moments(elastic, centre, self._axes, _across(area) + 2 * self.depths.max()) @ uniform
+        return {TOP if moment < -HOGGING * abs(reaction @ uniform)[0] else BOTTOM for moment in moments}
+
+    def _cones(self, area: Geometry, *faces: int) -> list[Cone]:
+        """With the section under its centre, and with the mean around it if that differs."""
+        cones = filter(None, (self._cone(area, face, spread) for face in faces for spread in (0, 3)))
+        return list({(cone.face, cone.zones.tobytes()): cone for cone in cones}.values())
+
+    def _cone(self, area: Geometry, face: int, spread: float) -> Cone | None:
+        """The steel is averaged to `spread` depths around the area; or with none, taken at its centre."""
+        zones = self.slab.empty[0].zones
+        shares = np.eye(len(zones))[np.nanargmin(shapely.distance(zones, area.centroid))]
+        if spread:
+            shares = shapely.area(shapely.intersection(zones, area.buffer(spread * shares @ self.depths[face])))
+            shares = (shares / shares.sum()).round(4)
+        depth = float(shares @ self.depths[face])
+        length = self.perimeters.length(area, self.reach * depth, depth)
+        return Cone(area, face, shares, depth, length) if length > 1e-3 else None
+
+    def _place(self, what: str, count: int, cone: Cone, effects: list[Effect]) -> Place:
+        shallower = self.perimeters.length(cone.area, 0.9 * self.reach * cone.depth, cone.depth)
+        margin = partial(self._margin, cone, 10 * (cone.perimeter - shallower))
+        what = f"{count} {what}s together" if count > 1 else f"a {what}"
+        return Place(
+            f"{what}, on a perimeter of {cone.perimeter:.2f} m,", np.array(cone.area.centroid.coords), effects, margin
+        )
+
+    def _steel(self, values: Values, shares: Array, face: int) -> dict[str, Any]:
+        """Means over the zones and over both directions. A bare face has no steel, and the other's depth."""
+        found: dict[str, Any] = dict.fromkeys(("depth", "fc", "fy", "ratio", "moment"), 0.0)
+        for share, own in zip(shares, self.slab.sections, strict=True):
+            layers = [bars for bars in own.bars if bars.face == face] or own.bars
+            for bars in layers if share else ():
+                state, tensor = (
+                    bars.state(values),
+                    share * (bars.face == face) * section.unit_tensor(np.array(bars.angle)),
+                )
+                for key in ("depth", "fc", "fy"):
+                    found[key] = found[key] + share * state[key] / len(layers)
+                found["ratio"] = found["ratio"] + np.multiply.outer(state["area"] / (1000 * state["depth"]), tensor)
+                found["moment"] = found["moment"] + np.multiply.outer(state["moment"], tensor)
+        for key in ("ratio", "moment"):
+            xx, yy, xy = np.moveaxis(found[key] + np.zeros(3), -1, 0)
+            found[key] = np.sqrt(np.maximum(xx * yy - xy**2, 0))
+        return found
+
+    @cached_property
+    def _clearance(self) -> float:
+        """The furthest that the deck gets from its supports."""
+        supports = shapely.GeometryCollection(self.slab.empty[0].supports)
+        return float(shapely.distance(supports, shapely.points(self.effects.elastic.mesh.nodes)).max())
+
+    def _margin(self, cone: Cone, growth: float, values: Values, force: Array) -> Array:
+        steel, uncertainty = self._steel(values, cone.zones, cone.face), parse(self.check.uncertainty)(values)
+        depth = steel["depth"]
+        perimeter = np.maximum(cone.perimeter + growth * (depth / (1000 * cone.depth) - 1), 0)
+        if self.check.formula == "en 1992":
+            strength = shear_en_1992(1000 * depth * steel["ratio"], depth, steel["fc"], self.concrete)
+        else:
+            turn = max(growth / (np.pi * cone.depth), 0.25)  # the share of a full circle that the perimeter makes
+            local = np.minimum(force / (8 * steel["moment"] * turn + 1e-9) / uncertainty, 1)
+            share = np.maximum(local, values.get(BENDING, 0) / uncertainty)
+            radius = self._clearance * (2 * CONTRAFLEXURE if cone.face == TOP else 1)
+            strength = (
+                1
+                / self.concrete
+                * critical_shear_crack(depth, steel["fc"], steel["fy"], self.check.aggregate, radius, share)
+            )
+        return relative_margin(uncertainty * strength * perimeter, force)
+
+
+def _across(shape: Geometry) -> float:
+    return 2 * float(shapely.minimum_bounding_radius(shape))
+
+
+def _driven_over(slab: SlabModel, area: Geometry, forces: Array) -> list[int]:
+    """The heaviest wheel that can stand on a fixed load, if any."""
+    lanes = slab.road.layout.lanes if slab.road else []
+    wheels = [load for way, lane in lanes if way.band(0, way.width).intersects(area) for load in lane.loads]
+    return sorted((len(slab.empty[0].footprints) + load for load in wheels), key=lambda load: -forces[load])[:1]

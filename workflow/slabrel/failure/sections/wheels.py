@@ -1,0 +1,75 @@
+"""The places where wheels, alone or in groups, may punch: beside free edges and holes, and in each zone."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import Deck, left_normal, parts, segments
+from slabrel.mechanics.elastic.perimeters import groups
+from slabrel.mechanics.traffic.lanes import FAR, Lane, Layout, Way
+
+
+def wheel_groups(layout: Layout, deck: Deck, distance: float) -> Iterator[tuple[list[int], list[Geometry]]]:
+    """The numbers of each group's loads, and its outline in each place that is worth a look."""
+    parallel: dict[tuple, list[Way]] = {}
+    for way in layout.ways:
+        parallel.setdefault(tuple(way.direction.round(3)), []).append(way)
+    for ways in parallel.values():
+        frame = np.array([ways[0].direction, left_normal(ways[0].direction)])
+        shape, zones = (
+            shapely.transform(own, lambda points, f=frame: points @ f.T) for own in (deck.shape, deck.zones)
+        )
+        sides = (1, -1) if any(len(way.lanes) > 1 for way in ways) else (1,)
+        for side, form in product(
+            sides, sorted({form for way in ways for lane in way.lanes for form in _closest(lane)})
+        ):
+            loads, boxes, room = _abreast(ways, frame[1], side, form)
+            for members in map(list, groups(boxes, distance, np.eye(2)) if loads else ()):
+                hull = shapely.GeometryCollection([boxes[i] for i in members]).convex_hull
+                moves = _moves(hull, room[members, 0].max(), room[members, 1].min(), shape, zones)
+                placed = (shapely.transform(hull, lambda points, m=move, f=frame: (points + m) @ f) for move in moves)
+                yield [loads[i] for i in members], list(placed)
+
+
+def _closest(lane: Lane) -> list[int]:
+    """The first form of each set of axles, which has them closest together."""
+    sets = [tuple(own is None for own in form) for form in lane.forms]
+    return [sets.index(own) for own in set(sets)]
+
+
+def _abreast(ways: list[Way], across: Array, side: int, form: int) -> tuple[list[int], list[Geometry], Array]:
+    """Every wheel, with the lanes packed against one kerb; and how far each can move to the right and to the left."""
+    loads, boxes, room = [], [], []
+    for way in ways:
+        for place, lane in enumerate(way.lanes):
+            aside, (long, wide) = side * (way.room - place * lane.width), np.array(lane.contact) / 2
+            for load, ahead, left in lane.wheels(form * (form < len(lane.forms))):
+                y = way.middle @ across + aside + left
+                boxes.append(shapely.box(ahead - long, y - wide, ahead + long, y + wide))
+                loads.append(load)
+                room.append([-way.room - aside, way.room - aside])
+    return loads, boxes, np.array(room)
+
+
+def _moves(hull: Geometry, right: float, left: float, shape: Geometry, zones: Array) -> Iterator[Array]:
+    """To each kerb and beside each hole; there flush with every end, and midway through every zone."""
+    back, low, front, high = hull.bounds
+    holes = shapely.bounds(list(shape.interiors)).reshape(-1, 4)
+    beside = [*(holes[:, 1] - high), *(holes[:, 3] - low), *(holes[:, 1::2].mean(axis=1) - (low + high) / 2)]
+    within = (shapely.bounds(zones[~shapely.is_empty(zones)])[:, 1::2].mean(axis=1) - (low + high) / 2).tolist()
+    for aside in np.unique(np.clip([right, left, *beside, *within], right, left).round(4)):
+        lines = shapely.multilinestrings(
+            [[[-FAR, y + aside], [FAR, y + aside]] for y in (low + 1e-4, (low + high) / 2, high - 1e-4)]
+        )
+        ends = segments(parts(lines & shape, 1))[..., 0]
+        middles = segments(*(parts(lines.geoms[1] & zone, 1) for zone in zones))[..., 0].mean(axis=1)
+        stations = [*(ends.min(axis=1) - back), *(ends.max(axis=1) - front), *(middles - (back + front) / 2)]
+        stations += list(holes[:, ::2].mean(axis=1) - (back + front) / 2)
+        for along in np.unique(np.round(stations, 3)):
+            moved = shapely.transform(hull, lambda points, move=(along, aside): points + move)
+            if (moved & shape).area > 0.5 * hull.area:
+                yield np.array([along, aside])

@@ -1,0 +1,1 @@
+"""The elastic plate, and the cuts and perimeters on which it is checked."""

@@ -1,0 +1,141 @@
+"""A linear elastic Kirchhoff plate by the Hellan-Herrmann-Johnson method: linear moments and quadratic deflections.
+
+The mesh follows the supports and zones but not the loads, so one factorisation serves every position of the traffic.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+import skfem
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from shapely import Geometry
+from skfem.helpers import dd, ddot, dot, grad, mul, trace
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import SUPPORTED, Edge, Footprint, segments
+from slabrel.mechanics.mesh.plate import Plate
+from slabrel.mechanics.mesh.triangles import Mesh
+
+Share = Callable[[Array], Array | float]  # of a load at each point
+POISSON = 0.2  # EN 1992-1-1 3.1.3
+AT_ONCE = 16  # loads, beyond which a solve leaves the processor's cache
+SOFT = 1e-4  # what is left of the twisting stiffness in a plate without any
+
+
+class ElasticPlate:
+    """`rigidity` is E h^3 / 12 of each triangle, kNm. With `untwisted`, strips in that direction and across it."""
+
+    def __init__(self, plate: Plate, rigidity: Array, untwisted: float | None = None) -> None:
+        self.plate, self.mesh = plate, Mesh(plate.mesh.nodes, np.sort(plate.mesh.triangles, axis=1))
+        self.stiffness = float(rigidity.mean())
+        grid = skfem.MeshTri(np.ascontiguousarray(self.mesh.nodes.T), np.ascontiguousarray(self.mesh.triangles.T))
+        moments = skfem.Basis(grid, skfem.ElementTriHHJ1(), intorder=2)
+        deflections = moments.with_element(skfem.ElementTriP2G())
+        self.split, self.dofs = moments.N, deflections.element_dofs.T
+        softness = (self.stiffness / rigidity)[:, None] + 0 * moments.dx
+        flexibility = _compliance(untwisted).assemble(moments, softness=softness)
+        coupling = _coupling(grid, moments, deflections)
+
+        stride = [len(self.mesh.nodes), 1]
+        support = plate.support[np.searchsorted(plate.mesh.edges @ stride, np.sort(grid.facets.T, axis=1) @ stride)]
+        held = np.append(deflections.facet_dofs[:, np.isin(support, SUPPORTED)], deflections.nodal_dofs[:, plate.held])
+        self.held_at = deflections.doflocs[:, held].T
+        self.first_reaction = moments.N + deflections.N  # of each pad, and then of each point that is held; kN
+        self.size = self.first_reaction + plate.pads.shape[1] + len(held)
+        self.free = np.ones(self.size, dtype=bool)
+        self.free[moments.facet_dofs[:, np.isin(support, (Edge.FREE, Edge.SIMPLE))]] = False
+        middles = self.deflections_at((self.mesh.corners + self.mesh.corners[:, [1, 2, 0]]).reshape(-1, 2) / 2)
+        weights = sparse.diags_array(plate.mesh.areas / 3) @ plate.pads
+        pads = (self.stiffness * middles.T @ weights[np.repeat(np.arange(len(rigidity)), 3)]).tocsr()
+        at_rest = sparse.hstack(
+            [pads[self.split : self.first_reaction], sparse.eye_array(deflections.N, format="csc")[:, held]]
+        )
+        blocks = [[-flexibility, coupling.T, None], [coupling, None, at_rest], [None, at_rest.T, None]]
+        matrix = sparse.block_array(blocks, format="csr")[self.free][:, self.free].tocsc()
+        # Pivots on the diagonal, where they are large enough, keep the symmetry and save half of the fill.
+        self.factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
+
+        corners = np.array([[0.0, 1, 0], [0, 0, 1]]), np.ones(3)
+        at_corners = skfem.Basis(grid, moments.elem, quadrature=corners)
+        shapes = np.array([np.asarray(shape[0])[[0, 1, 0], [0, 1, 1]] for shape in at_corners.basis])
+        places = np.arange(9 * len(rigidity)).reshape(-1, 3, 3).transpose(2, 0, 1)
+        rows, columns = np.broadcast_arrays(places[None], moments.element_dofs[:, None, :, None])
+        entries = shapes.ravel(), (rows.ravel(), columns.ravel())
+        self.corner_moments = sparse.csr_array(entries, (places.size, self.size))
+
+    def deflections_at(self, points: Array) -> sparse.csr_array:
+        """[point, unknown], m."""
+        triangle, share = self.mesh.locate(points)
+        shapes = np.hstack([share * (2 * share - 1), 4 * share[:, [0, 1, 0]] * share[:, [1, 2, 2]]])
+        shapes *= (triangle >= 0)[:, None] / self.stiffness
+        places = np.repeat(np.arange(len(points)), 6), self.split + self.dofs[triangle].ravel()
+        return sparse.csr_array((shapes.ravel(), places), (len(points), self.size))
+
+    def moments_at(self, points: Array, coefficients: Array) -> tuple[sparse.csr_array, Array]:
+        """coefficients . (mx, my, mxy) as [point, unknown], and whether each point is on the deck."""
+        triangle, share = self.mesh.locate(points)
+        values = share[:, :, None] * coefficients[:, None] * (triangle >= 0)[:, None, None]
+        places = np.repeat(np.arange(len(points)), 9), (9 * np.maximum(triangle, 0)[:, None] + np.arange(9)).ravel()
+        picked = sparse.csr_array((values.ravel(), places), (len(points), self.corner_moments.shape[0]))
+        return picked @ self.corner_moments, triangle >= 0
+
+    def reactions(self, pads: Array, points: Array) -> sparse.csr_array:
+        """[row, unknown]: sums of reactions, with weights [row, pad] and [row, point of `held_at`]."""
+        return sparse.hstack([sparse.csr_array((len(pads), self.first_reaction)), pads, points], format="csr")
+
+    def bearing_reactions(self, bearings: Sequence[Geometry]) -> sparse.csr_array:
+        """[bearing, unknown], for all of the deck's."""
+        is_pad = shapely.area(bearings) > 0
+        points = shapely.dwithin(np.array(bearings)[:, None], shapely.points(self.held_at), 1e-6) & ~is_pad[:, None]
+        return self.reactions(np.eye(len(bearings))[:, is_pad], points * 1.0)
+
+    def solve(self, footprints: Sequence[Footprint], shares: Sequence[Share] = ()) -> Array:
+        """[unknown, load], for one unit of each load, or for a share of it that depends on the place."""
+        points, weights = zip(*map(self._quadrature, footprints), strict=True)
+        weights = tuple(own * share(at) for own, share, at in zip(weights, shares, points, strict=False)) or weights
+        spread = sparse.block_diag([load.density * w[:, None] for load, w in zip(footprints, weights, strict=True)])
+        return self.respond((self.stiffness * self.deflections_at(np.vstack(points)).T @ spread).toarray())
+
+    def respond(self, forces: Array) -> Array:
+        """[unknown, load]."""
+        solution = np.zeros_like(forces)
+        for first in range(0, forces.shape[1], AT_ONCE):
+            solution[self.free, first : first + AT_ONCE] = self.factors.solve(
+                forces[self.free, first : first + AT_ONCE]
+            )
+        return solution
+
+    def _quadrature(self, footprint: Footprint) -> tuple[Array, Array]:
+        if footprint.is_line:
+            ends, shares = segments(footprint.shape), (np.arange(200)[:, None, None] + 0.5) / 200
+            points = ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])
+            return points.reshape(-1, 2), np.tile(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / 200, 200)
+        pieces = shapely.get_parts(self.mesh.tree.geometries[self.mesh.tree.query(footprint.shape)] & footprint.shape)
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(pieces[shapely.area(pieces) > 1e-12]))
+        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+        points = (corners + corners.sum(axis=1, keepdims=True) / 3) / 2
+        return points.reshape(-1, 2), np.repeat(shapely.area(triangles) / 3, 3)
+
+
+def _compliance(untwisted: float | None) -> Any:
+    def form(m: Any, n: Any, at: Any) -> Any:
+        if untwisted is None:
+            return at.softness * ((1 + POISSON) * ddot(m, n) - POISSON * trace(m) * trace(n))
+        c, s = np.cos(np.radians(2 * untwisted)), np.sin(np.radians(2 * untwisted))
+        twists = [c * tensor[0, 1] + s * (tensor[1, 1] - tensor[0, 0]) / 2 for tensor in (m, n)]
+        return at.softness * (ddot(m, n) + 2 * twists[0] * twists[1] / SOFT)
+
+    return skfem.BilinearForm(form)
+
+
+def _coupling(grid: Any, moments: Any, deflections: Any) -> Any:
+    """The work of moments on a deflection's curvatures, and on its kinks along the edges."""
+    matrix = skfem.BilinearForm(lambda m, v, _: -ddot(m, dd(v))).assemble(moments, deflections)
+    kink = skfem.BilinearForm(lambda m, v, at: dot(mul(m, at.n), at.n) * dot(grad(v), at.n))
+    edges = [(1, skfem.FacetBasis, {}), *((1 - 2 * side, skfem.InteriorFacetBasis, {"side": side}) for side in (0, 1))]
+    for sign, kind, options in edges:
+        matrix += sign * kink.assemble(*(kind(grid, b.elem, intorder=2, **options) for b in (moments, deflections)))
+    return matrix

@@ -1,0 +1,1 @@
+"""Triangle meshes that follow the lines of a deck."""

@@ -1,0 +1,128 @@
+"""A deck laid on a mesh: the zone of each triangle, the support of each edge and node, and the unit loads."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy import sparse
+from shapely import Geometry, Point
+
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
+from slabrel.mechanics.deck import SUPPORTED, Deck, Edge
+from slabrel.mechanics.mesh.triangles import Mesh
+
+ON_LINE = 1e-7  # m
+
+
+class Loose(NamedTuple):
+    """Whether each rests on a support that cannot pull."""
+
+    nodes: Array
+    edges: Array
+    pads: Array
+
+
+@dataclass(frozen=True)
+class Plate:
+    """Everything about the finite-element model that no random variable changes."""
+
+    mesh: Mesh
+    zone: Array  # of each triangle
+    support: Array  # the Edge kind of each edge
+    held: Array  # whether each node is on a support
+    pressure: sparse.csr_array  # [triangle, load]
+    line_load: sparse.csr_array  # [edge, load]
+    pads: sparse.csr_array  # [triangle, pad], the pressure of a unit reaction
+    loose: Loose
+
+    @property
+    def resultants(self) -> Array:
+        """Of each unit load, kN."""
+        return self.mesh.areas @ self.pressure + self.mesh.edge_lengths @ self.line_load
+
+    def within(self, window: Geometry) -> "Plate":
+        """The part in this area, clamped where it is cut off. Its mechanisms are the whole plate's too."""
+        kept = shapely.intersects_xy(window, *self.mesh.centroids.T)
+        nodes, triangles = np.unique(self.mesh.triangles[kept], return_inverse=True)
+        mesh = Mesh(self.mesh.nodes[nodes], triangles.reshape(-1, 3))
+        edges = np.unique(self.mesh.edge_of_side[kept])
+        support = np.where(mesh.on_boundary & ~self.mesh.on_boundary[edges], Edge.CLAMPED, self.support[edges])
+        cut, pads = np.isin(nodes, self.mesh.triangles[~kept]), self.pads[kept].sum(axis=0) > 0
+        loose = self.loose.nodes[nodes] & ~cut, self.loose.edges[edges] & (support == self.support[edges])
+        loads = self.pressure[kept], self.line_load[edges], self.pads[kept][:, pads]
+        return Plate(
+            mesh, self.zone[kept], support, self.held[nodes] | cut, *loads, Loose(*loose, self.loose.pads[pads])
+        )
+
+
+def discretise(deck: Deck, mesh: Mesh) -> Plate:
+    """Raises ConvergenceError if the mesh does not follow the deck's lines."""
+    ends = mesh.nodes[mesh.edges]
+    middles = shapely.STRtree(shapely.points(ends.mean(axis=1)))
+
+    def along(line: Geometry) -> Array:
+        found = np.zeros(len(ends), dtype=bool)
+        near = middles.query(line, "dwithin", ON_LINE)
+        found[near] = shapely.dwithin(line, shapely.points(ends[near, 0]), ON_LINE)
+        _require(mesh.edge_lengths[found].sum(), shapely.union_all(line).length, deck.span)
+        return found
+
+    def inside(area: Geometry) -> Array:
+        found = shapely.contains_xy(area, *mesh.centroids.T)
+        _require(mesh.areas[found].sum(), area.area, deck.shape.area)
+        return found
+
+    zone = np.full(len(mesh.triangles), -1)
+    for index, shape in enumerate(deck.zones):
+        zone[inside(shape)] = index
+    _require(mesh.areas[zone >= 0].sum(), deck.shape.area, 0.0)
+
+    support = np.where(mesh.on_boundary, Edge.FREE, Edge.INTERIOR)
+    tied = np.zeros(len(ends), dtype=bool)
+    for line, kind in deck.lines:
+        found = along(line)
+        tied |= found & (kind in SUPPORTED and line not in deck.loose)
+        if kind == Edge.CONTINUOUS:
+            # Under an edge, a line support adds to what is there already.
+            fixed = np.isin(support, (Edge.CLAMPED, Edge.SYMMETRY))
+            support[found] = np.where(mesh.on_boundary, np.where(fixed, Edge.CLAMPED, Edge.SIMPLE), kind)[found]
+        else:
+            support[found] = kind
+    carried, pads = np.isin(support, SUPPORTED), [pad for pad in deck.bearings if not isinstance(pad, Point)]
+    held, held_down = (np.isin(np.arange(len(mesh.nodes)), mesh.edges[own]) for own in (carried, tied))
+    for bearing in deck.bearings:
+        if isinstance(bearing, Point):
+            distance = np.linalg.norm(mesh.nodes - bearing.coords[0], axis=1)
+            _require(distance.min(), 0.0, deck.span)
+            held[distance.argmin()] = True
+            held_down[distance.argmin()] |= bearing not in deck.loose
+
+    loads = deck.footprints
+    return Plate(
+        mesh,
+        np.maximum(zone, 0),
+        support,
+        held,
+        _columns([None if load.is_line else load.density * inside(load.shape) for load in loads], len(zone)),
+        _columns([load.density * along(load.shape) if load.is_line else None for load in loads], len(ends)),
+        _columns([inside(pad) / pad.area for pad in pads], len(zone)),
+        Loose(held & ~held_down, carried & ~tied, np.array([pad in deck.loose for pad in pads], dtype=bool)),
+    )
+
+
+def _columns(columns: list[Array | None], rows: int) -> sparse.csr_array:
+    dense = np.zeros((rows, len(columns)))
+    for index, column in enumerate(columns):
+        if column is not None:
+            dense[:, index] = column
+    return sparse.csr_array(dense)
+
+
+def _require(meshed: float, drawn: float, scale: float) -> None:
+    if abs(meshed - drawn) > 1e-6 * drawn + 1e-9 * scale:
+        raise ConvergenceError(
+            "the mesh does not follow every zone, load and support; "
+            "move lines that lie within a few millimetres of each other onto each other, or apart"
+        )

@@ -1,0 +1,234 @@
+"""The worst traffic for an influence surface (EN 1991-2, 4.2.4 and 4.3.2), found without a solve.
+
+A surface is given by its values at the placer's `points`. A load does harm where the surface is positive.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from itertools import permutations
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from slabrel.arrays import Array
+from slabrel.mechanics.deck import parts
+from slabrel.mechanics.traffic.lanes import Lane, Layout, Situation, Stand, Way
+from slabrel.mechanics.traffic.raster import Patches, Raster
+
+# The cells aimed at, and the least and greatest side of one in m.
+FINE, COARSE = (20_000, 0.02, 0.15), (5_000, 0.05, 0.3)
+NUMBERS = 3e6  # in the arrays of one batch of surfaces
+DETAIL = 3e-3  # of the traffic's work. For less, a panel is loaded whole or not at all, which keeps the mesh simple
+
+
+class Placer:
+    """`intensities` are those of the layout's loads. Only their proportions matter."""
+
+    def __init__(self, layout: Layout, grade: tuple[float, float, float] = FINE) -> None:
+        self.layout = layout
+        self.cell = float(np.clip(np.sqrt(layout.shape.area / grade[0]), *grade[1:]))
+        self.bands = [_Band(layout, way, self.cell) for way in layout.ways]
+        self.points = np.vstack([band.raster.points for band in self.bands])
+        self._within = cache(lambda panel: shapely.intersects_xy(panel, *self.points.T))
+        self._ends = np.cumsum([len(band.raster.points) for band in self.bands])[:-1]
+        self.batch = max(int(NUMBERS / max(band.size for band in self.bands)), 1)  # surfaces worth passing at once
+
+    def greatest(self, surfaces: Array, intensities: Array) -> tuple[Array, Array]:
+        """The work of each unit load [surface, load], and the stands [surface, lane, 4] with NaN for None."""
+        works = np.zeros((len(surfaces), self.layout.count))
+        stands = [band.greatest(volumes, intensities, works) for band, volumes in self._volumes(surfaces)]
+        return works, np.concatenate(stands, axis=1)
+
+    def worst(self, case: str, surface: Array, intensities: Array, panels: Sequence[Geometry]) -> Situation:
+        """With the loaded area as a few polygons, most often whole panels."""
+        (works,), (stands,) = self.greatest(surface[None], intensities)
+        known = [[None if np.isnan(value) else round(float(value), 6) + 0.0 for value in row] for row in stands]
+        situation = Situation(
+            case, tuple(Stand(aside, offset, bool(turned), int(form or 0)) for aside, offset, turned, form in known)
+        )
+        area = self._adverse(surface, intensities, panels, DETAIL * (works @ intensities))
+        return situation if area is None else replace(situation, loaded=shapely.to_wkt(area, rounding_precision=6))
+
+    def works(self, surface: Array, situation: Situation) -> Array:
+        """Of each unit load in this situation."""
+        works, stands = np.zeros(self.layout.count), iter(situation.stands)
+        loaded = True if situation.area is None else shapely.intersects_xy(situation.area, *self.points.T)
+        for band, (whole, pressed) in self._volumes(np.stack([surface, surface * loaded])):
+            band.parked(whole, pressed, [next(stands) for _ in band.way.lanes], works)
+        return works
+
+    def _volumes(self, surfaces: Array) -> Iterator[tuple["_Band", Array]]:
+        for band, own in zip(self.bands, np.split(surfaces, self._ends, axis=1), strict=True):
+            yield band, own.reshape(-1, *band.raster.areas.shape) * band.raster.areas
+
+    def _adverse(self, surface: Array, intensities: Array, panels: Sequence[Geometry], least: float) -> Geometry | None:
+        """None if that is all of the lanes."""
+        weights = np.concatenate([band.pressures(intensities).ravel() for band in self.bands])
+        kept, whole = [], True
+        for panel in panels:
+            inside = (weights > 0) & self._within(panel)
+            harm, relief = (np.maximum(sign * surface[inside], 0) @ weights[inside] for sign in (1, -1))
+            if min(harm, relief) > least:
+                # Growing the relieving part past the panel's edges keeps slivers from forming along them.
+                harmful, helpful = (self._union(inside & (sign * surface > 0)) for sign in (1, -1))
+                step = max(2 * self.cell, 0.015 * np.sqrt(panel.area))
+                kept.append(panel - (helpful.buffer(2 * step, quad_segs=2) - harmful).simplify(step).buffer(0))
+            elif harm > relief:
+                kept.append(panel)
+            whole &= not inside.any() or relief <= min(least, harm)
+        return None if whole else parts(shapely.union_all(kept).simplify(1e-5), 2).normalize()
+
+    def _union(self, chosen: Array) -> Geometry:
+        pieces = zip(self.bands, np.split(chosen, self._ends), strict=True)
+        return shapely.union_all([band.raster.union(own).buffer(1e-4, join_style="mitre") for band, own in pieces])
+
+
+class _Band:
+    """One way, with the places that its lanes and vehicles may take."""
+
+    def __init__(self, layout: Layout, way: Way, cell: float) -> None:
+        self.way, self.spread, self.cell, self.width = way, layout.spread, cell, way.lanes[0].width
+        sides = [
+            abs(left) + lane.contact[1] / 2 + layout.spread for lane in way.lanes for *_, left in _every_wheel(lane)
+        ]
+        self.raster = Raster(layout.shape, way, way.room + max([self.width / 2, *sides]), cell)
+        # From each kerb, in steps that divide a lane, so that lanes can be packed against either.
+        steps = np.arange(0, 2 * way.room + 1e-9, self.width / np.ceil(self.width / (2 * cell)))
+        self.asides = np.unique(np.concatenate([steps - way.room, way.room - steps]).round(6))
+        self.strips = self.raster.strips(self.asides, self.width)
+        self.whole = self.raster.strips(np.zeros(1), way.width)[0]
+
+    @cached_property
+    def vehicles(self) -> dict[tuple, tuple[Array, list[dict[int, Patches]]]]:
+        """For each kind of vehicle: its offsets, and for each of its options its wheels, by their order."""
+        found = {}
+        for lane in self.way.lanes:
+            if lane.forms and _kind(lane) not in found:
+                offsets = self._offsets(lane)
+                found[_kind(lane)] = offsets, [self._wheels(lane, self.asides, offsets, *own) for own in lane.options]
+        return found
+
+    @property
+    def size(self) -> int:
+        wheels = (wheel for _, options in self.vehicles.values() for own in options for wheel in own.values())
+        return self.raster.areas.size + sum(wheel.scale.size for wheel in wheels)
+
+    def _offsets(self, lane: Lane) -> Array:
+        """Even steps, and the places where a wheel is flush with a square end of the deck or of a hole."""
+        ahead, own = np.array(_every_wheel(lane))[:, 1], np.array(lane.wheels())[:, 1]
+        reach, step = np.abs(ahead).max() + lane.contact[0] / 2, self.cell / 2
+        first, last = self.raster.columns[0] - reach, self.raster.columns[-1] + reach
+        ends = self.raster.edges[np.abs(np.diff(self.raster.edges[..., 0]))[:, 0] < step, :, 0].ravel()
+        levers = np.add.outer(np.concatenate([own, -own]), [-lane.contact[0] / 2, lane.contact[0] / 2])
+        flush = np.add.outer(np.unique(ends.round(6)), np.unique(levers)).ravel()
+        even = step * np.arange(np.floor(first / step), np.ceil(last / step) + 1)
+        return np.unique(np.concatenate([even, flush[: 4 * len(even)]]).round(6))
+
+    def _wheels(self, lane: Lane, asides: Array, offsets: Array, form: int, turned: bool) -> dict[int, Patches]:
+        return {
+            lane.loads.index(load): self.raster.patches(asides + left, offsets + ahead, lane.contact, self.spread)
+            for load, ahead, left in lane.wheels(form, turned)
+        }
+
+    def _rolled(self, lane: Lane, volumes: Array) -> Array:
+        """The work of each unit wheel: [wheel, surface, aside, offset, option]."""
+        offsets, options = self.vehicles[_kind(lane)]
+        works = np.zeros((len(options), len(lane.loads), len(volumes), len(self.asides), len(offsets)))
+        for option, wheels in enumerate(options):
+            for index, wheel in wheels.items():
+                works[option, index] = wheel.works(volumes)
+        return np.moveaxis(works, 0, -1)
+
+    def _cleared(self, lane: Lane, volumes: Array) -> Array:
+        """What the lane's unit pressure loses around its vehicle: [surface, aside, offset, option]."""
+        offsets, columns = self.vehicles[_kind(lane)][0], self.strips @ np.maximum(volumes, 0)
+        return np.stack([columns @ self.raster.lengths(offsets, lane.gap(form)).T for form, _ in lane.options], axis=-1)
+
+    def pressures(self, intensities: Array) -> Array:
+        """The greatest force that pressure can put on each cell."""
+        loads = [load for load in (self.way.pressure, *(lane.pressure for lane in self.way.lanes)) if load is not None]
+        return intensities[loads].max(initial=0) * self.whole[:, None] * self.raster.areas
+
+    def greatest(self, volumes: Array, intensities: Array, works: Array) -> Array:
+        """Adds to `works`, and returns the stands."""
+        way, every = self.way, np.arange(len(volumes))
+        adverse = np.maximum(volumes, 0).sum(axis=2)
+        in_lane, elsewhere = adverse @ self.strips.T, 0.0 if way.pressure is None else intensities[way.pressure]
+        kinds = {_kind(lane): lane for lane in way.lanes if lane.forms}
+        rolled, cleared = {kind: self._rolled(lane, volumes) for kind, lane in kinds.items()}, {}
+        scores, places = np.zeros((len(way.lanes), *in_lane.shape)), {}
+        for index, lane in enumerate(way.lanes):
+            if lane.forms:
+                totals = np.einsum("w,w...->...", intensities[list(lane.loads)], rolled[_kind(lane)])
+                if lane.pressure is not None and lane.clear is not None:
+                    cleared[index] = self._cleared(lane, volumes)
+                    totals -= intensities[lane.pressure] * cleared[index]
+                totals = totals.reshape(*in_lane.shape, -1)
+                best = totals.argmax(axis=2)
+                scores[index] = np.take_along_axis(totals, best[..., None], axis=2)[..., 0].clip(0)
+                places[index] = np.where(scores[index] > 0, best, -1)
+            if lane.pressure is not None:
+                scores[index] += (intensities[lane.pressure] - elsewhere) * in_lane
+
+        stands, rest = np.full((len(volumes), len(way.lanes), 4), np.nan), adverse @ self.whole
+        for index, (lane, slot) in enumerate(zip(way.lanes, self._arranged(scores), strict=True)):
+            there, driving = slot >= 0, np.zeros(len(slot), dtype=bool)
+            if lane.forms:
+                driving = there & (places[index][every, slot] >= 0)
+                offset, option = np.divmod(places[index][every, slot], len(lane.options))
+                works[:, lane.loads] = rolled[_kind(lane)][:, every, slot, offset, option].T * driving[:, None]
+                form, turned = np.array(lane.options)[option].T
+                along = self.vehicles[_kind(lane)][0][offset]
+                stands[driving, index, 1:] = np.column_stack([along, turned, form])[driving]
+            if lane.pressure is not None:
+                works[:, lane.pressure] = in_lane[every, slot] * there
+                if index in cleared:
+                    works[:, lane.pressure] -= cleared[index][every, slot, offset, option] * driving
+                rest = rest - works[:, lane.pressure]
+            needed = there & (driving | (lane.pressure is not None) | (way.room == 0))
+            stands[needed, index, 0] = self.asides[slot[needed]]
+        if way.pressure is not None:
+            works[:, way.pressure] = rest
+        return stands
+
+    def _arranged(self, scores: Array) -> Array:
+        """From [lane, surface, aside] to [lane, surface]: the best slots that do not overlap, or -1 for no lane."""
+        lanes, count, size = scores.shape
+        clear = np.searchsorted(self.asides, self.asides - self.width + 1e-5) - 1  # the last slot to the right
+        best, slots = np.full(count, -np.inf), np.full((lanes, count), -1)
+        for order in (order for used in range(lanes, 0, -1) for order in permutations(range(lanes), used)):
+            totals = [scores[order[0]]]
+            for lane in order[1:]:
+                before = np.maximum.accumulate(totals[-1], axis=1)[:, clear]
+                totals.append(np.where(clear >= 0, scores[lane] + before, -np.inf))
+            better = totals[-1].max(axis=1) > best + 1e-9 * np.abs(scores).max(axis=(0, 2))
+            best[better], slots[:, better] = totals[-1].max(axis=1)[better], -1
+            last = np.full(better.sum(), size)
+            for lane, total in zip(order[::-1], totals[::-1], strict=True):
+                slots[lane, better] = np.where(np.arange(size) <= last[:, None], total[better], -np.inf).argmax(axis=1)
+                last = clear[slots[lane, better]]
+        return slots
+
+    def parked(self, whole: Array, pressed: Array, stands: Sequence[Stand], works: Array) -> None:
+        """Adds to `works`. `pressed` is the surface where pressure acts."""
+        rest = pressed.sum(axis=1) @ self.whole
+        for lane, (aside, offset, turned, form) in zip(self.way.lanes, stands, strict=True):
+            if aside is not None and lane.pressure is not None:
+                kept = 1 - self.raster.lengths(np.array([offset or 0]), 0 if offset is None else lane.gap(form))[0]
+                works[lane.pressure] = self.raster.strips(np.array([aside]), self.width)[0] @ pressed @ kept
+                rest -= works[lane.pressure]
+            if aside is not None and offset is not None:
+                for index, wheel in self._wheels(lane, np.array([aside]), np.array([offset]), form, turned).items():
+                    works[lane.loads[index]] = wheel.works(whole[None]).item()
+        if self.way.pressure is not None:
+            works[self.way.pressure] = rest
+
+
+def _kind(lane: Lane) -> tuple:
+    return lane.forms, lane.contact, lane.turns
+
+
+def _every_wheel(lane: Lane) -> list[tuple[int, float, float]]:
+    return [wheel for form in range(len(lane.forms)) for wheel in lane.wheels(form)]

@@ -1,0 +1,1 @@
+"""Yield-line patterns and their work equations."""

@@ -1,0 +1,1 @@
+"""A study's fixed loads, traffic and proof loads."""

@@ -1,0 +1,1 @@
+"""A study's reinforcement, and its capacities."""

@@ -1,0 +1,1 @@
+"""A study's variables, as its measurements have updated them."""

@@ -1,0 +1,1 @@
+"""One job of a stage: its key, its process, and the seal on what it wrote."""

@@ -1,0 +1,1 @@
+"""All that knows Snakemake: starting it, and what its rules ask of a run."""
