@@ -8,6 +8,7 @@ import os
 import time
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -71,6 +72,8 @@ SOLVING = Stopwatch()
 def solve_polygon(program: Program, normals: Array, rough: bool = False) -> Iterator[Answer]:
     """Answers by ever more careful settings, for the caller to take the first that it can verify.
 
+    Raises ConvergenceError, with what the solver said, if no setting gives an answer.
+
     The two faces' facets are parallel, so the unknowns are M's components along `normals`, each between two bounds.
     Three of them give M, and equations tie the others to those. The problem is compiled for each solve: with
     parameters, cvxpy would need 16 GB for 5,000 triangles.
@@ -93,12 +96,14 @@ def solve_polygon(program: Program, normals: Array, rough: bool = False) -> Iter
     criterion = _pruned(sparse.kron(points, ties)) @ along == 0
     problem = cp.Problem(cp.Maximize(rest[0]), [balance, criterion])
     first = _FIRST_ATTEMPT | (_SMALL if len(program.sagging) < SMALL_POINTS else {})
-    for options in [first | _within(1e-3)] * rough + [first, *_LATER_ATTEMPTS]:
+    attempts, failures = [first | _within(1e-3)] * rough + [first, *_LATER_ATTEMPTS], []
+    for options in attempts:
         try:
-            with warnings.catch_warnings(), SOLVING:
+            with warnings.catch_warnings(), _own_scheduler(), SOLVING:
                 warnings.simplefilter("ignore")  # cvxpy's "may be inaccurate": the caller measures that
                 problem.solve(solver=cp.HIGHS, warm_start=False, highs_options={**_HIGHS, **options})
-        except (cp.SolverError, ValueError):
+        except (cp.SolverError, ValueError) as error:
+            failures.append(f"{type(error).__name__}: {error}")
             continue
         if problem.status == cp.INFEASIBLE:
             raise Infeasible("no moment field balances the permanent load")
@@ -110,6 +115,29 @@ def solve_polygon(program: Program, normals: Array, rough: bool = False) -> Iter
             flow -= np.reshape(criterion.dual_value, (-1, len(ties))) @ ties
             factor, *reactions = rest.value / SIZE
             yield Answer(float(factor), moments, np.array(reactions), deflection, (-flow).clip(0) @ normals)
+        else:
+            failures.append(f"status {problem.status}")
+    if len(failures) == len(attempts):
+        raise _no_answer("HiGHS", failures)
+
+
+def _no_answer(solver: str, failures: list[str]) -> ConvergenceError:
+    return ConvergenceError(f"{solver} gave no answer with any of its settings ({'; '.join(dict.fromkeys(failures))})")
+
+
+@contextmanager
+def _own_scheduler() -> Iterator[None]:
+    """HiGHS keeps the scheduler of its first solve, and refuses a later one that asks for another number of threads.
+
+    So the user's scheduler is dropped before our solve, and ours after it. The next solve starts the one that it needs.
+    """
+    import highspy
+
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def _pruned(matrix: sparse.sparray) -> sparse.csr_array:
