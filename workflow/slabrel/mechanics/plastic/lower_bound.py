@@ -83,8 +83,6 @@ class LowerBound:
             audited.append((_audit(program, answer), answer))
             if audited[-1][0].uncertainty < sharp:
                 break
-        if not audited:
-            raise ConvergenceError("the solver gave no answer for the lower bound; try another mesh_size or facets")
         audit, answer = min(audited, key=lambda pair: pair[0].uncertainty)
         if audit.uncertainty > USABLE:
             raise ConvergenceError(

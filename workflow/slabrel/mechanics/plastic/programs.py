@@ -8,13 +8,13 @@ import os
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg, optimize, sparse
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
@@ -67,6 +67,7 @@ class Stopwatch:
 
 
 SOLVING = Stopwatch()
+UNBALANCED = 1e-9  # the share of a load that counts as rounding error, when reactions alone are to balance it
 
 
 def solve_polygon(program: Program, normals: Array, rough: bool = False) -> Iterator[Answer]:
@@ -99,26 +100,61 @@ def solve_polygon(program: Program, normals: Array, rough: bool = False) -> Iter
     attempts, failures = [first | _within(1e-3)] * rough + [first, *_LATER_ATTEMPTS], []
     for options in attempts:
         try:
-            with warnings.catch_warnings(), _own_scheduler(), SOLVING:
-                warnings.simplefilter("ignore")  # cvxpy's "may be inaccurate": the caller measures that
-                problem.solve(solver=cp.HIGHS, warm_start=False, highs_options={**_HIGHS, **options})
+            status = _by_highs(problem, options)
+            if status == cp.settings.INFEASIBLE_OR_UNBOUNDED:  # without its objective, it can only be the first
+                feasibility = _by_highs(cp.Problem(cp.Maximize(0), problem.constraints), options)
+                status = {cp.OPTIMAL: cp.UNBOUNDED, cp.INFEASIBLE: cp.INFEASIBLE}.get(feasibility, status)
         except (cp.SolverError, ValueError) as error:
             failures.append(f"{type(error).__name__}: {error}")
             continue
-        if problem.status == cp.INFEASIBLE:
+        if status == cp.INFEASIBLE:
             raise Infeasible("no moment field balances the permanent load")
-        if problem.status == cp.UNBOUNDED:
-            raise Unbounded("the load goes straight into the supports")
-        if along.value is not None and rest.value is not None and balance.dual_value is not None:
+        if status in (cp.UNBOUNDED, cp.UNBOUNDED_INACCURATE):
+            failures.append(_disproved(program))
+        elif problem.status in cp.settings.SOLUTION_PRESENT and (
+            along.value is not None and rest.value is not None and balance.dual_value is not None
+        ):
             moments, deflection = along.value.reshape(-1, len(normals)) @ tensor.T / SIZE, balance.dual_value
             flow = (deflection @ program.moments).reshape(-1, 3) @ tensor
             flow -= np.reshape(criterion.dual_value, (-1, len(ties))) @ ties
             factor, *reactions = rest.value / SIZE
             yield Answer(float(factor), moments, np.array(reactions), deflection, (-flow).clip(0) @ normals)
         else:
-            failures.append(f"status {problem.status}")
+            failures.append(f"status {status}")
     if len(failures) == len(attempts):
         raise _no_answer("HiGHS", failures)
+
+
+def _by_highs(problem: Any, options: dict[str, Any]) -> str:
+    """Solve a problem of cvxpy's, and give its status."""
+    with warnings.catch_warnings(), _own_scheduler(), SOLVING:
+        warnings.simplefilter("ignore")  # cvxpy's "may be inaccurate": the caller measures that
+        problem.solve(solver="HIGHS", warm_start=False, highs_options={**_HIGHS, **options})
+    return str(problem.status)
+
+
+def _disproved(program: Program) -> str:
+    """Check a solver's claim that the factor has no limit. Raises Unbounded if it holds, and else says what failed."""
+    if rests_on_supports(program):
+        raise Unbounded("the load goes straight into the supports")
+    return "it found no limit to the load, which the supports alone do not balance"
+
+
+def rests_on_supports(program: Program) -> bool:
+    """Whether reactions alone balance the scaled load. Moments are bounded, so nothing else lets it grow for ever."""
+    unlimited = np.arange(program.others.shape[1]) >= (0 if program.bounds is None else program.bounds.shape[1])
+    if program.costs is not None:
+        unlimited &= program.costs == 0
+    pulling = unlimited.copy()
+    pulling[program.pushing] = False
+    columns = sparse.hstack([program.others[:, unlimited], -program.others[:, pulling]], format="csr")
+    reached, rest = abs(columns).sum(axis=1) > 0, program.scaled.copy()
+    allowed = UNBALANCED * np.abs(rest).sum()
+    if reached.any() and np.abs(rest[~reached]).sum() <= allowed:
+        matrix = columns[reached].toarray()
+        with suppress(RuntimeError):  # at its iteration limit, nothing has been shown
+            rest[reached] -= matrix @ optimize.nnls(matrix, rest[reached])[0]
+    return bool(np.abs(rest).sum() <= allowed)
 
 
 def _no_answer(solver: str, failures: list[str]) -> ConvergenceError:
@@ -201,6 +237,7 @@ def solve_cones(program: Program, **asked: float) -> Iterator[Answer]:
     cones.append(clarabel.NonnegativeConeT(bounds.size + len(program.pushing)))
     cost = np.zeros(matrix.shape[1])
     cost[-1], cost[3 * points : -1] = -1, 0 if program.costs is None else program.costs
+    failures = []
     for options in _CLARABEL_ATTEMPTS:
         settings = clarabel.DefaultSettings()
         for name, value in {"verbose": False, "max_threads": 1, **options, **asked}.items():
@@ -211,11 +248,14 @@ def solve_cones(program: Program, **asked: float) -> Iterator[Answer]:
             result = clarabel.DefaultSolver(no_quadratic, cost, matrix, right, cones, settings).solve()
         if result.status == clarabel.SolverStatus.PrimalInfeasible:
             raise Infeasible("no moment field balances the permanent load")
-        if result.status == clarabel.SolverStatus.DualInfeasible:
-            raise Unbounded("the load goes straight into the supports")
+        if result.status in (clarabel.SolverStatus.DualInfeasible, clarabel.SolverStatus.AlmostDualInfeasible):
+            failures.append(_disproved(program))
+            continue
         x, z = np.array(result.x), np.array(result.z)
         curvature = z[rows + 3 * points : rows + 6 * points].reshape(-1, 3) @ _UNCONE
         yield Answer(float(x[-1]), x[: 3 * points].reshape(-1, 3) @ CONE.T, x[3 * points : -1], -z[:rows], curvature)
+    if len(failures) == len(_CLARABEL_ATTEMPTS):
+        raise _no_answer("Clarabel", failures)
 
 
 def _cone_matrix(program: Program, bounded: int) -> sparse.csc_array:
