@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg, optimize, sparse
+from scipy.sparse import csgraph
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
@@ -89,13 +90,16 @@ def solve_polygon(program: Program, normals: Array, rough: bool = False) -> Iter
     bounds = [SIZE * (limit @ normals.T).ravel() for limit in (-program.hogging, program.sagging)]
     along = cp.Variable(len(bounds[0]), bounds=bounds)
     # Keeping the factor non-negative halves the time: HiGHS boxes a free variable, and starts far from it.
-    least = np.full(1 + program.others.shape[1], -np.inf)
-    least[0] = least[1 + program.pushing] = 0
+    loads, links = _split_load(program)
+    copies = loads.shape[1]
+    least = np.full(copies + program.others.shape[1], -np.inf)
+    least[:copies] = least[copies + program.pushing] = 0
     rest = cp.Variable(len(least), bounds=[least, None])
-    columns = sparse.hstack([sparse.csr_array(-program.scaled[:, None]), program.others], format="csr")
+    columns = sparse.hstack([-loads, program.others], format="csr")
     balance = SIZE * program.constant - columns @ rest == _pruned(program.moments @ sparse.kron(points, tensor)) @ along
     criterion = _pruned(sparse.kron(points, ties)) @ along == 0
-    problem = cp.Problem(cp.Maximize(rest[0]), [balance, criterion])
+    linked = [links @ rest[:copies] == 0] if copies > 1 else []
+    problem = cp.Problem(cp.Maximize(cp.sum(rest[:copies]) / copies), [balance, criterion, *linked])
     first = _FIRST_ATTEMPT | (_SMALL if len(program.sagging) < SMALL_POINTS else {})
     attempts, failures = [first | _within(1e-3)] * rough + [first, *_LATER_ATTEMPTS], []
     for options in attempts:
@@ -117,12 +121,33 @@ def solve_polygon(program: Program, normals: Array, rough: bool = False) -> Iter
             moments, deflection = along.value.reshape(-1, len(normals)) @ tensor.T / SIZE, balance.dual_value
             flow = (deflection @ program.moments).reshape(-1, 3) @ tensor
             flow -= np.reshape(criterion.dual_value, (-1, len(ties))) @ ties
-            factor, *reactions = rest.value / SIZE
-            yield Answer(float(factor), moments, np.array(reactions), deflection, (-flow).clip(0) @ normals)
+            factors, reactions = np.split(rest.value / SIZE, [copies])
+            yield Answer(float(factors.mean()), moments, reactions, deflection, (-flow).clip(0) @ normals)
         else:
             failures.append(f"status {status}")
     if len(failures) == len(attempts):
         raise _no_answer("HiGHS", failures)
+
+
+def _split_load(program: Program) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """The scaled load as columns that each cover one neighbourhood, and equations that make their factors equal.
+
+    One column with n entries puts a dense block of n by n into the normal equations, whose cost grows as n cubed.
+    """
+    loaded = np.flatnonzero(program.scaled)
+    if len(loaded) <= DENSE:
+        return sparse.csr_array(program.scaled[:, None]), sparse.csr_array((0, 1))
+    touched = sparse.csr_array(program.moments != 0, dtype=float)
+    neighbours = touched @ touched.T
+    seeds = loaded[::NEIGHBOURHOOD]
+    nearest = csgraph.dijkstra(neighbours, indices=seeds, unweighted=True, min_only=True, return_predecessors=True)[2]
+    rows, group = np.arange(len(nearest)), np.searchsorted(seeds, nearest)
+    members = sparse.csr_array((np.ones(len(rows)), (rows, group)))
+    # Links between adjacent neighbourhoods add the least fill. One in a detached part is linked to the first.
+    parent = csgraph.breadth_first_order(members.T @ neighbours @ members, 0)[1]
+    each = sparse.eye_array(len(seeds), format="csr")
+    loads = sparse.csr_array((program.scaled[loaded], (loaded, group[loaded])), members.shape)
+    return loads, each[1:] - each[parent[1:].clip(0)]
 
 
 def _by_highs(problem: Any, options: dict[str, Any]) -> str:
@@ -215,6 +240,7 @@ _FIRST_ATTEMPT = {
 }
 # Up to about 450 triangles, the fronts are too small for dense blocks to pay.
 _SMALL, SMALL_POINTS = {"hipo_factor": "uplooking"}, 2700
+DENSE, NEIGHBOURHOOD = 600, 20  # loaded equations: the most in one column, and the mean in each of several
 _LATER_ATTEMPTS: list[dict[str, Any]] = [
     {"solver": "hipo", "hipo_system": "augmented", "ipm_optimality_tolerance": 1e-8},
     {"solver": "ipx", "ipm_optimality_tolerance": 1e-8},
@@ -237,8 +263,8 @@ def solve_cones(program: Program, **asked: float) -> Iterator[Answer]:
     cones.append(clarabel.NonnegativeConeT(bounds.size + len(program.pushing)))
     cost = np.zeros(matrix.shape[1])
     cost[-1], cost[3 * points : -1] = -1, 0 if program.costs is None else program.costs
-    failures = []
-    for options in _CLARABEL_ATTEMPTS:
+    attempts, failures = [_FIRST_CONES | (_LARGE if points > LARGE_POINTS else {}), *_LATER_CONES], []
+    for options in attempts:
         settings = clarabel.DefaultSettings()
         for name, value in {"verbose": False, "max_threads": 1, **options, **asked}.items():
             setattr(settings, name, value)
@@ -254,7 +280,7 @@ def solve_cones(program: Program, **asked: float) -> Iterator[Answer]:
         x, z = np.array(result.x), np.array(result.z)
         curvature = z[rows + 3 * points : rows + 6 * points].reshape(-1, 3) @ _UNCONE
         yield Answer(float(x[-1]), x[: 3 * points].reshape(-1, 3) @ CONE.T, x[3 * points : -1], -z[:rows], curvature)
-    if len(failures) == len(_CLARABEL_ATTEMPTS):
+    if len(failures) == len(attempts):
         raise _no_answer("Clarabel", failures)
 
 
@@ -281,8 +307,15 @@ def _cone_matrix(program: Program, bounded: int) -> sparse.csc_array:
 
 # Closing the duality gap to Clarabel's own 1e-8 would take a quarter longer, and move only the sixth digit.
 _CLOSE = {"tol_gap_abs": 2e-6, "tol_gap_rel": 2e-6}
-_CLARABEL_ATTEMPTS: tuple[dict[str, Any], ...] = (
-    {"direct_solve_method": "qdldl", "iterative_refinement_enable": False, "equilibrate_enable": False, **_CLOSE},
+_FIRST_CONES = {
+    "direct_solve_method": "qdldl",
+    "iterative_refinement_enable": False,
+    "equilibrate_enable": False,
+    **_CLOSE,
+}
+# With Clarabel's own 1e-8, the last steps on a fine mesh break down, and can leave a residual too large to verify.
+_LARGE, LARGE_POINTS = {"static_regularization_constant": 3e-8}, 6000
+_LATER_CONES: tuple[dict[str, Any], ...] = (
     {"direct_solve_method": "qdldl"},
     {"direct_solve_method": "faer", "static_regularization_constant": 1e-7, "max_step_fraction": 0.9},
 )
