@@ -51,7 +51,9 @@ def _lines(slab: SlabModel, pattern: YieldLine) -> tuple[dict[str, Any], float]:
                 name = f"{slab.sections[zone].name}, {FACES[face]}"
                 ends = shapely.get_coordinates(line)[[0, -1]]
                 rows.append((name, ends, line.length, abs(rotation), np.average(moments, weights=lengths)))
-    names, places, length, turn, capacity = map(np.array, zip(*rows, strict=True))
+    # A deck that tips has no lines.
+    names, places = np.array([row[0] for row in rows], dtype=str), np.reshape([row[1] for row in rows], (-1, 2, 2))
+    length, turn, capacity = np.reshape([row[2:] for row in rows], (-1, 3)).T
     corners = np.vstack([places.reshape(-1, 2), segments(slab.deck.shape)[:, 0]])
     scale = float(np.abs(deflection(pattern.planes, pattern.signs, corners)).max())
     values = {"hinge_name": names, "hinge_ends": places + slab.deck.origin, "hinge_length": length}

@@ -1,7 +1,13 @@
-"""The rigid motions by which a deck can tip off bearings that cannot pull."""
+"""The rigid motions by which a deck can tip off bearings that cannot pull.
+
+A motion is a plane (a, b, c) of unit slope, with the downward deflection w = a + b x + c y.
+"""
+
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Deck, Edge, left_normal, segments
@@ -9,22 +15,59 @@ from slabrel.mechanics.deck import Deck, Edge, left_normal, segments
 AT_REST = 1e-6  # m, at a unit rotation
 
 
-def tipping_works(deck: Deck) -> Array:
-    """[motion, load]: the work of each unit load as the deck turns about a side of its supports' hull."""
+def hull_rotations(deck: Deck) -> Array:
+    """[motion, 3]: about each side of the supports' hull that has deck beyond it, whether or not they hold down."""
+    points = _pivots(deck.supports)
+    planes = _touching(points, _side_normals(points))
+    return planes[_heights(planes, shapely.get_coordinates(deck.shape)).max(axis=1) > AT_REST]
+
+
+def tipping_motions(deck: Deck) -> Array:
+    """[motion, 3]: no support sinks, none that holds down rises, and no clamped edge or line of symmetry turns."""
     if not deck.loose:
-        return np.zeros((0, len(deck.footprints)))
-    supports = [own.centroid if own.area else own for own in deck.supports]  # a pad lets the slab turn
-    tied = shapely.get_coordinates(
-        [own for own, whole in zip(supports, deck.supports, strict=True) if whole not in deck.loose]
-    )
-    points = shapely.get_coordinates(supports)
+        return np.zeros((0, 3))
+    points, tied = _pivots(deck.supports), _pivots(own for own in deck.supports if own not in deck.loose)
     unturned = segments(*(line for line, kind in deck.lines if kind in (Edge.CLAMPED, Edge.SYMMETRY)))
     across = left_normal(unturned[:, 1] - unturned[:, 0])
-    loaded = [own.shape.centroid.coords[0] if own.resultant else (0, 0) for own in deck.footprints]
-    resultants, works = np.array([own.resultant for own in deck.footprints]), []
-    for start, end in segments(shapely.multipoints(points).convex_hull):
-        for slope in np.outer([1, -1], left_normal(end - start)):
-            held = np.concatenate([((points - start) @ slope).clip(0), (tied - start) @ slope, across @ slope])
-            if np.abs(held).max() < AT_REST:
-                works.append(resultants * ((np.array(loaded) - start) @ slope).round(6))
-    return np.reshape(works, (-1, len(resultants)))
+    # The hull of a symmetric deck's supports also has sides that join a support to its mirror image.
+    planes = _touching(points, np.vstack([_side_normals(points), left_normal(across), -left_normal(across)]))
+    moved = np.hstack([_heights(planes, tied), planes[:, 1:] @ across.T])
+    return planes[np.abs(moved).max(axis=1, initial=0) < AT_REST]
+
+
+def rigid_works(deck: Deck, planes: Array) -> Array:
+    """[motion, load]: the work of each unit load. One that stands on the axis does none, not even by rounding."""
+    centres = [own.shape.centroid.coords[0] if own.resultant else (0, 0) for own in deck.footprints]
+    sunk = _heights(planes, np.reshape(centres, (-1, 2)))
+    on_axis = np.abs(sunk) < AT_REST * np.linalg.norm(planes[:, 1:], axis=1, keepdims=True)
+    return np.where(on_axis, 0, sunk) * [own.resultant for own in deck.footprints]
+
+
+def tipping_works(deck: Deck) -> Array:
+    """[motion, load]: the work of each unit load on each of `tipping_motions`."""
+    return rigid_works(deck, tipping_motions(deck))
+
+
+def _heights(planes: Array, points: Array) -> Array:
+    """[plane, point]."""
+    return planes[:, :1] + planes[:, 1:] @ points.T
+
+
+def _pivots(supports: Iterable[Geometry]) -> Array:
+    """A pad lets the slab turn, so it counts by its centroid."""
+    return shapely.get_coordinates([own.centroid if own.area else own for own in supports])
+
+
+def _side_normals(points: Array) -> Array:
+    """Outward, of the points' hull. A hull that is only a line has two sides."""
+    hull = shapely.multipoints(points).convex_hull.simplify(AT_REST / 10)
+    sides = segments(hull)
+    inward = left_normal(sides[:, 1] - sides[:, 0])
+    return -inward if hull.area else np.vstack([inward, -inward])
+
+
+def _touching(points: Array, slopes: Array) -> Array:
+    """The distinct planes of these slopes that are zero at the outermost point."""
+    planes = np.column_stack([-(slopes @ points.T).max(axis=1, initial=-np.inf), slopes])
+    same = np.abs(slopes[:, None] - slopes).max(axis=2) < AT_REST / 10
+    return planes[~np.tril(same, -1).any(axis=1)]

@@ -28,7 +28,7 @@ class Mechanisms:
         work = self.work @ scaled
         reserve = np.tensordot(self.curvature, capacity, 3) - self.work @ constant
         # Below this share of the load, the work is mostly rounding error.
-        moving = work > 1e-4 * np.abs(self.work @ np.abs(scaled)).max(initial=0)
+        moving = work > 1e-4 * (np.abs(self.work) @ np.abs(scaled)).max(initial=0)
         return np.divide(reserve, work, out=np.full(len(work), np.inf), where=moving)
 
     def take(self, index: int) -> "Mechanisms":
@@ -53,8 +53,9 @@ class PatternSearch:
 
     @cached_property
     def survey(self) -> Mechanisms:
+        if not (size := self.pattern.parameters):
+            return self._evaluate(np.zeros((1, 0)))
         # Overshooting the cube puts mechanisms on its faces, where axes coincide with edges.
-        size = self.pattern.parameters
         sample = np.random.default_rng(0).uniform(-0.03, 1.03, (self.pattern.survey * size, size))
         return reduce(Mechanisms.plus, map(self._evaluate, np.split(sample, 2 * size)))
 
@@ -74,6 +75,9 @@ class PatternSearch:
     def optimise(self, capacity: Array, scaled: Array, constant: Array) -> tuple[float, Mechanisms] | None:
         """The lowest factor and its mechanism, or None if the load does no work on this pattern."""
         state = capacity, scaled, constant
+        if not self.pattern.parameters:
+            self.optima = self.survey if len(self.survey.work) else None
+            return self.best_known(*state)
         shape = _shape(*state)
         if any((np.abs(shape - old) <= SAME_STATE * np.abs(old)).all() for old in self.states):
             return self.best_known(*state)

@@ -10,6 +10,7 @@ import shapely
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Deck, left_normal, segments
+from slabrel.mechanics.tipping import AT_REST, hull_rotations, tipping_motions
 from slabrel.mechanics.yield_lines.bays import MAX_AXES, Axis, Bay, find_axes, find_bays
 
 LEVEL = np.array([1.0, 0, 0])
@@ -21,7 +22,7 @@ class Pattern:
     """A family of mechanisms at one place on the deck."""
 
     name: str
-    parameters: int
+    parameters: int  # with none, the family is one mechanism
     planes: Callable[[Array], list[Array]]  # from [parameter, mechanism, 1] to planes, each [mechanism, 3]
     survey: int = 100  # mechanisms tried for each parameter, spread over the whole family
     signs: tuple[int, ...] | None = None  # with these, the deflection is the sum of sign * max(0, plane)
@@ -61,6 +62,10 @@ def library(deck: Deck, direction: Array, moving: Array | None = None) -> Iterat
             reach = np.array([axis.ahead(corners).max() for axis in panel])
             yield Pattern("envelope", min(len(panel), 8), partial(_roof, panel, reach))
     yield from _overhangs(deck, axes)
+    for plane in tipping_motions(deck):
+        yield Pattern(
+            "tipping", 0, partial(_rigid, plane / np.abs(plane[0] + corners @ plane[1:]).max()), signs=(1, -1)
+        )
     patches = [load.shape for load in deck.footprints if 0 < load.shape.area < 0.03 * deck.shape.area]
     if patches:
         centres = shapely.get_coordinates(shapely.centroid(patches))
@@ -71,16 +76,27 @@ def library(deck: Deck, direction: Array, moving: Array | None = None) -> Iterat
 def _overhangs(deck: Deck, axes: list[Axis]) -> Iterator[Pattern]:
     """One plane: beyond a support that has no other in front of it, and across each corner that nothing holds."""
     held = shapely.GeometryCollection(deck.supports)
-    for axis in axes[: 2 * MAX_AXES]:
-        if axis.supported and axis.ahead(shapely.get_coordinates(held)).max() < 1e-6:
-            reach = axis.ahead(shapely.get_coordinates(deck.shape)).max()
-            if reach > 0.01:
-                yield Pattern("cantilever", 1, partial(_cantilever, axis, reach))
+    for root in _roots(deck, axes):
+        if (reach := (root[0] + shapely.get_coordinates(deck.shape) @ root[1:]).max()) > 0.01:
+            yield Pattern("cantilever", 1, partial(_cantilever, root, reach))
     hull = segments(deck.shape.convex_hull.simplify(0.01 * deck.span))
     for (before, corner), (_, after) in zip(hull, np.roll(hull, -1, axis=0), strict=True):
         if held.distance(shapely.Point(corner)) > 0.01 * deck.span:
             duals = np.linalg.inv([before - corner, after - corner]).T
             yield Pattern("corner_wedge", 2, partial(_corner_wedge, np.column_stack([-duals @ corner, duals])))
+
+
+def _roots(deck: Deck, axes: list[Axis]) -> list[Array]:
+    """The distances in front of the lines that have all supports behind them."""
+    held = shapely.get_coordinates(deck.supports)
+    roots = [axis.distance for axis in axes[: 2 * MAX_AXES] if axis.supported and axis.ahead(held).max() < 1e-6]
+    # Bearings of different piers are no axis for a span, but an overhang can break off along their front edges.
+    centres = shapely.get_coordinates(shapely.centroid(deck.bearings))
+    for plane in hull_rotations(deck):
+        slope = plane[1:]
+        if (plane[0] + centres @ slope > -AT_REST).any() and all(slope @ own[1:] < 1 - 1e-12 for own in roots):
+            roots.append(np.array([-(held @ slope).max(), *slope]))
+    return roots
 
 
 def _levers(bay: Bay, axes: list[Axis], corners: Array) -> Iterator[Pattern]:
@@ -192,8 +208,13 @@ def _local_fan(centres: Array, direction: Array, span: float, p: Array) -> list[
     return planes
 
 
-def _cantilever(axis: Axis, reach: float, p: Array) -> list[Array]:
-    return [(axis.distance / reach - 0.95 * p[0] * LEVEL) / (1 - 0.95 * p[0])]
+def _rigid(plane: Array, _: Array) -> list[Array]:
+    """As the difference of two planes that are positive all over the deck, so that neither folds on it."""
+    return [plane + 2 * LEVEL, 2 * LEVEL]
+
+
+def _cantilever(root: Array, reach: float, p: Array) -> list[Array]:
+    return [(root / reach - 0.95 * p[0] * LEVEL) / (1 - 0.95 * p[0])]
 
 
 def _corner_wedge(sides: Array, p: Array) -> list[Array]:

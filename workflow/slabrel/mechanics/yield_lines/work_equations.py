@@ -57,6 +57,7 @@ class WorkEquations:
         shapes = [load.shape for load in deck.footprints]
         self.loads = Outlines.of(shapes, [load.density for load in deck.footprints])
         self.is_line = np.array([load.is_line for load in deck.footprints])
+        self.resultants = np.abs([load.resultant for load in deck.footprints])
         self.supports = segments(*deck.supports)
         self.points = shapely.get_coordinates(deck.supports)
         lines = [line for line, kind in deck.lines if kind in SUPPORTED]
@@ -98,6 +99,8 @@ class WorkEquations:
         single = planes.reshape(-1, 1, 3)
         hinges = self.hinges(single)
         work = np.einsum("t,mtl->ml", signs, self._work(single, hinges).reshape(count, len(signs), -1))
+        # A deck that tips dissipates nothing, so rounding errors alone would let a load on the axis overturn it.
+        work[np.abs(work) < SUPPORT_MOVEMENT * self.resultants] = 0
         mechanism, term = np.divmod(hinges.mechanism, len(signs))
         inside = self._inside(count, replace(hinges, mechanism=mechanism, rotation=hinges.rotation * signs[term]))
         shares, heights = _between_folds(planes, self.fixed)

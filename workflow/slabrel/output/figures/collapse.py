@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.tri import Triangulation
 
 from slabrel.failure.bending.positions import governing_in
+from slabrel.mechanics.deck import left_normal
 from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.model.slab import SlabModel
 from slabrel.output.figures.canvas import BLUE, RED, Drawing, Drawings
@@ -87,11 +88,18 @@ def yield_lines(slab: SlabModel, capacity: xr.Dataset) -> Drawing:
     for count, middle in enumerate(ends.mean(axis=1), 1):
         box = {"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.85}
         axes.text(middle[0], middle[1], str(count), fontsize=7, ha="center", va="center", zorder=9, bbox=box)
+    remark = "The numbers are those of the work equation."
+    if capacity["pattern"].values[0] == "tipping":
+        height, *slope = capacity["plane_signs"].values @ capacity["planes"].values
+        foot = deck.origin - height * np.array(slope) / np.dot(slope, slope)
+        along = left_normal(np.array(slope))
+        axes.axline(tuple(foot), tuple(foot + along), color=RED, ls="-.", zorder=7, label="Axis of tipping")
+        remark = "The deck turns about the axis as a rigid body, with no yield line."
     draw_loads(axes, slab, faint=True)
     add_legend(figure, axes)
     name = str(capacity["pattern"].values[0]).replace("_", " ")
     caption = (
         f"The governing yield-line pattern at the means: {name}, load factor {float(capacity['yield_line']):.4g}. "
-        "The numbers are those of the work equation."
+        f"{remark}"
     )
     return Drawing("yield_lines", caption, figure)
