@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
+import slabrel
 import yaml
+from slabrel.analyses import scenarios
+from slabrel.analyses.as_given import as_given
 from slabrel.study.reading import merge
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -77,3 +80,13 @@ def reinforced(outline, edges, variable, top=True, **slab):
     section = study["slab"]["section"]
     section |= {"fc": 30, "thickness": 550, "layers": {name: own | bars for name, own in section["layers"].items()}}
     return study
+
+
+def assessed(study):
+    return scenarios.assessed(slabrel.load_study(study))
+
+
+def rated(study):
+    """As the stage `rating` has it."""
+    assessment = assessed(study)
+    return as_given(assessment, assessment.scenario)

@@ -3,17 +3,15 @@
 import numpy as np
 import pytest
 import slabrel
+import studies
 from scipy import special
 from slabrel.analyses import lifetime
-from slabrel.analyses.as_given import rating
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.structure import Structure
 from slabrel.mechanics import corrosion
 from slabrel.model.building import build_slab
 from slabrel.output.verdict import verdict
 from slabrel.pipeline.jobs.keys import stage_keys
 from slabrel.study.reading import merge
-from studies import SHIPPED, random, strip
+from studies import SHIPPED, assessed, random, strip
 
 BARS = {"face": "bottom", "angle": 90, "diameter": 20, "spacing": 100, "fy": "fy", "cover": "cover"}
 
@@ -79,7 +77,7 @@ def test_the_profile_agrees_with_crude_monte_carlo():
     times, model = [0, 15, 25, 35, 60], {"diffusion": 40, "surface": "C0", "critical": 0.4, "current": "i"}
     variables = {"C0": random("normal", 0.8, 0.1), "i": random("lognormal", 6, 3), "q": random("normal", 24, 2)}
     study = slabrel.load_study(ageing(model, variables=variables, life={"years": times}, analysis={"target_beta": 2.5}))
-    profile = lifetime.profile(study, [lifetime.at_times(study, Bridge.of(Structure.lower(study, None)), times)])
+    profile = lifetime.profile(study, [lifetime.at_times(study, assessed(study), times)])
 
     fy, cover, c0, g, q, z = np.random.default_rng(1).standard_normal((6, 1_500_000))
     fy, cover, c0, load = 400 + 20 * fy, 40 + 8 * cover, 0.8 + 0.1 * c0, 8 * (44 + g + 2 * q)
@@ -148,7 +146,7 @@ def test_shear_lowers_the_permitted_load():
     study = slabrel.load_study(
         ageing({"model": "none"}, checks={"shear": {"uncertainty": 0.45}}, analysis={"target_beta": 3})
     )
-    rated = rating(Bridge.of(Structure.lower(study, None)))
+    rated = studies.rated(study)
     betas = rated["beta"].to_series()
     assert betas["ultimate"] <= betas["shear"] < betas["collapse"]
     permitted = float(rated["permitted_load_factor"])
@@ -161,7 +159,7 @@ def test_certain_failure_is_not_taken_for_certain_safety():
     gone = ageing({"model": "linear", "area_loss": 400, "at": 10}, life={"age": 20}, variables={"g": 20, "q": 10})
     for study, name in ((weak, "ultimate"), (gone, "collapse")):
         loaded = slabrel.load_study(merge(study, {"analysis": {"target_beta": 3}}))
-        results = {"rating": rating(Bridge.of(Structure.lower(loaded, None)))}
+        results = {"rating": studies.rated(loaded)}
         assert results["rating"]["beta"].sel(limit_state=name) == -np.inf
         assert verdict(loaded, results)["status"] == "misses the target"
 

@@ -5,10 +5,8 @@ import pytest
 import slabrel
 from scipy import stats
 from slabrel.analyses.decision import weigh
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.structure import Structure
 from slabrel.study.reading import merge
-from studies import limit_state, random, strip
+from studies import assessed, limit_state, random, strip
 
 FIFTY = {"life": {"age": 40}, "analysis": {"reference_period": 50}}
 YEARS = np.arange(40.5, 90)[:, None]
@@ -83,7 +81,7 @@ def test_a_decision_counts_the_deterioration_of_its_years():
     decision = {"failure_cost": 1e4, "replacement_cost": 0, "strengthening": works, "load_factors": [1], "years": 10}
     changes = {"variables": {"extra": 0}, "decision": decision, "analysis": {"reference_period": 1}}
     study = slabrel.load_study(ageing_strip("extra + m * (1 - 0.01 * (t - 40))", **changes))
-    cost = weigh(Bridge.of(Structure.lower(study, None)), 1.0)["expected_cost"].sel(action="leave")
+    cost = weigh(assessed(study), 1.0)["expected_cost"].sel(action="leave")
     risks = (
         stats.norm.sf(year_by_year([(1 - 0.01 * t) * (400 + 30 * Z[0]) / 8 - 20 - Z[1]], 14, 1.5, 1)) for t in range(10)
     )

@@ -3,26 +3,25 @@
 import numpy as np
 import pytest
 import slabrel
+import studies
 from scipy import stats
-from slabrel.analyses.as_given import rating
 from slabrel.analyses.decision import weigh
 from slabrel.analyses.worth_of_evidence import given_survival, needed_test, proof_test
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.structure import Structure
 from slabrel.store.datasets import along
-from studies import ONE_WAY, box, layers, random, reinforced, strip
+from studies import ONE_WAY, assessed, box, layers, random, reinforced, strip
 
 LOAD_FACTOR = 2.0
+
+
+def bridge(study):
+    assessment = assessed(study)
+    return assessment.bridge(assessment.scenario)
 
 
 def by_quadrature(test, load_factor=LOAD_FACTOR, left=1.0):
     m, g = np.meshgrid(np.linspace(150, 700, 5001), np.linspace(13, 27, 201))
     weight = stats.norm.pdf(m, 400, 30) * stats.norm.pdf(g, 20, 1) * (m / 8 - g > 10 * test)
     return -stats.norm.ppf((weight * stats.norm.sf((left * m / 8 - g) / load_factor, 10, 2)).sum() / weight.sum())
-
-
-def bridge(study):
-    return Bridge.of(Structure.lower(slabrel.load_study(study), None))
 
 
 @pytest.mark.parametrize("test", [0.5, 2.6, 3.7])
@@ -40,7 +39,7 @@ def test_deterioration_after_the_test():
 
 
 def test_the_test_load_needed():
-    model = bridge(
+    model = assessed(
         strip(
             variables={"q": random("normal", 10, 2)},
             loads={"variable": [{"pressure": "2 * q"}]},
@@ -57,7 +56,7 @@ def test_the_best_action_agrees_with_a_scan():
     works = {"variable": "extra", "between": [0, 400], "cost": "50 + extra"}
     decision = {"failure_cost": 1e5, "replacement_cost": "250 + 10 * beta", "strengthening": works, "load_factors": [1]}
     section = {"layers": layers(100, "m + extra", 50, 50)}
-    model = bridge(
+    model = assessed(
         strip(variables={"extra": 0}, slab={"section": section}, decision=decision, analysis={"target_beta": 4.2})
     )
     results = [weigh(model, level) for level in (1, 2, 4)]
@@ -73,7 +72,7 @@ def test_the_best_action_agrees_with_a_scan():
 
 def test_a_load_that_cannot_have_been_survived_gives_no_index():
     bounded = {"m": {"distribution": "uniform", "lower": 350, "upper": 450}, "g": 20}
-    rated = rating(bridge(strip(variables=bounded, evidence={"survived": [{"load_factor": 9}]})))
+    rated = studies.rated(strip(variables=bounded, evidence={"survived": [{"load_factor": 9}]}))
     assert np.isnan(rated["beta"]).all()
     assert "could have survived" in rated.attrs["warnings"]
 
@@ -118,8 +117,8 @@ def test_a_test_in_bending_elsewhere_on_the_span():
 
 
 def test_a_test_without_positions_is_a_condition_under_traffic_alone():
-    assert "every position" in " ".join(bridge(loaded_by(load_factor=1.5)).warnings())
-    assert bridge(strip(evidence={"survived": [{"load_factor": 2}]})).warnings() == []
+    assert "every position" in str(*bridge(loaded_by(load_factor=1.5)).assumptions())
+    assert bridge(strip(evidence={"survived": [{"load_factor": 2}]})).assumptions() == []
 
 
 def test_a_test_off_the_deck_is_refused_by_its_own_key():
@@ -128,7 +127,7 @@ def test_a_test_off_the_deck_is_refused_by_its_own_key():
 
 
 def test_the_curve_given_survival():
-    model = bridge(strip(evidence={"survived": [{"load_factor": 2.6}]}))
+    model = assessed(strip(evidence={"survived": [{"load_factor": 2.6}]}))
     assert given_survival(model, 1.8)["beta"] == pytest.approx(by_quadrature(2.6, 1.8), abs=0.03)
 
 

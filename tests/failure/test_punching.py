@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 import slabrel
+import studies
 from scipy.optimize import brentq
-from slabrel.analyses.as_given import rating
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.structure import Structure
 from studies import ONE_WAY, box, random, reinforced
 
 PER_METRE = 0.18 * (1 + (200 / 500) ** 0.5) * (0.6 * 30) ** (1 / 3) * 500  # of the perimeter, 1 m from the load
@@ -75,7 +73,7 @@ def test_punching_joins_the_ultimate_system_and_limits_the_load():
     study = reinforced(box(0, 0, 6, 6), ["simple"] * 4, [patch(3, 3)])
     study |= {"variables": {"P": random("normal", 1500, 300)}, "checks": {"punching": {}}}
     study["analysis"] |= {"target_beta": 3, "mesh_size": 1.5}
-    rated, carried = rating(Bridge.of(Structure.lower(slabrel.load_study(study), None))), PER_METRE * (1.6 + 2 * np.pi)
+    rated, carried = studies.rated(study), PER_METRE * (1.6 + 2 * np.pi)
     assert rated["beta"].sel(limit_state="ultimate") == pytest.approx((carried - 1500) / 300, abs=0.03)
     assert rated["permitted_load_factor"] == pytest.approx(carried / 2400, rel=0.01)
 

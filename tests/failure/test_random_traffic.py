@@ -8,10 +8,11 @@ import pytest
 import slabrel
 from random_roads import road_bridge
 from slabrel.failure.bending.at_means import mean_state
-from slabrel.failure.bending.finite_elements import ElaborateModel, Memory
+from slabrel.failure.bending.finite_elements import ElaborateModel
 from slabrel.failure.bending.positions import governing_slabs, survey
+from slabrel.failure.bending.storing import Solvers
+from slabrel.failure.bending.structure import Structure
 from slabrel.failure.sections.shear import Shear
-from slabrel.failure.structure import Structure
 from slabrel.model.building import build_slab
 
 DECKS = int(os.environ.get("SLABREL_ROADS", "3"))
@@ -44,7 +45,7 @@ def parkings(bridge, seed, measure):
 def test_collapse(seed):
     bridge = road_bridge(seed)
     slab = built(bridge.study)
-    searched = lower(governing_slabs(slab, survey(slab, Memory(), None))[0])
+    searched = lower(governing_slabs(slab, survey(slab, Solvers(), None))[0])
     worst, traffic = min(parkings(bridge, seed, lower), key=lambda pair: pair[0])
     print(f"collapse {seed}: {worst / searched:.4f}")
     assert worst > 0.98 * searched, traffic
@@ -52,7 +53,7 @@ def test_collapse(seed):
 
 def shear_reserves(slab):
     """Resistance over force, at the median, for each kind of cut."""
-    margins = np.concatenate([g(np.zeros((1, 1))) for g in Shear("shear", slab).margins(Structure((slab,), ()), 1.0)])
+    margins = (mode := Shear("shear", slab)).margins(Structure((slab,), ()), 1.0, mode.places)(np.zeros((1, 1)))[:, 0]
     return (1 + margins) / (1 - margins)
 
 

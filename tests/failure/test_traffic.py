@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import slabrel
 from slabrel.failure.bending.positions import governing_slabs, survey
+from slabrel.failure.bending.storing import Solvers
 from slabrel.mechanics.traffic.lanes import Situation, Stand
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge
@@ -30,7 +31,7 @@ def total(study, situation):
 def test_critical_position_of_an_axle_pair():
     """Midspan halves the distance between the resultant and one axle."""
     slab = build_slab(slabrel.load_study(crossed(10, 10)))
-    assert abs(governing_slabs(slab, survey(slab, None, None))[0].situation.stands[0].offset) == pytest.approx(
+    assert abs(governing_slabs(slab, survey(slab, Solvers(), None))[0].situation.stands[0].offset) == pytest.approx(
         2 / 4, abs=0.1
     )
     assert slabrel.collapse(crossed(10, 10))["lower"] == pytest.approx(100 / (20 / 10 * 4.5**2), rel=2e-3)

@@ -6,25 +6,18 @@ import numpy as np
 import pytest
 import slabrel
 from scipy import stats
-from slabrel.analyses.as_given import rate
 from slabrel.analyses.lifetime import at_times
 from slabrel.failure.bending.finite_elements import Memory
 from slabrel.failure.bending.positions import survey
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.structure import Structure
+from slabrel.failure.bending.storing import Solvers
 from slabrel.mechanics.traffic.lanes import Situation, Stand
 from slabrel.model.building import build_slab
-from slabrel.model.varying import with_value
 from slabrel.store import netcdf
 from slabrel.study.reading import merge
-from studies import ONE_WAY, ROOT, box, deck, layers, random, saved
+from studies import ONE_WAY, ROOT, assessed, box, deck, layers, random, saved
 
 CASES = ROOT / "tests/traffic"
 ON_COLUMNS = ROOT / "tests/traffic/three_spans_on_columns.yaml"
-
-
-def bridge(study):
-    return Bridge.of(Structure.lower(slabrel.load_study(study), None))
 
 
 def beam(*spans, moments=(100, 500, 100, 500), axle=10, **changes):
@@ -55,23 +48,25 @@ def test_a_span_whose_corrosion_has_not_begun_at_the_median():
 
 def test_the_traffic_moves_to_the_corroding_span_in_time():
     """By Monte Carlo on the beam mechanisms of both spans."""
-    aged = bridge(CASES / "corroding_other_span.yaml")
-    profile = at_times(aged.study, aged, [20, 80, 100])["beta"].sortby("time")
+    aged = assessed(CASES / "corroding_other_span.yaml")
+    profile = at_times(aged.scenario.study, aged, [20, 80, 100])["beta"].sortby("time")
     assert profile.values.ravel() == pytest.approx([4.14, 3.86, 2.61], abs=0.05)
 
 
 def test_the_axle_follows_the_weakest_place_of_a_field():
     """Monte Carlo on a beam gives 3.26 with the axle anywhere, and 3.39 with it near midspan."""
-    assert rate(bridge(CASES / "field_under_moving_axle.yaml"), "collapse")["beta"] == pytest.approx(3.26, abs=0.05)
+    assessment = assessed(CASES / "field_under_moving_axle.yaml")
+    index = assessment.beta(assessment.scenario)
+    assert index.safe < 3.26 == pytest.approx(index.beta, abs=0.05)
 
 
 def test_the_traffic_moves_on_when_its_span_is_strengthened():
     """Without top steel, each span carries 4 m / L."""
     study = beam(8, 6, moments=("100 + added", 500), axle="P", variables={"added": 0, "P": random("normal", 30, 10)})
     study["slab"]["zones"] = {"short": {"polygon": box(8, 0, 14, 1), "section": {"layers": layers(100, 500)}}}
-    before = bridge(study)
-    after = before.changed(with_value(before.study, "added", 100), before.study)
-    assert [float(rate(own, "collapse")["beta"]) for own in (before, after)] == pytest.approx([2, 3.667], abs=0.03)
+    assessment = assessed(study)
+    scenarios = assessment.scenario, assessment.scenario.changing("added", 100)
+    assert [assessment.beta(own).beta for own in scenarios] == pytest.approx([2, 3.667], abs=0.03)
 
 
 def test_a_narrow_weak_zone_off_midspan_is_found():
@@ -98,7 +93,7 @@ def test_a_long_deck_is_searched_span_by_span():
 
 def test_a_row_of_columns_is_one_pier_and_the_search_is_short():
     slab, cache = build_slab(slabrel.load_study(ON_COLUMNS)), Memory()
-    positions = survey(slab, cache, None)
+    positions = survey(slab, Solvers(cache), None)
     assert [round(panel.area) for panel in slab.road.panels] == [121, 176, 121]
     assert len(cache) <= 25
     assert 3.8 < positions["position_factor"].min() < 3.87
@@ -162,8 +157,8 @@ def test_an_axle_that_outgrows_another_in_time():
     variables = {"m": random("normal", 250, 20)}
     study = beam(6, moments=("m", 500, 100, 500), variables=variables, life={"age": 0})
     study["vehicles"]["axle"]["axles"] = [{"at": 0, "load": 100}, {"at": 9, "load": "40 + t"}]
-    aged = bridge(study)
-    betas = at_times(aged.study, aged, [0, 100])["beta"].sortby("time").values.ravel()
+    aged = assessed(study)
+    betas = at_times(aged.scenario.study, aged, [0, 100])["beta"].sortby("time").values.ravel()
     assert betas == pytest.approx([(250 - 150) / 20, (250 - 210) / 20], abs=0.04)
 
 

@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 import slabrel
 from random_decks import random_deck
-from slabrel.analyses.capacity import collapse_at_means
+from slabrel.analyses.capacity import collapse_at_means, model_at_means
 from slabrel.failure.bending import bracket
 from slabrel.failure.bending.at_means import mean_state
-from slabrel.failure.bending.finite_elements import ElaborateModel, Memory, UpperModel
+from slabrel.failure.bending.finite_elements import UpperModel
 from slabrel.mechanics.plastic.kinematics import on_finer
 from slabrel.mechanics.plastic.moving_nodes import moved
 from slabrel.model.building import build_slab
-from studies import EXAMPLE_1, ONE_WAY, ROOT, box, deck
+from slabrel.study.reading import merge
+from studies import EXAMPLE_1, ONE_WAY, ROOT, assessed, box, deck
 
 SLABS = ROOT / "tests" / "slabs"
 KNOWN = {
@@ -120,10 +121,8 @@ def test_the_size_limit_is_stated(monkeypatch):
 @pytest.mark.parametrize("seed", range(6))
 def test_random_decks_anywhere(seed):
     studies = random_deck(seed), random_deck(seed, 37.0 * seed, seed % 2, (5.3e5, 6.1e6))
-    models = (
-        ElaborateModel(build_slab(slabrel.load_study(study)), facets="exact", cache=Memory()) for study in studies
-    )
-    here, there = (collapse_at_means(model, both_sides=True) for model in models)
+    assessments = (assessed(merge(study, {"analysis": {"facets": "exact"}})) for study in studies)
+    here, there = (collapse_at_means(own, model_at_means(own), both_sides=True) for own in assessments)
     uppers = [float(result[name]) for result in (here, there) for name in ("upper", "yield_line")]
     assert 0 < max(here["lower"], there["lower"]) <= min(uppers) * (1 + 1e-4)
 

@@ -5,10 +5,9 @@ import pytest
 import slabrel
 from slabrel.analyses.comparison import BETAS, compare_models
 from slabrel.failure.sections.influence import elastic_plate
-from slabrel.failure.structure import Structure
 from slabrel.mechanics.elastic.cuts import mean_moments, mean_shears
 from slabrel.model.building import build_slab
-from studies import ONE_WAY, box, deck, random
+from studies import ONE_WAY, assessed, box, deck, random
 
 X = np.array([[1.0, 0]])
 
@@ -50,7 +49,7 @@ def test_structural_models_of_a_simply_supported_square():
     study = deck(box(0, 0, 10, 10), ["simple"] * 4, [{"pressure": 1}], ("m", "m", "2 * m", "2 * m"))
     study["variables"] = {"m": random("normal", 100, 5)}
     study["analysis"]["mesh_size"] = 1.6
-    result = compare_models(Structure.lower(slabrel.load_study(study), None))
+    result = compare_models(assessed(study))
     assert result["model_beta"].values == pytest.approx(np.tile(BETAS, (4, 1)), abs=0.02)
     assert result["model_load_factor"][:, 0].values / 0.9 == pytest.approx([24, 16, 1 / 0.0442, 1 / 0.0772], rel=0.03)
 

@@ -2,8 +2,7 @@
 
 import pytest
 import slabrel
-from slabrel.analyses.capacity import collapse_at_means
-from slabrel.failure.bending.finite_elements import ElaborateModel, Memory
+from slabrel.analyses.capacity import collapse_at_means, model_at_means
 from slabrel.model.building import build_slab
 from slabrel.output.report.page import _also_missed
 from slabrel.output.report.words import plain, said
@@ -12,7 +11,7 @@ from slabrel.output.values import values
 from slabrel.pipeline.jobs.keys import run_job
 from slabrel.pipeline.jobs.plan import plan_study
 from slabrel.pipeline.stages import STAGES
-from studies import ROOT, saved, strip
+from studies import ROOT, assessed, saved, strip
 
 
 def test_a_study_shows_its_inputs_as_text():
@@ -70,7 +69,7 @@ def test_values_in_words():
 def test_only_a_polygon_or_a_mesh_that_costs_is_named():
     def named(name, **analysis):
         slab = build_slab(slabrel.load_study({"extends": str(ROOT / f"tests/slabs/{name}.yaml"), "analysis": analysis}))
-        result = collapse_at_means(ElaborateModel(slab, cache=Memory()), True)
+        result = collapse_at_means(assessment := assessed(slab.study), model_at_means(assessment), True)
         return " ".join(given_away(values(result, "polygon_cost", "mesh_cost", "lower_exact", "upper")))
 
     assert named("square_clamped", facets="exact") == ""

@@ -18,7 +18,6 @@ import slabrel
 import xarray as xr
 import yaml
 from pydantic import BaseModel
-from slabrel.failure.bending.solver import TrafficSearch
 from slabrel.pipeline.jobs.keys import run_job
 from slabrel.pipeline.jobs.plan import plan_study
 from slabrel.pipeline.stages import STAGES
@@ -145,7 +144,7 @@ def test_a_part_that_was_not_declared_cannot_be_read():
             read_other()
 
 
-def test_a_rated_study_from_its_record_to_one_more_vehicle(tmp_path, monkeypatch):
+def test_a_rated_study_from_its_record_to_one_more_vehicle(tmp_path):
     plan = plan_study(SOURCE / "rated.yaml")
     list(compute(plan, plan.keys, tmp_path))
     summary = json.loads((tmp_path / "summary.json").read_text())
@@ -160,8 +159,8 @@ def test_a_rated_study_from_its_record_to_one_more_vehicle(tmp_path, monkeypatch
     assert weekly.max() == pytest.approx(0.975 * record[:168, 4].max() / 130.4, rel=0.02)
 
     fresh = slabrel.permit(plan.path, "barrow", dynamic_factor=1.3)
-    monkeypatch.setattr(TrafficSearch, "begin", None)  # no search begins anew
     reused = slabrel.permit(plan.path, "barrow", dynamic_factor=1.3, results=tmp_path)
+    assert reused.attrs["conditions"] == fresh.attrs["conditions"]
     for name in ("weight_by_code", "weight_by_target"):
         assert reused[name].item() == pytest.approx(fresh[name].item(), rel=0.005)
     assert reused["weight_by_target"].item() == pytest.approx((500 - 4 * 30 - 45) / 1.4625 / 1.3 / 9.80665, rel=0.01)

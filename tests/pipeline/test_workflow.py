@@ -89,7 +89,7 @@ def test_only_what_depends_on_a_change_reruns(folder):
     saved(strip(title="Strip", analysis=STUDY["analysis"] | {"target_beta": 3}), folder / "s.yaml")
     assert pending(folder) == shown | {"direct", "rating"}
     saved(strip(analysis=STUDY["analysis"], variables={"m": random("normal", 400, 31)}), folder / "s.yaml")
-    analyses = {"capacity", "levels", "direct", "effectivity", "taylor", "patterns", "rating"}
+    analyses = {"capacity", "known", "levels", "direct", "effectivity", "taylor", "patterns", "rating"}
     assert pending(folder) == shown | analyses
     shutil.rmtree(folder / ".snakemake")
     assert pending(folder) == shown | analyses

@@ -8,25 +8,23 @@ from typing import Any, get_args
 
 import xarray as xr
 
-from slabrel.analyses import reliability as any_limit_state
+from slabrel.analyses import reliability as one_state
 from slabrel.analyses import sweeps
-from slabrel.analyses.capacity import collapse_at_means
+from slabrel.analyses.capacity import collapse_at_means, findings_at_means, model_at_means
 from slabrel.analyses.code_rating import code_rating
-from slabrel.analyses.effectivity import first_order, zero_order
+from slabrel.analyses.direct import at_weakest, critical_situation
+from slabrel.analyses.effectivity import calibrated, first_order, zero_order
 from slabrel.analyses.own_model import OwnModel, own_effectivity
-from slabrel.analyses.recorded import with_record
+from slabrel.analyses.scenarios import assessed
+from slabrel.assessment.conditions import of_the_index, of_the_variables
 from slabrel.errors import StudyError
-from slabrel.failure.bending.bracket import refined_mesh
-from slabrel.failure.bending.finite_elements import ElaborateModel, Memory
-from slabrel.failure.bending.positions import governing_slabs, survey
-from slabrel.failure.bending.yield_lines import SimpleModel
-from slabrel.failure.structure import Structure
-from slabrel.model.building import build_slab
-from slabrel.model.validation import StudyLike, load_study, reading_warnings
+from slabrel.failure.bending.storing import Solvers
+from slabrel.model.validation import StudyLike, load_study
 from slabrel.model.varying import check_parameter
 from slabrel.store.datasets import merged, with_warnings
 from slabrel.store.netcdf import SolveCache
 from slabrel.study.analysis import COLLAPSE, Facets, Method, checked_gap
+from slabrel.study.schema import Study
 from slabrel.study.targets import target_beta
 from slabrel.text import suggestion
 
@@ -38,18 +36,17 @@ def collapse(study: StudyLike, facets: int | str | None = None, gap: float | Non
     """
     if facets not in (None, *get_args(Facets)):
         raise StudyError(f"facets: {facets!r} is not known; choose from {get_args(Facets)}")
-    (loaded, notes), cache = with_record(load_study(study)), Memory()
+    loaded = load_study(study)
     if gap is None and facets is None:
         gap = loaded.analysis.gap
     try:
         gap = None if gap is None else checked_gap(gap)
     except ValueError as error:
         raise StudyError(f"gap: {error}") from None
-    slab = build_slab(loaded)
-    positions = survey(slab, cache, gap) if slab.has_situations else None
-    slab = governing_slabs(slab, positions)[0]
-    model = ElaborateModel(slab, refined_mesh(slab, gap, cache), "exact" if gap else facets, cache)
-    return with_warnings(collapse_at_means(model, gap is not None, gap, positions), notes)
+    changes = {"gap": gap, "facets": facets or loaded.analysis.facets}
+    assessment = assessed(loaded.model_copy(update={"analysis": loaded.analysis.model_copy(update=changes)}))
+    result = collapse_at_means(assessment, model_at_means(assessment), gap is not None, gap)
+    return with_warnings(result, assessment.scenario.findings)
 
 
 def reliability(
@@ -64,20 +61,37 @@ def reliability(
 ) -> xr.Dataset:
     """`beta`, `pf` and `calls`, with the sensitivities and the 95 % interval where the method has them.
 
-    `samples` raises or lowers the limit on the effort of sampling. Raises ConvergenceError where there is no index.
+    Collapse also has `beta_safe`, a proved lower bound. `samples` raises or lowers the limit on the effort of sampling.
+    Raises ConvergenceError where there is no index.
     """
+    return _reliability(
+        Solvers(), load_study(study), limit_state, method, load_factor, seed, samples=samples, time=time
+    )
+
+
+def _reliability(
+    solvers: Solvers,
+    study: Study,
+    limit_state: str = COLLAPSE,
+    method: str = "auto",
+    load_factor: float = 1.0,
+    seed: int = 0,
+    *,
+    samples: int | None = None,
+    time: float | None = None,
+) -> xr.Dataset:
     if method not in get_args(Method):
         raise StudyError(f"method: '{method}' is not known; {suggestion(str(method), get_args(Method))}")
     if seed < 0 or (samples is not None and samples < (10 if limit_state == COLLAPSE else 1000)):
         raise StudyError("seed must not be negative, and samples must be at least 1000, or 10 solves for collapse")
-    loaded, notes = with_record(load_study(study))
+    assessment = assessed(study, solvers)
     if time is not None:
-        if loaded.life is None or not 0 <= time <= 500:
+        if study.life is None or not 0 <= time <= 500:
             raise StudyError("time: give 0 to 500 years since the bridge was built, in a study that has a life")
-        loaded = loaded.at_time(time)
-    samples = samples and int(samples)
-    result = any_limit_state.reliability(loaded, limit_state, method, _positive(load_factor), seed, samples)
-    return with_warnings(result, notes) if notes else result
+        assessment = assessment.of(assessment.scenario.at_time(time))
+    return one_state.reliability(
+        assessment, limit_state, method, _positive(load_factor), seed, samples and int(samples)
+    )
 
 
 def effectivity(
@@ -88,23 +102,30 @@ def effectivity(
     `model(values, load_factor)` replaces the finite elements, and returns the factor on all loads at collapse.
     Its calls are kept in the folder `cache`, which must serve that one model.
     """
-    load_factor, (loaded, read) = _positive(load_factor), with_record(load_study(study))
-    solves = Memory() if cache is None or model is not None else SolveCache(Path(cache))
-    structure, notes = Structure.lower(loaded, solves).weakest()
-    notes += read
-    slab, elaborate = structure.parked(structure.critical(load_factor))
-    if model is not None:
-        calls = None if cache is None else SolveCache(Path(cache), own=True)
-        return with_warnings(own_effectivity(slab, model, load_factor, calls), notes)
-    library = SimpleModel.of(slab, refined_mesh(slab, loaded.analysis.gap, solves), solves)
-    zero = zero_order(library, elaborate, load_factor)
-    return with_warnings(merged(zero, first_order(library, elaborate, load_factor, zero)), [*slab.warnings, *notes])
+    load_factor, kept = (
+        _positive(load_factor),
+        None if cache is None else SolveCache(Path(cache), own=model is not None),
+    )
+    assessment = assessed(load_study(study), Solvers(None if model else kept))
+    (scenario, notes), structure = at_weakest(assessment), assessment.at_weakest
+    if structure.slab.has_situations:
+        assessment.refined(scenario.loaded(load_factor), "form")
+    library, elaborate = calibrated(structure, critical_situation(structure, load_factor))
+    if model is None:
+        zero = zero_order(library, elaborate, load_factor)
+        result = merged(zero, first_order(library, elaborate, load_factor, zero))
+        result = with_warnings(
+            result, [*library.slab.warnings, *findings_at_means(assessment, model_at_means(assessment))]
+        )
+    else:
+        result = own_effectivity(library.slab, model, load_factor, kept)
+    found = *of_the_variables(library.slab), *of_the_index(scenario.study, library.slab, result)
+    return with_warnings(result, [*notes, *scenario.findings, *found])
 
 
 def rate(study: StudyLike) -> xr.Dataset:
     """The code rating by `analysis.partial_factors`: `rating_factor`, the least of `rating_factors`."""
-    loaded = load_study(study)
-    return with_warnings(code_rating(loaded, Memory()), reading_warnings(loaded))
+    return code_rating(assessed(load_study(study), record=False))
 
 
 def permit(
@@ -118,7 +139,7 @@ def permit(
     """The gross weight and axle load permitted, in tonnes, along `case`: `weight_by_code` and `weight_by_target`.
 
     Without `vehicle`, those of the study's own. A named one takes the place of the first, or is held to `line`.
-    `results` is the study's folder from a run, whose mechanisms are then reused.
+    `results` is the study's folder from a run, whose solves are then reused.
     """
     from slabrel.pipeline.asking import ask
 
@@ -131,7 +152,7 @@ def sweep(study: StudyLike, parameter: str, values: Iterable[float], **options: 
     check_parameter(loaded, parameter)
     if not listed or any(isinstance(value, str) for value in listed):
         raise StudyError("values: give at least one, as plain numbers in the unit that the variable is kept in")
-    return sweeps.sweep(loaded, parameter, listed, partial(reliability, **options))
+    return sweeps.sweep(loaded, parameter, listed, partial(_reliability, Solvers(), **options))
 
 
 def solve_for(
@@ -141,7 +162,7 @@ def solve_for(
     loaded = load_study(study)
     check_parameter(loaded, parameter)
     beta = target_beta(target, loaded.analysis.reference_period) if isinstance(target, str) else target
-    return sweeps.solve_for(loaded, parameter, beta, between, partial(reliability, **options))
+    return sweeps.solve_for(loaded, parameter, beta, between, partial(_reliability, Solvers(), **options))
 
 
 def _positive(load_factor: float) -> float:

@@ -1,98 +1,103 @@
-"""The index of each of a slab's limit states under a load, and the load that they permit."""
+"""The index of each of a slab's limit states under the loads as given, and the load that they permit."""
 
 import logging
-from contextlib import suppress
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.direct import Unreachable, load_factor_for
+from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.conditions import of_the_slab, of_the_variables
+from slabrel.assessment.scenario import Scenario
 from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.estimation.methods import interval_values
 from slabrel.estimation.sensitivity import sensitivities
-from slabrel.failure.bending.mechanisms import system_index
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.modes.collapse import REMOTE
-from slabrel.probability.roots import falling_root
+from slabrel.failure.settings import SETTINGS
+from slabrel.findings import PERMITTED, within
+from slabrel.probability.estimates import Z95
 from slabrel.store.datasets import along, dataset, merged, with_warnings
-from slabrel.study.analysis import ULTIMATE
+from slabrel.study.analysis import COLLAPSE, ULTIMATE
+from slabrel.study.schema import Study
 
 log = logging.getLogger(__name__)
 
 SURPRISE = -2.33  # the index of a test that fails 99 times in 100
-TOLERANCE = 0.015  # in beta
 
 
-def rating(bridge: Bridge, start: float | None = None) -> xr.Dataset:
-    """Every limit state under the loads as given. Sampled, if the direct analysis does not know all of it."""
-    study = bridge.study
-    sample = len(study.checks.names) > 1 or study.evidence.survived or study.fields or study.life
+def as_given(assessment: Assessment, scenario: Scenario, start: float = 1.0, method: str = "auto") -> xr.Dataset:
+    """Every limit state. The permitted load is left to the curve of collapse, where that describes the whole study."""
+    study, bridge = scenario.study, assessment.bridge(scenario)
 
     def one(name: str) -> xr.Dataset:
         try:
-            if sample:
-                return rate(bridge, name, verify=name != ULTIMATE)
-            return _described(bridge, name, {"beta": system_index(bridge.structure.modes(1.0)), "method": "SORM"})
+            return index_of(assessment, scenario, name, method, study.analysis.seed)
         except (NoBoundary, AlwaysFails) as error:
             beta = np.inf if isinstance(error, NoBoundary) else -np.inf
             return dataset({"beta": beta}, [f"There is no index, since {error}."])
 
-    rated = along("limit_state", study.checks.names, one)
-    if bridge.ultimate == ULTIMATE:  # the error of sampling must not lift a system above one of its modes
-        betas = rated["beta"]
-        betas.loc[ULTIMATE] = np.minimum(betas.loc[ULTIMATE], betas.loc[study.checks.series].min())
-        if "pf" in rated:
-            rated["pf"].loc[ULTIMATE] = special.ndtr(-betas.loc[ULTIMATE])
-    return with_warnings(merged(rated, permitted_load(bridge, start)), bridge.warnings()) if sample else rated
+    results: dict[str, xr.Dataset] = {}
+
+    def in_turn(name: str) -> xr.Dataset:
+        members = [results[own] for own in study.checks.series if own in results and name == ULTIMATE]
+        return results.setdefault(name, held_below(one(name), members))
+
+    # The sections come first, so that in a run the stage `known` has meanwhile made the solves for collapse.
+    order = sorted(study.checks.names, key=lambda name: (name == ULTIMATE, name == COLLAPSE))
+    rated = along("limit_state", order, in_turn).sel(limit_state=study.checks.names)
+    if len(study.checks.names) > 1 or study.evidence.survived or study.fields or study.life:
+        rated = merged(rated, permitted_load(assessment, scenario, start))
+    slab = bridge.structure.slab
+    return with_warnings(rated, [*bridge.assumptions(), *of_the_slab(slab), *of_the_variables(slab)])
 
 
-def rate(bridge: Bridge, name: str, verify: bool = True) -> xr.Dataset:
-    if verify:
-        bridge.verify(name, 1.0)
-    estimate, warnings = bridge.estimate(name, 1.0)
-    if name == bridge.ultimate and any(then.index(name, 1.0) < SURPRISE for then in bridge.past):
-        warnings.append("The model gave a survived load less than a 1 % chance. Check both before relying on it.")
-    return with_warnings(_described(bridge, name, interval_values(estimate) | {"method": estimate.method}), warnings)
+def index_of(
+    assessment: Assessment, scenario: Scenario, name: str, method: str, seed: int, samples: int | None = None
+) -> xr.Dataset:
+    """With the design point of its nearest mode, and what is found there."""
+    index, bridge = assessment.beta(scenario, name, method, seed, samples), assessment.bridge(scenario, name)
+    (point, place, _, at_point), variables = bridge.critical(name, scenario.load_factor)[0], bridge.structure.variables
+    values: dict[str, Any] = interval_values(index.estimate) | sensitivities(variables, variables, point)
+    values |= {
+        "method": index.estimate.method,
+        "place": place,
+        "beta_form": point.beta,
+        "pf": special.ndtr(-index.beta),
+    }
+    values |= {"target_beta": scenario.study.target(name) or np.nan if assessment.judged else np.nan}
+    if index.proof:
+        values |= {"beta_safe": index.safe, "safe_states": index.proof.safe_states, "calls": bridge.structure.solves}
+    if name == COLLAPSE:
+        values |= {"beta_mechanisms": index.by_mechanisms, "misses": index.misses, "cov": index.estimate.spread / Z95}
+    notes: list[Any] = [*index.findings, *(at_point() if name != ULTIMATE and point.beta < SETTINGS.remote else ())]
+    if name == scenario.study.checks.overall and any(then.index(name, 1.0, seed) < SURPRISE for then in bridge.past):
+        notes.append("The model gave a survived load less than a 1 % chance. Check both before relying on it.")
+    return dataset(values, notes)
 
 
-def _described(bridge: Bridge, name: str, values: dict[str, Any]) -> xr.Dataset:
-    (point, place, _, warnings), variables = bridge.critical(name, 1.0)[0], bridge.structure.variables
-    values |= sensitivities(variables, variables, point) | {"place": place, "beta_form": point.beta}
-    values |= {"pf": special.ndtr(-values["beta"]), "target_beta": bridge.study.target(name) or np.nan}
-    return dataset(values, warnings() if name != ULTIMATE and point.beta < REMOTE else ())
+def held_below(system: xr.Dataset, members: Sequence[xr.Dataset]) -> xr.Dataset:
+    """The error of sampling must not lift a series system above one of its modes."""
+    least = min((float(own["beta"]) for own in members), default=np.inf)
+    if not float(system["beta"]) > least:
+        return system
+    safe = min(float(system["beta_safe"]), least) if "beta_safe" in system else None
+    return system.assign(dataset({"beta": least, "pf": special.ndtr(-least), "beta_safe": safe}).data_vars)
 
 
-def permitted_load(bridge: Bridge, start: float | None = None) -> xr.Dataset:
-    """At which the ultimate system meets its target, and each of its modes its own."""
-    target = bridge.study.target(bridge.ultimate)
-    if target is None:
+def goals(study: Study) -> dict[str, float]:
+    """The target of the ultimate limit state, and that of each of its modes that asks for more."""
+    whole = study.target(study.checks.overall)
+    own = {name: study.target(name) or 0.0 for name in study.checks.series}
+    return {} if whole is None else {study.checks.overall: whole} | {n: goal for n, goal in own.items() if goal > whole}
+
+
+def permitted_load(assessment: Assessment, scenario: Scenario, start: float = 1.0) -> xr.Dataset:
+    if not (wanted := goals(scenario.study)):
         return dataset({})
     log.info("permitted load")
     try:
-        if start is None:
-            start = 1.0
-            with suppress(ConvergenceError):
-                start = load_factor_for(bridge.structure, target, 0.3, probe=False)[0]
-        factor = _permitted(bridge, bridge.ultimate, target, start)
-        for name in bridge.study.checks.series:
-            if (own := bridge.study.target(name) or 0) > target:
-                factor = min(factor, _permitted(bridge, name, own, factor))
+        factor, _, index = assessment.solve_for(scenario.loaded, wanted, start, scenario.study.analysis.seed)
     except ConvergenceError as error:
         return dataset({"permitted_load_factor": np.nan}, [f"There is no permitted load factor: {error}."])
-    return dataset({"permitted_load_factor": factor})
-
-
-def _permitted(bridge: Bridge, name: str, target: float, start: float) -> float:
-    """Search on the margins as they are, verify there by solves, and repeat until both agree."""
-    for _ in range(6):
-        start = falling_root(lambda factor: bridge.index(name, factor) - target, start, TOLERANCE)
-        if not 0 < start < np.inf:
-            raise Unreachable(f"beta stays {'above' if start else 'below'} {target:g} at every load")
-        if all(mode.is_exact for mode in bridge.members(name)):
-            return start
-        bridge.verify(name, start)
-        if bridge.index(name, start) > target - 2 * TOLERANCE:
-            return start
-    raise ConvergenceError(f"the search for the load at beta = {target:g} did not settle")
+    return dataset({"permitted_load_factor": factor}, within(PERMITTED, index.doubts if index else ()))

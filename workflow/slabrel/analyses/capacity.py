@@ -8,15 +8,18 @@ import numpy as np
 import xarray as xr
 
 from slabrel.analyses.work_equation import work_equation
-from slabrel.caveats import BRITTLE
+from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.conditions import of_the_slab
 from slabrel.errors import ConvergenceError
-from slabrel.failure import holding_down
+from slabrel.failure.bending import holding_down
 from slabrel.failure.bending.at_means import lower_at_means, mean_state
-from slabrel.failure.bending.bracket import bracket, gap_warnings, mesh_cost
+from slabrel.failure.bending.bracket import bracket, gap_warnings, mesh_cost, refined_mesh
 from slabrel.failure.bending.finite_elements import ElaborateModel
-from slabrel.failure.bending.positions import describe, governing_slabs
+from slabrel.failure.bending.situations import describe
 from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.failure.sections.screening import screened
+from slabrel.findings import Finding, Kind, within
+from slabrel.mechanics.plastic.lower_bound import Field
 from slabrel.model.slab import FINITE_ELEMENTS
 from slabrel.store.datasets import dataset
 
@@ -26,7 +29,7 @@ MODEST = 0.5  # MPa
 
 
 def collapse_at_means(
-    elaborate: ElaborateModel, both_sides: bool, gap: float | None = None, positions: xr.Dataset | None = None
+    assessment: Assessment, elaborate: ElaborateModel, both_sides: bool, gap: float | None = None
 ) -> xr.Dataset:
     """The lower bound with its moment field, the yield-line patterns, and if asked the upper bound on the same mesh."""
     slab, mesh = elaborate.slab, elaborate.plate.mesh
@@ -34,10 +37,7 @@ def collapse_at_means(
     values: dict[str, Any] = {"lower": field.factor, "moments": field.moments}
     values |= {"equilibrium_residual": field.equilibrium_residual, "yield_residual": field.yield_residual}
     values["critical_position"] = describe(slab) if slab.has_situations else None
-    brittle = slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field))
-    warnings = [*slab.warnings, *(f"At the means: {warning}" for warning in brittle)]
-    warnings += holding_down.at_means(governing_slabs(slab, positions), positions, elaborate.cache)
-    warnings += screened(slab, field.factor) + _owed_to_tension(elaborate, field.factor)
+    warnings: list[Finding | str] = [*slab.warnings, *findings_at_means(assessment, elaborate, field)]
     lines = SimpleModel.of(slab, mesh, elaborate.cache).optimise(*mean_state(slab))
     lines = [replace(line, factor=line.factor * (1 + ROUNDING)) for line in lines]
     if both_sides:
@@ -58,7 +58,21 @@ def collapse_at_means(
     return dataset(values | {"pattern": names, "pattern_factor": [best[name] for name in names]}, warnings)
 
 
-def _owed_to_tension(elaborate: ElaborateModel, factor: float) -> list[str]:
+def model_at_means(assessment: Assessment) -> ElaborateModel:
+    """The study's own lower bound, in the load case and position that govern."""
+    slab, cache = assessment.structure.slab, assessment.solvers.cache
+    return ElaborateModel(slab, refined_mesh(slab, slab.study.analysis.gap, cache), cache=cache)
+
+
+def findings_at_means(assessment: Assessment, elaborate: ElaborateModel, field: Field | None = None) -> list[Finding]:
+    """What any result for collapse rests on."""
+    slab, field = elaborate.slab, field or lower_at_means(elaborate)
+    brittle = within("At the means", slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field)))
+    found = [*of_the_slab(slab), *brittle, *holding_down.at_means(slab, assessment.structure)]
+    return found + screened(slab, field.factor) + _owed_to_tension(elaborate, field.factor)
+
+
+def _owed_to_tension(elaborate: ElaborateModel, factor: float) -> list[Finding]:
     slab = elaborate.slab
     steel = np.array([not bars.is_concrete for bars in slab.bars])[slab.cells.layer]
     if steel.all():
@@ -69,8 +83,7 @@ def _owed_to_tension(elaborate: ElaborateModel, factor: float) -> list[str]:
     except ConvergenceError:
         bare = 0.0
     without = f"the lower bound on this mesh is {bare:.4g}, not {factor:.4g}" if bare > 0 else "no safe field was found"
-    brittle = f"The collapse load relies on the concrete's {BRITTLE}. Without it, {without}."
-    return [brittle] * bool(bare < 0.98 * factor)
+    return [Kind.TENSION_AT_MEANS(without=without)] * bool(bare < 0.98 * factor)
 
 
 def _for_want_of_top_steel(elaborate: ElaborateModel, lower: float, upper: float) -> list[str]:

@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.as_given import TOLERANCE
 from slabrel.arrays import Array
+from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.scenario import Scenario
 from slabrel.errors import ConvergenceError
-from slabrel.failure.bridge import Bridge
+from slabrel.findings import Finding
 from slabrel.model.period import changes_with_time
 from slabrel.model.variables.joint import build_variables
-from slabrel.model.varying import with_value
 from slabrel.probability.form import MAX_BETA
 from slabrel.store.datasets import dataset
 from slabrel.study.expressions import parse
@@ -22,13 +22,14 @@ from slabrel.study.kinds import Point
 ACTIONS = ("leave", "strengthen", "replace")
 NODES = 4  # amounts of strengthening first analysed
 AHEAD = (0, 0.5, 0.8, 1)  # shares of the years counted, at which a slab that deteriorates is analysed
-GRID = 801
+GRID, TOLERANCE = 801, 0.015  # amounts; and in beta, for the interpolation between those analysed
 HIGHEST = 9.0  # beta, beyond which failure costs nothing
 
 
-def weigh(bridge: Bridge, load_factor: float) -> xr.Dataset:
+def weigh(assessment: Assessment, load_factor: float) -> xr.Dataset:
     """Each action at its cheapest, and at its cheapest that meets the target."""
-    study, name = bridge.study, bridge.ultimate
+    scenario, notes = assessment.scenario.loaded(load_factor), list[Finding]()
+    study, name = scenario.study, scenario.study.checks.overall
     decision, target = study.decision, study.target(name)
     assert decision
     works, constants = decision.strengthening, dict(build_variables(study).constants)
@@ -37,16 +38,17 @@ def weigh(bridge: Bridge, load_factor: float) -> xr.Dataset:
     def risk(beta: Array) -> Array:
         return -np.expm1(periods * special.log_ndtr(beta))
 
-    def index(state: Bridge) -> float:
-        state.verify(name, load_factor)
-        return float(np.clip(state.index(name, load_factor), -MAX_BETA, MAX_BETA))
+    def index(state: Scenario) -> float:
+        beta, found = assessment.index(state, name, study.analysis.seed)
+        notes.extend(own for own in found if all(own.kind is not old.kind for old in notes))
+        return float(np.clip(beta, -MAX_BETA, MAX_BETA))
 
-    def indices(state: Bridge) -> Array:
+    def indices(state: Scenario) -> Array:
         """Now, and that of the mean risk of the periods to come."""
         now, ahead = index(state), (periods - 1) * study.analysis.reference_period
-        if ahead <= 0 or not changes_with_time(study, state.structure.slab.used):
+        if ahead <= 0 or not changes_with_time(study, assessment.slab.used):
             return np.array([now, now])
-        later = (index(state.changed(state.study.at_time(study.time + ahead * own), state.before)) for own in AHEAD[1:])
+        later = (index(state.at_time(study.time + ahead * own)) for own in AHEAD[1:])
         betas = np.interp(np.linspace(0, 1, round(periods) + 1), AHEAD, [now, *later])
         return np.array([now, min(special.ndtri_exp(special.log_ndtr(betas).mean()), MAX_BETA)])
 
@@ -54,14 +56,14 @@ def weigh(bridge: Bridge, load_factor: float) -> xr.Dataset:
     new = parse(decision.replacement_cost)(constants | {"beta": betas, "load_factor": load_factor}) + 0 * betas
     replacing = _Option(betas, betas, new + (decision.failure_cost + new) * risk(betas))
     loss = decision.failure_cost + new[replacing.best(target) or 0]
-    now, lasting = indices(bridge)[:, None]
+    now, lasting = indices(scenario)[:, None]
 
     def strengthened(amounts: Array, betas: Array) -> _Option:
         costs = parse(works.cost)(constants | {works.variable: amounts, "load_factor": load_factor})
         return _Option(amounts, betas[:, 0], costs + loss * risk(betas[:, 1]))
 
     def after(amount: float) -> Array:
-        return indices(bridge.changed(with_value(study, works.variable, amount), before=study))
+        return indices(scenario.changing(works.variable, amount))
 
     leaving = _Option(now * np.nan, now, loss * risk(lasting))
     options = leaving, _optimised(after, strengthened, works.between, target), replacing
@@ -70,7 +72,7 @@ def weigh(bridge: Bridge, load_factor: float) -> xr.Dataset:
         amounts, reached, costs = np.array([option.at(option.best(least)) for option in options]).T
         values |= {f"{prefix}amount": amounts, f"{prefix}action_beta": reached, f"{prefix}expected_cost": costs}
         values[f"best_{prefix}action"] = ACTIONS[int(np.nanargmin(costs))] if np.isfinite(costs).any() else ""
-    return dataset(values | {"meets_target": (values["action_beta"] >= (target or -np.inf) - TOLERANCE) * 1})
+    return dataset(values | {"meets_target": (values["action_beta"] >= (target or -np.inf) - TOLERANCE) * 1}, notes)
 
 
 class _Option:

@@ -12,11 +12,16 @@ from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
+from slabrel.failure.bending.bracket import refined_mesh
+from slabrel.failure.bending.design_points import first_of, known_modes, mode_near, nearest_mode
+from slabrel.failure.bending.known import Model, ModelSolver
 from slabrel.failure.bending.mechanisms import CollapseProblem, Mode
+from slabrel.failure.bending.solver import PlasticSolver
+from slabrel.failure.bending.structure import Structure
 from slabrel.failure.bending.yield_lines import SimpleModel
-from slabrel.failure.mode_search import Model, ModeSearch
-from slabrel.model.slab import Mechanism
-from slabrel.probability.form import find_design_point, linearise
+from slabrel.mechanics.traffic.lanes import Situation
+from slabrel.model.slab import TIPPING, Mechanism
+from slabrel.probability.form import linearise
 from slabrel.probability.sorm import second_order
 from slabrel.store.datasets import dataset
 
@@ -43,18 +48,17 @@ def closest_pattern(problem: CollapseProblem, library: Model, elaborate: Model) 
     """
     median = np.zeros(len(problem.slab.variables.names))
     planes = elaborate(*problem.state(median))
-    point = find_design_point(problem.margin(planes[0]), median)
-    for plane in planes[1:]:  # what governs at the median need not govern at the design point
-        with suppress(ConvergenceError):
-            point = min(point, find_design_point(problem.margin(plane), median), key=lambda own: own.beta)
-    state = problem.state(point.u)
+    nearest = first_of(known_modes(problem, planes))  # what governs at the median need not govern at the design point
+    if nearest.mechanism.name == TIPPING:
+        return TIPPING, 1.0
+    point, state = nearest.point, problem.state(nearest.point.u)
 
     def agreement(mechanism: Mechanism) -> float:
         calibrated = replace(problem, strength=_constant(float(1 / mechanism.ratio(*state))))
         gradient = linearise(calibrated.margin(mechanism), point.u)[1]
         return float(gradient @ point.alpha / (np.linalg.norm(gradient) or 1))
 
-    best_of_kind = {mechanism.name: mechanism for mechanism in reversed(library(*state))}
+    best_of_kind = {mechanism.name: mechanism for mechanism in reversed(library(*state)) if mechanism.name != TIPPING}
     agreements = [(agreement(kind), kind) for kind in best_of_kind.values()]
     good = max(value for value, _ in agreements) - AS_GOOD
     best = min((kind for value, kind in agreements if value >= good), key=lambda kind: float(kind.ratio(*state)))
@@ -65,7 +69,7 @@ def closest_pattern(problem: CollapseProblem, library: Model, elaborate: Model) 
 class Earlier:
     """What the zero order has found at other load factors, from which the next one starts."""
 
-    alone: ModeSearch  # on the simple model without a factor
+    alone: ModelSolver  # on the simple model without a factor
     known: list[Mechanism] = field(default_factory=list)  # of the elaborate model
 
 
@@ -73,13 +77,15 @@ def zero_order(
     library: SimpleModel, elaborate: Model, load_factor: float, earlier: Earlier | None = None
 ) -> xr.Dataset:
     """Find the constant nu at which the simple model's design point lies on the elaborate model's limit state."""
-    plain, earlier = CollapseProblem(library.slab, load_factor), earlier or Earlier(ModeSearch(library))
+    plain, earlier = CollapseProblem(library.slab, load_factor), earlier or Earlier(library.solver())
     known = earlier.known
     pattern, nu = closest_pattern(plain, library, elaborate)
+    if pattern == TIPPING:  # which both models have exactly, whatever their strength
+        return iterate(library, lambda u: 1.0, load_factor, pattern, nu, earlier.alone)
     if known:
         with suppress(ConvergenceError):
             problem = CollapseProblem(library.slab, load_factor, _constant(nu))
-            state = plain.state(ModeSearch(library.only(pattern)).modes(problem, probe=False)[0].point.u)
+            state = plain.state(nearest_mode(problem, library.solver(pattern)).point.u)
             nu *= min(float(mechanism.ratio(*state)) for mechanism in (*known, *elaborate(*plain.state(plain.origin))))
 
     def gathering(capacities: Array, loads: Array) -> list[Mechanism]:
@@ -90,17 +96,17 @@ def zero_order(
 
 
 def iterate(
-    library: SimpleModel, kappa_r: Kappa, load_factor: float, pattern: str, nu: float, alone: ModeSearch | None = None
+    library: SimpleModel, kappa_r: Kappa, load_factor: float, pattern: str, nu: float, alone: ModelSolver | None = None
 ) -> xr.Dataset:
     """The zero order from a first nu, which took one solve."""
-    slab, simple = library.slab, ModeSearch(library.only(pattern))
+    slab, simple = library.slab, library.solver(pattern)
     plain = CollapseProblem(slab, load_factor)
     history, warnings = [], []
     for _ in range(MAX_ITERATIONS):
         if nu < TIPPED:
             raise ConvergenceError("the deck tips off its bearings, which no factor on its strength describes")
         problem = CollapseProblem(slab, load_factor, _constant(nu))
-        mode = simple.modes(problem, probe=False)[0]
+        mode = nearest_mode(problem, simple)
         kappa = kappa_r(mode.point.u)
         history.append((nu, mode.beta, kappa))
         if converged := abs(kappa - 1) < TOLERANCE:
@@ -116,7 +122,7 @@ def iterate(
         beta_sorm = np.nan
         warnings.append(f"For the zero order, {error}.")
     try:
-        beta_simple = (alone or ModeSearch(library)).modes(plain, probe=False)[0].beta
+        beta_simple = nearest_mode(plain, alone or library.solver()).beta
     except ConvergenceError as error:
         beta_simple = np.nan
         warnings.append(f"The simple model alone has no index: {error}.")
@@ -166,14 +172,15 @@ def first_order(
     """Check a zero-order result with a nu that is linear in the physical variables about its design point."""
     if np.isnan(zero["beta"]):
         raise ConvergenceError("the zero order has none")
-    slab, simple = library.slab, ModeSearch(library.only(str(zero["calibrated_pattern"].item())))
+    slab, simple = library.slab, library.solver(pattern := str(zero["calibrated_pattern"].item()))
     centre, target = zero["design_point"].values, float(zero["beta"])
-    nu, gradient = expansion(CollapseProblem(slab, load_factor), simple.model, elaborate, centre)
+    plain = CollapseProblem(slab, load_factor)
+    nu, gradient = (1.0, 0 * centre) if pattern == TIPPING else expansion(plain, simple.model, elaborate, centre)
 
     def nearest(k: float) -> Mode:
         """The zero order's own mode, since the expansion does not hold as far as any other."""
         problem = CollapseProblem(slab, load_factor, lambda x: (nu + (x - centre) @ gradient) / k)
-        return simple.near(problem, zero["u"].values)
+        return mode_near(problem, simple, zero["u"].values)
 
     first = nearest(1.0)
     k_r, mode = _secant(nearest, first, target)
@@ -193,3 +200,12 @@ def _secant(nearest: Callable[[float], Mode], mode: Mode, target: float) -> tupl
         k, previous, mode = k + step, mode.beta, nearest(k + step)
         slope = min((mode.beta - previous) / step, -0.1)
     raise ConvergenceError("the search for k_r did not settle")
+
+
+def calibrated(structure: Structure, situation: Situation) -> tuple[SimpleModel, Model]:
+    """The simple and the elaborate model, with the traffic held in one situation."""
+    slab, solver = next(pair for pair in structure.cases if pair[0].situation.case == situation.case)
+    assert isinstance(solver, PlasticSolver)
+    slab = slab.parked(situation)
+    mesh = refined_mesh(slab, slab.study.analysis.gap, structure.cache)
+    return SimpleModel.of(slab, mesh, structure.cache), solver.parked(situation)

@@ -8,35 +8,34 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.as_given import rating
+from slabrel.analyses.as_given import as_given
 from slabrel.analyses.pictures import pictures
 from slabrel.analyses.reliability import named
 from slabrel.arrays import Array
-from slabrel.failure.bridge import Bridge
+from slabrel.assessment.assessment import Assessment
 from slabrel.probability.form import MAX_BETA
-from slabrel.store.datasets import along, dataset, gathered, merged, warnings_of, with_warnings
+from slabrel.store.datasets import along, dataset, findings_of, gathered, merged, with_warnings
 from slabrel.study.analysis import COLLAPSE
 from slabrel.study.schema import Study
 
 
-def at_times(study: Study, bridge: Bridge | None, times: Sequence[float]) -> xr.Dataset:
+def at_times(study: Study, assessment: Assessment | None, times: Sequence[float]) -> xr.Dataset:
     """Every limit state at each time. The latest comes first, since it shows the modes that corrosion brings."""
     permitted: list[float] = []
 
     def analyse(t: float) -> xr.Dataset:
-        nonlocal bridge
         then, parts, drawn = study.at_time(t), [], xr.Dataset()
-        if bridge:
-            bridge = bridge.changed(then)
-            parts.append(rating(bridge, permitted[-1] if permitted else None))
-            drawn = pictures(bridge, [COLLAPSE]).isel(picture=slice(1), missing_dims="ignore")
+        if assessment:
+            scenario = assessment.scenario.at_time(t)
+            parts.append(as_given(assessment, scenario, permitted[-1] if permitted else 1.0, "quick"))
+            drawn = pictures(assessment, scenario, [COLLAPSE]).isel(picture=slice(1), missing_dims="ignore")
             if "permitted_load_factor" in parts[0] and parts[0]["permitted_load_factor"] > 0:
                 permitted.append(float(parts[0]["permitted_load_factor"]))
         if study.limit_states:
             parts.append(along("limit_state", list(study.limit_states), partial(named, then, seed=study.analysis.seed)))
-        kept = ("beta", "beta_low", "beta_high", "beta_form", "alpha", "permitted_load_factor")
+        kept = ("beta", "beta_safe", "beta_low", "beta_high", "beta_form", "alpha", "permitted_load_factor")
         joined = xr.merge([part[[n for n in kept if n in part]] for part in parts], join="outer", compat="no_conflicts")
-        return with_warnings(joined.merge(drawn).drop_attrs(deep=False), chain(*map(warnings_of, parts)))
+        return with_warnings(joined.merge(drawn).drop_attrs(deep=False), chain(*map(findings_of, parts)))
 
     return along("time", sorted(times, reverse=True), analyse)
 

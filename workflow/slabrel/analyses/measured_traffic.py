@@ -10,13 +10,11 @@ import shapely
 import xarray as xr
 
 from slabrel.arrays import Array
-from slabrel.caveats import SHORT_RECORD
 from slabrel.failure.bending.at_means import mean_state
-from slabrel.failure.bending.finite_elements import Cache, Memory
-from slabrel.failure.bending.positions import restored, survey
-from slabrel.failure.bending.solver import TrafficSearch
-from slabrel.failure.modes.shape import modes_of
+from slabrel.failure.bending.storing import Solvers
+from slabrel.failure.modes import modes_of
 from slabrel.failure.sections.elastic import ElasticMode
+from slabrel.findings import Finding, Kind
 from slabrel.mechanics.deck import left_normal
 from slabrel.mechanics.traffic.crossings import InfluenceLines, full_weeks, greatest_effects
 from slabrel.mechanics.traffic.lanes import Lane, Way, beside
@@ -44,7 +42,7 @@ class Surface(NamedTuple):
     at: Callable[[Array], Array]
 
 
-def measured_traffic(study: Study, positions: xr.Dataset | None, cache: Cache | None) -> xr.Dataset:
+def measured_traffic(study: Study, solvers: Solvers) -> xr.Dataset:
     """The surface on which the site's traffic is the greatest share gives the distribution for all."""
     (item,) = study.evidence.traffic
     record = read_record(
@@ -63,7 +61,7 @@ def measured_traffic(study: Study, positions: xr.Dataset | None, cache: Cache | 
         raise study.error(
             (*KEY, "file"), f"it has {weeks} full weeks, and a fit needs {LEAST_WEEKS}; record for longer"
         )
-    surfaces = list(governing_surfaces(slab, survey(slab, cache, None) if positions is None else positions, cache))
+    surfaces = list(governing_surfaces(slab, solvers))
     lines = [influence_lines(slab, surfaces, lanes[label.casefold()], item.track) for label in record.lanes]
     for label in (label for label, own in zip(record.lanes, lines, strict=True) if not own.values.any()):
         raise study.error((*KEY, "lanes", label), "this lane misses the deck; check its points")
@@ -83,7 +81,7 @@ def measured_traffic(study: Study, positions: xr.Dataset | None, cache: Cache | 
     rules = {rule: len(rows) for rule, rows in record.dropped.items()} | {"outside a full week": int((~kept).sum())}
     values |= {"rule": list(rules), "vehicles_dropped": list(rules.values())}
     values["dropped_rows"] = [", ".join(map(str, record.dropped.get(rule, [])[:8])) for rule in rules]
-    warnings = list(record.warnings)
+    warnings = list[Finding | str](record.warnings)
     for label in record.lanes:
         start, end = np.array(lanes[label.casefold()]) - slab.deck.origin
         way = Way(start, (end - start) / np.linalg.norm(end - start), 0.0, (Lane(label, 0.0),))
@@ -92,7 +90,7 @@ def measured_traffic(study: Study, positions: xr.Dataset | None, cache: Cache | 
                 f"{share:.0%} of the weight in the record's lane {label} is beside the deck, and is left out."
             )
     if weeks < ENOUGH_WEEKS:
-        warnings.append(f"{SHORT_RECORD}: {weeks} weeks show neither the seasons nor the rare vehicles of a year.")
+        warnings.append(Kind.SHORT_RECORD(weeks=weeks))
     if values["chance_of_greatest"] < 0.01:
         greatest = f"the record's greatest week, {values['weekly_share'].max():.2f}, a chance of under 1 %"
         warnings.append(f"The fit gives {greatest}, so it misses the tail. Treat such vehicles as a load case.")
@@ -119,15 +117,15 @@ def _fitted(study: Study, shares: Array, names: list[str]) -> dict[str, Any]:
     return values | {"return_period": YEARS, "return_share": levels[worst]}
 
 
-def governing_surfaces(slab: SlabModel, positions: xr.Dataset, cache: Cache | None) -> Iterator[Surface]:
+def governing_surfaces(slab: SlabModel, solvers: Solvers) -> Iterator[Surface]:
     """The worst mechanism of each span, and the worst cuts and supports."""
-    search, state = restored(TrafficSearch(slab, cache), positions), mean_state(slab)
-    sites = sorted(search.sites, key=lambda site: site.factor(state))
-    spans = {int(site.start.steps.argmin()): site for site in reversed(sites)}
+    solver, state = solvers.of(slab), mean_state(slab)
+    sites = solver.search(state)
+    spans = {int(site.start.steps.argmin()): site for site in reversed(sites) if site.start}
     for span, site in sorted(spans.items(), key=lambda pair: pair[1].factor(state))[:EACH]:
         if site.factor(state) <= RIVAL * sites[0].factor(state):
             name = "collapse" + f" of span {span + 1}" * (len(spans) > 1)
-            yield Surface(name, partial(search.surface, site.best(state).mechanism))
+            yield Surface(name, solver.surface(site.best(state).mechanism))
     for name, mode in modes_of(slab).items():
         if isinstance(mode, ElasticMode) and name in slab.study.checks.series:
             found = [own for own in mode.failing() if own[2].row is not None]
@@ -152,8 +150,8 @@ def influence_lines(slab: SlabModel, surfaces: list[Surface], line: Any, track: 
 
 def governing_lines(study_path: str | Path) -> list[InfluenceLines]:
     """For two lanes, one each way, about the middle of a study's first way. A benchmark needs no record for them."""
-    slab, cache = build_slab(load_study(study_path)), Memory()
+    slab = build_slab(load_study(study_path))
     assert slab.road
-    surfaces, way = list(governing_surfaces(slab, survey(slab, cache, None), cache)), slab.road.layout.ways[0]
+    surfaces, way = list(governing_surfaces(slab, Solvers())), slab.road.layout.ways[0]
     ends = ([way.point(along * side, -1.75 * side) + slab.deck.origin for along in (0, 1)] for side in (1, -1))
     return [influence_lines(slab, surfaces, line, 2.0) for line in ends]

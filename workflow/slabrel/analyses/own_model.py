@@ -13,9 +13,9 @@ from slabrel.analyses.effectivity import deviations, first_order, iterate, simpl
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.finite_elements import Cache
+from slabrel.failure.bending.known import Model
 from slabrel.failure.bending.mechanisms import CollapseProblem
 from slabrel.failure.bending.yield_lines import SimpleModel
-from slabrel.failure.mode_search import Model
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import build_variables
 from slabrel.store.datasets import dataset, merged

@@ -8,11 +8,12 @@ import shapely
 import xarray as xr
 
 from slabrel.arrays import Array
+from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.scenario import Scenario
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.mechanisms import RIVAL
-from slabrel.failure.bending.positions import encoded
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.modes.shape import Picture
+from slabrel.failure.bending.situations import encoded
+from slabrel.failure.shape import Picture
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.store.datasets import dataset
@@ -28,9 +29,9 @@ def picture_grid(deck: Deck) -> Array:
     return np.stack(np.meshgrid(*map(np.linspace, low, high, counts)), axis=2)
 
 
-def pictures(bridge: Bridge, names: Iterable[str]) -> xr.Dataset:
-    """Of these modes under the loads as given, for a bridge that has been rated. Empty without traffic."""
-    found: list[tuple[str, float, Picture]] = []
+def pictures(assessment: Assessment, scenario: Scenario, names: Iterable[str]) -> xr.Dataset:
+    """Of these modes under the loads as given, for a scenario that has been assessed. Empty without traffic."""
+    found, bridge = list[tuple[str, float, Picture]](), assessment.bridge(scenario)
     for name in names if any(bridge.structure.slab.roads.values()) else ():
         with suppress(ConvergenceError):  # the rating says why it has no design point
             places, shown = bridge.critical(name, 1.0), list[Situation]()

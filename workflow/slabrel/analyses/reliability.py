@@ -1,4 +1,4 @@
-"""From the name of a limit state to its analysis."""
+"""The index of any one limit state, by the method asked for."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,86 +7,91 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses import sampling
-from slabrel.analyses.direct import direct
-from slabrel.errors import ConvergenceError
-from slabrel.estimation.methods import DISAGREEMENT, analyse
-from slabrel.failure import holding_down
-from slabrel.failure.bending.finite_elements import Cache, ElaborateModel
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.modes.collapse import latest_modes
-from slabrel.failure.sections.screening import screened
-from slabrel.failure.structure import Structure
+from slabrel.analyses.as_given import held_below, index_of
+from slabrel.analyses.capacity import findings_at_means, model_at_means
+from slabrel.analyses.direct import nearest_mode_values
+from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.bridge import Bridge
+from slabrel.assessment.conditions import of_the_index, of_the_slab, of_the_variables
+from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
+from slabrel.estimation.methods import DISAGREEMENT, analyse, first_order
+from slabrel.failure.bending.mechanisms import system_index
+from slabrel.findings import Finding
 from slabrel.model.limit_states import expressions_of
-from slabrel.model.period import named_event, slab_period
-from slabrel.model.validation import random_slab
-from slabrel.store.datasets import dataset, warnings_of, with_warnings
+from slabrel.model.period import named_event
+from slabrel.store.datasets import dataset, findings_of, warnings_of, with_warnings
 from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study
 
+FIRST_ORDER = "form", "sorm"
+SAMPLED = ["beta_low", "beta_high", "pf_low", "pf_high", "cov", "misses", "beta_mechanisms"]
+
 
 def reliability(
-    study: Study, name: str, method: str, load_factor: float, seed: int, samples: int | None, cache: Cache | None = None
+    assessment: Assessment, name: str, method: str, load_factor: float, seed: int, samples: int | None
 ) -> xr.Dataset:
+    """With the findings that a verdict on this limit state would have."""
+    study = assessment.scenario.study
     if study.slab and name in study.checks.names:
-        if name != COLLAPSE or study.evidence.survived or (study.life and slab_period(random_slab(study))):
-            return _built_in(study, name, method, load_factor, seed, samples, cache)
-        structure = Structure.lower(study, cache)
-        result = collapse_reliability(structure, method, load_factor, seed, samples)
-        mode = min(latest_modes(structure, load_factor), key=lambda own: own.beta)
-        notes = holding_down.at_design_point(mode, structure)
-        notes = notes or holding_down.at_means(structure.slabs, structure.positions, structure.cache)
-        notes += screened(structure.slab, structure.factor_at_means)
-        return with_warnings(result, [*structure.slab.warnings, *notes])
-    expressions_of(study, name)
-    if load_factor != 1:
-        raise study.error(("limit_states", name), "load_factor applies to a slab's loads; sweep a constant here")
-    return named(study, name, method, seed, samples)
+        result, slab = _built_in(assessment, name, method, load_factor, seed, samples), assessment.slab
+    else:
+        expressions_of(study, name)
+        if load_factor != 1:
+            raise study.error(("limit_states", name), "load_factor applies to a slab's loads; sweep a constant here")
+        result, slab = named(study, name, method, seed, samples), None
+    return with_warnings(result, [*assessment.scenario.findings, *of_the_index(study, slab, result)])
 
 
 def named(study: Study, name: str, method: str = "auto", seed: int = 0, samples: int | None = None) -> xr.Dataset:
     event, every, period = named_event(study, name)
     result = analyse(event, every, method, seed, samples)
-    return with_warnings(result, [period.warning(method not in ("form", "sorm"))] if period else [])
+    return with_warnings(result, [period.warning(method not in FIRST_ORDER)] if period else [])
 
 
 def _built_in(
-    study: Study, name: str, method: str, load_factor: float, seed: int, samples: int | None, cache: Cache | None
+    assessment: Assessment, name: str, method: str, load_factor: float, seed: int, samples: int | None
 ) -> xr.Dataset:
-    """A slab's other limit states, and collapse given what it has survived or over a period."""
-    if name == ULTIMATE or study.checks.modes[name].needs_collapse or study.evidence.survived:
-        bridge = Bridge.of(Structure.lower(study, cache))
-    else:  # the elastic plate alone, which places the traffic itself
-        slab = random_slab(study)
-        bridge = Bridge.of(Structure.of([slab], [ElaborateModel(slab)]))
-    bridge.verify(name, load_factor)
-    event = bridge.event(name, load_factor)
-    places = bridge.critical(name, load_factor)
-    starts = tuple(place.point.u for place in places)
-    result = analyse(replace(event, starts=starts), event.variables, method, seed, samples and max(samples, 1000))
-    notes = [*bridge.structure.slab.warnings, *places[0].warnings(), *bridge.warnings(method not in ("form", "sorm"))]
-    if name in (COLLAPSE, ULTIMATE):
-        notes += screened(bridge.structure.slab, bridge.structure.factor_at_means)
+    scenario, members = assessment.scenario.loaded(load_factor), []
+    for own in scenario.study.checks.series if name == ULTIMATE else ():
+        try:
+            members.append(index_of(assessment, scenario, own, "quick" if method in FIRST_ORDER else "auto", seed))
+        except (NoBoundary, AlwaysFails):  # the system says whether it has an index
+            continue
+    result = held_below(index_of(assessment, scenario, name, method, seed, samples), members)
+    bridge = assessment.bridge(scenario, name)
+    result = _with_first_order(result.drop_vars("target_beta"), bridge, name, load_factor, method)
+    slab = bridge.structure.slab
+    notes: list[Finding | str] = [*(own for member in members for own in findings_of(member)), *slab.warnings]
+    notes += [*bridge.assumptions(method not in FIRST_ORDER), *of_the_slab(slab), *of_the_variables(slab)]
+    if COLLAPSE in bridge.members(name):
+        notes += findings_at_means(assessment, model_at_means(assessment))
     return with_warnings(result, notes)
 
 
-def collapse_reliability(structure: Structure, method: str, factor: float, seed: int, solves: int | None) -> xr.Dataset:
-    """FORM and SORM by solves; every sampling method on the mechanisms found, corrected by further solves."""
-    result = direct(structure, factor)
-    warnings = warnings_of(result)
-    if method in ("form", "sorm"):
-        beta = float(result[f"beta_{method}"])
-        if structure.variables.fields:  # the series system of the modes, each by this method
-            beta = float(result["beta_system_form"]) if method == "form" else float(result["beta_system"])
-        if np.isnan(beta):
-            raise ConvergenceError(next(warning for warning in warnings if warning.startswith("SORM")).rstrip("."))
-        values: dict[str, Any] = {"beta": beta, "pf": special.ndtr(-beta), "method": method.upper()}
+def _with_first_order(sampled: xr.Dataset, bridge: Bridge, name: str, load_factor: float, method: str) -> xr.Dataset:
+    """With the values of FORM and SORM, which give `beta` if one of them is the method."""
+    beta, event, structure = float(sampled["beta"]), bridge.event(name, load_factor), bridge.structure
+    of_all = None
+    if name == COLLAPSE and not (event.tests or bridge.period):
+        first = nearest_mode_values(structure, load_factor, beta)
+        if method in FIRST_ORDER and structure.variables.fields:  # the series system of the modes, each by this method
+            of_all = system_index(structure.modes(load_factor), method == "sorm")
+            first = with_warnings(
+                first, ["A random field has more modes than the search lists, so beta may be too high."]
+            )
+        form, system = float(first["beta_form"]), system_index(structure.modes(load_factor))
+        if method not in FIRST_ORDER and min(abs(form - beta), abs(system - beta)) > DISAGREEMENT:
+            first = with_warnings(first, [f"FORM gives beta = {form:.2f} and sampling {beta:.2f}, which is reported."])
     else:
-        control, more = sampling.prepare(structure, factor, method, seed)
-        count = solves or sampling.solves_needed(structure, control, seed)
-        values, rough = sampling.confirmed(control.estimate, *sampling.batch(structure, factor, control, count, seed))
-        warnings += more + rough
-        form, system = float(result["beta_form"]), float(result["beta_system"])
-        if min(abs(form - values["beta"]), abs(system - values["beta"])) > DISAGREEMENT:
-            warnings.append(f"FORM gives beta = {form:.2f} and sampling {values['beta']:.2f}, which is reported.")
-    return with_warnings(result.assign(dataset(values | {"calls": structure.solves}).data_vars), warnings)
+        starts = tuple(place.point.u for place in bridge.critical(name, load_factor))
+        first = first_order(replace(event, starts=starts), event.variables, method, sampled)
+    kept = sampled[[own for own in sampled.data_vars if own in ("beta", "pf") or own not in first]]
+    result = with_warnings(
+        first.assign(kept.data_vars).drop_attrs(deep=False), [*findings_of(sampled), *findings_of(first)]
+    )
+    if method not in FIRST_ORDER:
+        return result
+    if np.isnan(beta := float(result[f"beta_{method}"]) if of_all is None else of_all):
+        raise ConvergenceError(next(own for own in warnings_of(result) if own.startswith("SORM")).rstrip("."))
+    values: dict[str, Any] = {"beta": beta, "pf": special.ndtr(-beta), "method": method.upper()}
+    return result.drop_vars(SAMPLED, errors="ignore").assign(dataset(values).data_vars)

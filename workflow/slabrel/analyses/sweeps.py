@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import xarray as xr
 
+from slabrel.assessment import targets
 from slabrel.errors import ConvergenceError
 from slabrel.model.variables.joint import build_variables
 from slabrel.model.varying import with_value
@@ -38,7 +39,11 @@ def solve_for(study: Study, parameter: str, target: float, between: Point | None
             f"beta is {excess(low) + target:.2f} at {parameter} = {low:g} and {excess(high) + target:.2f} at {high:g}, "
             f"so {target:g} does not lie between them"
         )
-    root = brentq(lambda value: 0.0 if abs(excess(value)) < 2e-4 else excess(value), low, high, rtol=1e-6)
+
+    def between_them(own: targets.Excess, start: float) -> float:
+        return float(brentq(lambda value: 0.0 if abs(own(value)) < 2e-4 else own(value), low, high, rtol=1e-6))
+
+    root = targets.solve_for(excess, at, between_them, low)
     if abs(excess(root)) > TOLERANCE:
         raise ConvergenceError(f"beta jumps past {target:g} at {parameter} = {root:g}")
     return at(root).merge(dataset({"value": root, "target_beta": target})).assign_attrs(parameter=parameter)

@@ -1,25 +1,30 @@
 """What each piece of evidence is worth, and what a proof test would be."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.as_given import TOLERANCE, permitted_load, rate
+from slabrel.analyses.as_given import permitted_load
 from slabrel.analyses.reliability import named
+from slabrel.assessment import targets
+from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.scenario import Scenario
 from slabrel.errors import ConvergenceError, NoBoundary, StudyError
-from slabrel.failure.bridge import Bridge
+from slabrel.findings import Finding, within
 from slabrel.model.variables.joint import has_prior
 from slabrel.model.variables.measurements import MEASURED, named_by
 from slabrel.model.variables.traffic_fit import as_given
 from slabrel.probability.roots import falling_root
 from slabrel.store.datasets import along, dataset, gathered, merged
-from slabrel.study.analysis import COLLAPSE
 from slabrel.study.evidence import TEST_SHARES, SurvivedLoad
 from slabrel.study.reading import dotted
 from slabrel.study.schema import Study
+
+TOLERANCE = 0.015  # in beta, of the test load needed
 
 
 def subsets(study: Study) -> dict[str, Study]:
@@ -36,90 +41,98 @@ def subsets(study: Study) -> dict[str, Study]:
     }
 
 
-def before_and_after(study: Study, bridge: Bridge | None) -> xr.Dataset:
-    variants = subsets(study)
+def before_and_after(study: Study, assessment: Assessment | None) -> xr.Dataset:
+    variants, seed = subsets(study), study.analysis.seed
 
     def index(label: str, name: str) -> xr.Dataset:
-        if bridge and name == bridge.ultimate:
-            return rate(bridge.changed(variants[label]), name)[["beta"]].drop_attrs(deep=False)
+        if assessment and name == study.checks.overall:
+            found = assessment.beta(replace(assessment.scenario, study=variants[label]), name, seed=seed)
+            return dataset({"beta": found.beta}, found.doubts)
         try:
-            return named(variants[label], name, seed=study.analysis.seed)[["beta"]].drop_attrs(deep=False)
+            return named(variants[label], name, seed=seed)[["beta"]].drop_attrs(deep=False)
         except StudyError as error:  # without its evidence, nothing in it may be random
             raise ConvergenceError("no random variable enters it") from error
 
-    names = [*([bridge.ultimate] if bridge else []), *study.limit_states]
+    names = [*([study.checks.overall] if assessment else []), *study.limit_states]
     return along("evidence", list(variants), lambda label: along("limit_state", names, partial(index, label)))
 
 
-def permitted_without(bridge: Bridge) -> xr.Dataset:
+def permitted_without(assessment: Assessment) -> xr.Dataset:
     """The permitted load with only the evidence that cannot be left out."""
-    variants = subsets(bridge.study)
-    return permitted_load(bridge.changed(variants.get("none", variants["all"])))
+    variants = subsets(assessment.scenario.study)
+    return permitted_load(assessment, replace(assessment.scenario, study=variants.get("none", variants["all"])))
 
 
-def given_survival(bridge: Bridge, load_factor: float) -> xr.Dataset:
-    bridge.verify(COLLAPSE, load_factor)
-    estimate, warnings = bridge.estimate(COLLAPSE, load_factor, "importance")
-    return dataset({"beta": estimate.beta}, warnings)
+def given_survival(assessment: Assessment, load_factor: float) -> xr.Dataset:
+    index = assessment.beta(assessment.scenario.loaded(load_factor), seed=assessment.scenario.study.analysis.seed)
+    return dataset({"beta": index.beta, "beta_safe": index.safe}, index.findings)
 
 
 def planned_loads(study: Study, collapse_factor: float) -> list[float]:
     return sorted(set(study.analysis.test_loads or [float(f"{share * collapse_factor:.3g}") for share in TEST_SHARES]))
 
 
-def _tested(bridge: Bridge, load: float | None) -> Bridge:
+def _tested(scenario: Scenario, load: float | None) -> Scenario:
     """With one test now in place of the loads that it has survived, and with all its other evidence."""
-    study = bridge.study
+    study = scenario.study
     others = [item for item in study.evidence.survived if not isinstance(item, SurvivedLoad)]
     survived = [*others, *([] if load is None else [SurvivedLoad(load_factor=load)])]
     evidence = study.evidence.model_copy(update={"survived": survived})
-    return bridge.changed(study.model_copy(update={"evidence": evidence}))
+    return replace(scenario, study=study.model_copy(update={"evidence": evidence}))
 
 
-def _risk(tested: Bridge) -> float:
-    (test,) = tested.past
-    test.verify(test.ultimate, 1.0)
-    return float(special.ndtr(-test.index(test.ultimate, 1.0)))
+def _risk(assessment: Assessment, tested: Scenario) -> tuple[float, list[Finding]]:
+    (test,) = assessment.bridge(tested).past
+    beta, findings = assessment.index(test, test.study.checks.overall, test.study.analysis.seed)
+    return float(special.ndtr(-beta)), within("In the test", findings)
 
 
-def proof_test(bridge: Bridge, load: float) -> xr.Dataset:
+def proof_test(assessment: Assessment, load: float) -> xr.Dataset:
     """Beta and the permitted load after this load is survived, and the risk that it is not."""
-    tested = _tested(bridge, load)
-    risk = dataset({"test_risk": _risk(tested)})
+    tested, study = _tested(assessment.scenario, load), assessment.scenario.study
+    chance, findings = _risk(assessment, tested)
+    risk = dataset({"test_risk": chance}, findings)
     try:
-        tested.verify(tested.ultimate, 1.0)
-        estimate, warnings = tested.estimate(tested.ultimate, 1.0)
+        index = assessment.beta(tested, study.checks.overall, "auto", study.analysis.seed)
     except NoBoundary:
         rated = dataset({"beta": np.inf}, ["No search found a state that survives this test and fails in service."])
     except ConvergenceError as error:
         return merged(risk, dataset({"beta": np.nan}, [f"No result, since {error}."]))
     else:
-        rated = dataset({"beta": estimate.beta}, warnings)
-    return merged(rated, risk, permitted_load(tested))
+        rated = dataset({"beta": index.beta}, index.findings)
+    return merged(rated, risk, permitted_load(assessment, tested))
 
 
-def needed_test(bridge: Bridge, batches: Sequence[xr.Dataset]) -> xr.Dataset:
+def needed_test(assessment: Assessment, batches: Sequence[xr.Dataset]) -> xr.Dataset:
     """The curve, with the least test load that meets the target."""
-    curve, name, untested = gathered(batches, "test_load"), bridge.ultimate, _tested(bridge, None)
-    untested.verify(name, 1.0)
-    prior, target = untested.index(name, 1.0), bridge.study.target(name)
+    curve, study, tested = (
+        gathered(batches, "test_load"),
+        assessment.scenario.study,
+        cache(partial(_tested, assessment.scenario)),
+    )
+    name, seed = study.checks.overall, study.analysis.seed
+    (prior, findings), target = assessment.index(tested(None), name, seed), study.target(name)
     values = {"beta_untested": prior, "target_beta": target}
     if target is None or prior >= target:
-        return merged(curve, dataset(values | {"needed_test_load": None if target is None else 0.0}))
+        return merged(curve, dataset(values | {"needed_test_load": None if target is None else 0.0}, findings))
 
-    def shortfall(load: float) -> float:
-        tested = _tested(bridge, load)
-        tested.verify(name, 1.0)
-        return target - tested.index(name, 1.0)
+    def root(shortfall: targets.Excess, start: float) -> float:
+        if not 0 < (load := falling_root(shortfall, start, TOLERANCE)) < np.inf:
+            raise ConvergenceError("no test load reaches the target")
+        return load
 
     known = curve["beta"].where(np.isfinite(curve["beta"]), drop=True)
     start = np.interp(target, np.maximum.accumulate(known.values), known["test_load"]) if len(known) else 1.0
     try:
-        load = falling_root(shortfall, float(start), TOLERANCE)
-        if not 0 < load < np.inf:
-            raise ConvergenceError("no test load reaches the target")
-        values |= {"needed_test_load": load, "needed_test_risk": _risk(_tested(bridge, load))}
-        return merged(curve, dataset(values))
+        load = targets.solve_for(
+            lambda own: target - assessment.bridge(tested(own)).index(name, 1.0, seed),
+            lambda own: assessment.index(tested(own), name, seed),
+            root,
+            float(start),
+        )
+        risk, in_test = _risk(assessment, tested(load))
+        findings += assessment.index(tested(load), name, seed)[1] + in_test
+        return merged(curve, dataset(values | {"needed_test_load": load, "needed_test_risk": risk}, findings))
     except ConvergenceError as error:
         values["needed_test_load"] = np.nan
         return merged(curve, dataset(values, [f"The test needed is unknown, since {error}."]))

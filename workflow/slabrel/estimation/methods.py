@@ -27,29 +27,50 @@ ROUGH = 0.05  # half the interval of beta
 
 def analyse(event: Event, every: Variables, method: str, seed: int = 0, samples: int | None = None) -> xr.Dataset:
     """`every` holds all the study's variables, for the table of sensitivities."""
-    modes, tests = {name: Counted(g) for name, g in event.modes.items()}, tuple(map(Counted, event.tests))
-    event = replace(event, modes=dict(modes), tests=tests)
-    values: dict[str, Any] = {}
-    warnings: list[str] = []
-    first = None
-    if method != "monte-carlo":
-        try:
-            first = approximate(event, QUICK if method in ("form", "sorm") else THOROUGH, method in ("sorm", "auto"))
-            values = first.values | sensitivities(every, event.variables, first.points[0])
-        except ConvergenceError as error:
-            if method in ("form", "sorm"):
-                raise
-            warnings = [f"FORM and SORM have no result: {error}."] * (method == "auto")
-    if first and method in ("form", "sorm"):
-        if first.no_sorm:
-            raise ConvergenceError(first.no_sorm)
-        values["beta"], how, warnings = values[f"beta_{method}"], method.upper(), first.warnings
+    event, counted = _counting(event)
+    first, values, warnings = _approximated(event, every, method)
+    if method in ("form", "sorm"):
+        values["beta"], how = values[f"beta_{method}"], method.upper()
     else:
-        estimate, more = sampled(event, method, seed, samples, first.points if first and not tests else None)
+        estimate, more = sampled(event, method, seed, samples, first.points if first and not event.tests else None)
         values, how = values | interval_values(estimate), estimate.method
         warnings += more + (_disagreements(first, estimate, method) if first and not event.spells else [])
-    values |= {"pf": special.ndtr(-values["beta"]), "calls": sum(g.calls for g in (*modes.values(), *tests))}
+    values |= {"pf": special.ndtr(-values["beta"]), "calls": sum(g.calls for g in counted)}
     return dataset(values | {"method": how}, warnings)
+
+
+def first_order(event: Event, every: Variables, method: str, result: xr.Dataset) -> xr.Dataset:
+    """What `analyse` would say of FORM and SORM, beside a result that has been sampled already."""
+    event, counted = _counting(event)
+    first, values, warnings = _approximated(event, every, method)
+    if first and method not in ("form", "sorm") and not event.spells and np.isfinite(result["beta_low"]):
+        beta, low, high = (float(result[name]) for name in ("beta", "beta_low", "beta_high"))
+        warnings += _disagreements(first, Estimate(beta, low, high, method, np.zeros(0), np.zeros(0)), method)
+    return dataset(values | {"calls": sum(g.calls for g in counted)}, warnings)
+
+
+def _counting(event: Event) -> tuple[Event, list[Counted]]:
+    modes, tests = {name: Counted(g) for name, g in event.modes.items()}, tuple(map(Counted, event.tests))
+    return replace(event, modes=dict(modes), tests=tests), [*modes.values(), *tests]
+
+
+def _approximated(
+    event: Event, every: Variables, method: str
+) -> tuple[Approximation | None, dict[str, Any], list[str]]:
+    """With its values and warnings. Raises ConvergenceError if the method is FORM or SORM, and has no result."""
+    alone = method in ("form", "sorm")
+    if method == "monte-carlo":
+        return None, {}, []
+    try:
+        first = approximate(event, QUICK if alone else THOROUGH, method in ("sorm", "auto"))
+        values = first.values | sensitivities(every, event.variables, first.points[0])
+    except ConvergenceError as error:
+        if alone:
+            raise
+        return None, {}, [f"FORM and SORM have no result: {error}."] * (method == "auto")
+    if alone and first.no_sorm:
+        raise ConvergenceError(first.no_sorm)
+    return first, values, first.warnings * alone
 
 
 def interval_values(estimate: Estimate) -> dict[str, float]:

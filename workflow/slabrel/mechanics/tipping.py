@@ -43,11 +43,6 @@ def rigid_works(deck: Deck, planes: Array) -> Array:
     return np.where(on_axis, 0, sunk) * [own.resultant for own in deck.footprints]
 
 
-def tipping_works(deck: Deck) -> Array:
-    """[motion, load]: the work of each unit load on each of `tipping_motions`."""
-    return rigid_works(deck, tipping_motions(deck))
-
-
 def _heights(planes: Array, points: Array) -> Array:
     """[plane, point]."""
     return planes[:, :1] + planes[:, 1:] @ points.T

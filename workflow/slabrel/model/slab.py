@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from slabrel.arrays import Array
-from slabrel.caveats import BRITTLE, DUCTILITY
 from slabrel.errors import ConvergenceError
+from slabrel.findings import Finding, Kind
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.mesh.meshing import default_size, triangulate
 from slabrel.mechanics.mesh.snapping import snap
@@ -26,7 +26,7 @@ from slabrel.probability.search import scouting_sample
 from slabrel.study.expressions import Expression, parse
 from slabrel.study.schema import Study
 
-FINITE_ELEMENTS = "finite_elements"
+FINITE_ELEMENTS, TIPPING = "finite_elements", "tipping"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,9 @@ class Mechanism:
         """The factor on `scaled` at which it forms, on top of `constant`."""
         work = self.work @ scaled
         return float((self.dissipation @ capacities - self.work @ constant) / work) if work > 0 else np.inf
+
+    def is_same(self, other: "Mechanism") -> bool:
+        return self.work.tobytes() == other.work.tobytes() and self.dissipation.tobytes() == other.dissipation.tobytes()
 
     def ratio(self, capacities: Array, loads: Array) -> Array:
         """The factor on all loads at which this mechanism forms."""
@@ -211,7 +214,7 @@ class SlabModel:
         """From curvatures integrated over each cell, [cell, face, component]."""
         return Mechanism(self.cells.dissipation(curvature), work, name, self.situation)
 
-    def ductility_warnings(self, x: Array, mechanism: Mechanism, figures: bool = True) -> list[str]:
+    def ductility_warnings(self, x: Array, mechanism: Mechanism, figures: bool = True) -> list[Finding]:
         """Names the layers that yield in this mechanism but are too brittle at x for plastic theory."""
         values = self.variables.at(x)
         shares = mechanism.dissipation * self.capacities(x[None])[0]
@@ -226,12 +229,8 @@ class SlabModel:
                     figure = f" (x/d = {ratio:.2f})" * figures
                     brittle.setdefault(limit, []).append(f"{bars.name} in {self.sections[bars.zone].name}{figure}")
         plain = np.array([bars.is_concrete for bars in self.bars])[self.cells.layer]
-        relies = [f"The concrete's {BRITTLE}, resists part of this mechanism."]
-        text = DUCTILITY + " <= {}, but these layers yield and are more brittle: {}. "
-        found = [
-            text.format(limit, ", ".join(own)) + "Check their rotation capacity." for limit, own in brittle.items()
-        ]
-        return found + relies * bool(not figures and shares[plain].sum() > 0.02 * shares.sum())
+        found = [Kind.DUCTILITY(limit=limit, layers=", ".join(own)) for limit, own in brittle.items()]
+        return found + [Kind.TENSION_IN_MECHANISM()] * bool(not figures and shares[plain].sum() > 0.02 * shares.sum())
 
 
 def slab_variables(study: Study, every: Variables, used: Iterable[Expression], cells: Cells) -> Variables:

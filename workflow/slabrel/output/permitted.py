@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from slabrel.findings import conditions
 from slabrel.output.values import Results, number, permitted_load, rows, values, word
+from slabrel.store.datasets import findings_of
 from slabrel.study.analysis import COLLAPSE
 from slabrel.study.schema import Study
 
@@ -20,7 +22,7 @@ def code_rating(result: xr.Dataset) -> dict[str, Any]:
         for case, row in rows(result, "case")
     }
     governing = {"case": word(result, "governing_case"), "limit_state": word(result, "governing_check")}
-    return values(result, "rating_factor") | governing | {"cases": cases}
+    return values(result, "rating_factor") | governing | {"cases": cases, "conditions": conditions(findings_of(result))}
 
 
 def ladder(study: Study, results: Results) -> list[dict[str, Any]]:

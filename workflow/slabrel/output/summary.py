@@ -7,10 +7,9 @@ from typing import Any
 import xarray as xr
 
 from slabrel.model.validation import reading_warnings
-from slabrel.output.conditions import assumptions, missed_modes
 from slabrel.output.permitted import code_rating, ladder, weights
 from slabrel.output.values import Results, number, permitted_load, rows, values, word
-from slabrel.output.verdict import verdict
+from slabrel.output.verdict import assumptions, verdict
 from slabrel.store.datasets import warnings_of
 from slabrel.study.schema import Study
 
@@ -28,6 +27,7 @@ CURVE = {
     "beta_direct_form": ("direct", "beta_form"),
     "beta_direct_sorm": ("direct", "beta_sorm"),
     "beta_direct_system": ("direct", "beta_system"),
+    "beta_safe": ("direct", "beta_safe"),
     "beta_upper": ("upper", "beta_system"),
     "beta_survived": ("survival", "beta"),
 }
@@ -49,7 +49,7 @@ def summarise(study: Study, results: Results) -> dict[str, Any]:
             summary["critical_position"] = str(results["capacity"]["critical_position"].item())
     if "direct" in results:
         summary["curve"] = _curve(results)
-        warnings += _zero_order_warnings(summary["curve"]) + missed_modes(results)
+        warnings += _zero_order_warnings(summary["curve"])
     if "limit_states" in results:
         summary["limit_states"] = {own: _limit_state(study, results["limit_states"], own) for own in study.limit_states}
     if "inverse" in results:
@@ -110,11 +110,6 @@ def _zero_order_warnings(curve: list[dict[str, Any]]) -> list[str]:
             f"The zero order overstates beta by up to {max(errors):.2f}: the yield-line pattern does not depend on the "
             "variables as the slab does. Use the direct analysis."
         )
-    if min(errors, default=0) < -ZERO_ORDER_LIMIT / 2:
-        warnings.append(
-            f"The zero order found a failure point nearer than the direct analysis did, by up to {-min(errors):.2f} in "
-            "beta. The direct analysis has missed a mode, and its results are too high."
-        )
     return warnings
 
 
@@ -131,7 +126,7 @@ def _sampling_warnings(study: Study, summary: Mapping[str, Any], results: Result
 
 def _rating(study: Study, result: xr.Dataset) -> dict[str, Any]:
     return {
-        name: values(row, "beta", "beta_low", "beta_high", "beta_form", "pf")
+        name: values(row, "beta", "beta_low", "beta_high", "beta_form", "pf", "beta_safe", "safe_states")
         | {"target_beta": study.target(name), "method": word(row, "method"), "place": word(row, "place")}
         for name, row in rows(result, "limit_state")
     }

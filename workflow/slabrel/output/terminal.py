@@ -20,6 +20,8 @@ COLUMNS = {
     "beta_first_order": ("order 1", ".2f"),
     "beta_direct_form": ("FORM", ".2f"),
     "beta_direct_sorm": ("SORM", ".2f"),
+    "beta_direct_system": ("beta", ".2f"),
+    "beta_safe": ("safe", ".2f"),
     "beta_upper": ("upper", ".2f"),
     "beta_survived": ("survived", ".2f"),
 }
@@ -80,6 +82,13 @@ def sentence(verdict: Mapping[str, Any]) -> str:
     return f"{words.capitalize()}: {subject} has {index}{target}, under the loads as given"
 
 
+def proved(state: Mapping[str, Any]) -> str:
+    """Both betas of collapse, and what the lower one rests on."""
+    beta, safe, states = state["beta"], state["beta_safe"], counted(state["safe_states"], "safe state")
+    least = "no lower bound is" if safe is None else f"beta_safe = {math.floor(100 * safe) / 100:.2f} is"
+    return f"beta = {shown(beta)} by the mechanisms found, and {least} proved by {states}"
+
+
 def rated(rating: Mapping[str, Any]) -> str:
     where = rating["limit_state"] + f" in case {rating['case']}" * bool(rating["case"])
     return f"{_down(rating['rating_factor'], 3)} with partial factors, by {where}"
@@ -116,7 +125,8 @@ def given_away(collapse: Mapping[str, Any]) -> list[str]:
 
 
 def other_warnings(summary: Mapping[str, Any]) -> list[str]:
-    return [own for own in summary["warnings"] if own not in summary["verdict"].get("conditions", ())]
+    """Those that are not shown as conditions, whatever the words before them that say where they apply."""
+    return [own for own in summary["warnings"] if not own.endswith(tuple(summary["verdict"].get("conditions", ())))]
 
 
 def folded(line: str) -> list[str]:
@@ -136,8 +146,8 @@ def describe(summary: Mapping[str, Any], brief: bool = False) -> str:
     if brief and warnings:
         lines.append(f"  {counted(len(warnings), 'warning')} in the report")
     lines += [f"  Warning: {own}" for own in warnings if not brief]
-    if "limit_state" in verdict:
-        lines += [f"  {sentence(verdict)}", *(f"  Condition: {own}" for own in verdict.get("conditions", ()))]
+    lines += [f"  {sentence(verdict)}"] if "limit_state" in verdict else []
+    lines += [f"  Condition: {own}" for own in verdict.get("conditions", ())]
     return "\n".join(part for line in lines for part in folded(printable(line)))
 
 
@@ -157,7 +167,7 @@ def _figures(summary: Mapping[str, Any]) -> list[str]:
         lines.append(
             "  Beta of collapse by yield lines, alone and calibrated by the effectivity factor nu "
             "(k_r near 1 confirms it), "
-            "and by finite elements:"
+            "and by finite elements, which also prove the safe value:"
         )
         lines += aligned([heading for heading, _ in columns.values()], rows)
     if "permitted_load_factor" in summary:
@@ -167,10 +177,12 @@ def _figures(summary: Mapping[str, Any]) -> list[str]:
         lines.append(f"  Rating factor: {rated(summary['code_rating'])}")
     lines += [f"  Weight: {weighed(own)}" for own in summary.get("weights", ())]
     built_in = summary.get("rating", {})
+    if built_in.get("collapse", {}).get("safe_states") is not None:
+        lines.append(f"  Collapse under the loads as given: {proved(built_in['collapse'])}")
     if limit_states := (built_in if len(built_in) > 1 else {}) | summary.get("limit_states", {}):
-        keys = "beta_form", "beta_sorm", "beta", "target_beta"
+        keys = "beta_form", "beta_sorm", "beta", "beta_safe", "target_beta"
         rows = [[name, *(shown(result.get(key)) for key in keys)] for name, result in limit_states.items()]
-        lines += aligned(["limit state", "FORM", "SORM", "beta", "target"], rows)
+        lines += aligned(["limit state", "FORM", "SORM", "beta", "safe", "target"], rows)
     for item in summary.get("solve_for", []):
         lines.append(f"  {item['limit_state']} meets its target at {item['parameter']} = {shown(item['value'], '.4g')}")
     for name, own in summary.get("profile", {}).get("limit_states", {}).items():

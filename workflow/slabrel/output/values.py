@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 Results = Mapping[str, xr.Dataset]  # by stage
-COUNTS = ("solves", "calls", "modes", "misses", "vehicles_read", "vehicles_used")
+COUNTS = ("solves", "calls", "modes", "misses", "safe_states", "vehicles_read", "vehicles_used")
 FRACTILE = 1.6448536  # the 95 % point of the standard normal distribution
 
 

@@ -3,11 +3,16 @@
 import math
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from slabrel.output.conditions import conditions
+from slabrel import findings
+from slabrel.assessment.conditions import of_the_index
+from slabrel.model.building import build_slab
 from slabrel.output.values import Results, by_variable, number, rows, word
+from slabrel.store.datasets import findings_of, located_in
 from slabrel.study.analysis import COLLAPSE, ULTIMATE
+from slabrel.study.presets import HARDENING
 from slabrel.study.schema import Study
 
 NEVER_CHECKED = ["anchorage", "fatigue", "bearings and foundations"]
@@ -36,7 +41,10 @@ def verdict(study: Study, results: Results) -> dict[str, Any]:
     entry: dict[str, Any] = {"status": "no reliability analysis", "conditions": [], "not_checked": not_checked(study)}
     states = rated(results)
     if not states:
-        return entry
+        found = (
+            own for stage in ("code", "weights", "capacity") if stage in results for own in findings_of(results[stage])
+        )
+        return entry | {"conditions": findings.conditions(found)}
     name, margins = governing(study, states), _margins(study, states)
     if not margins:
         status = "no target"
@@ -45,11 +53,32 @@ def verdict(study: Study, results: Results) -> dict[str, Any]:
     else:
         status = "undecided" if any(map(math.isnan, margins.values())) else "meets the target"
     beta, result = number(states[name], "beta"), states[name]
-    entry |= {"status": status, "conditions": conditions(study, results, result), "limit_state": name, "beta": beta}
+    entry |= {"status": status, "conditions": _conditions(study, results, result), "limit_state": name, "beta": beta}
     entry |= {"target_beta": study.target(name), "margin": None if beta is None else margins.get(name)}
+    entry |= {"beta_safe": number(result, "beta_safe")} if np.isfinite(result.get("beta_safe", np.nan)) else {}
     alphas = by_variable(result["alpha"]) if "alpha" in result else {}
     entry["mode"] = _mode(result, results)
     return entry | {"variables": {name: alpha for name, alpha in list(alphas.items())[:5] if abs(alpha) > 0.15}}
+
+
+def _conditions(study: Study, results: Results, governing: xr.Dataset) -> list[str]:
+    """Those of each limit state now, and of the loads permitted. The curve's other levels do not bear on it."""
+    if "rating" not in results:
+        return findings.conditions(of_the_index(study, None, governing))
+    found = [*(own for _, own in located_in(results["rating"])), *findings_of(results["rating"])]
+    found += [
+        own for stage in ("capacity", "measured", "weights") if stage in results for own in findings_of(results[stage])
+    ]
+    found += [
+        own for own in findings_of(results.get("direct", xr.Dataset())) if own.context == f"{findings.PERMITTED}: "
+    ]
+    return findings.conditions([*found, *of_the_index(study, build_slab(study), governing)])
+
+
+def assumptions(study: Study) -> list[str]:
+    hardened = [name for name, own in study.source.presets.items() if own == HARDENING]
+    note = "The model uncertainty {} has a mean of 1.2, which counts on the hardening of ductile bars."
+    return [*study.assumptions, *map(note.format, hardened)]
 
 
 def _mode(result: xr.Dataset, results: Results) -> str:

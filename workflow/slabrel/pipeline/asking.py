@@ -8,15 +8,13 @@ from typing import Any
 
 import xarray as xr
 
-from slabrel.analyses.recorded import with_record
-from slabrel.analyses.weights import cases_with_a_vehicle, joined, weigh
+from slabrel.analyses.scenarios import assessed
+from slabrel.analyses.weights import cases_with_a_vehicle, weights
 from slabrel.errors import StudyError
-from slabrel.failure.bending.finite_elements import Cache, Memory
-from slabrel.failure.bending.positions import restored
-from slabrel.failure.bending.solver import TrafficSearch
-from slabrel.failure.traffic.reuse import seeds_from
+from slabrel.failure.bending.storing import Solvers
 from slabrel.model.building import build_slab
-from slabrel.model.validation import StudyLike, load_study, reading_warnings
+from slabrel.model.slab import SlabModel
+from slabrel.model.validation import StudyLike, load_study
 from slabrel.model.varying import in_case
 from slabrel.pipeline.jobs.keys import stage_keys
 from slabrel.store import netcdf
@@ -33,25 +31,25 @@ def ask(given: StudyLike, vehicle: str | None, line: Points, dynamic: float | No
     slab = build_slab(study)
     if not (study.analysis.partial_factors or (study.target() is not None and slab.variables.names)):
         raise study.error(("analysis",), "a weight needs partial_factors, or a target_beta and a random variable")
-    cache: Cache = Memory()
-    positions = None
-    if folder is not None:
-        with suppress(OSError):  # the results of another study, or of none, are not used
-            stored = netcdf.read(folder / "positions.nc")
-            if json.loads(stored.attrs["provenance"])["fingerprint"] == stage_keys(study, slab).get("positions"):
-                cache, positions = netcdf.SolveCache(folder / "solves"), stored
+    solvers = Solvers() if folder is None else _of_the_run(study, slab, folder)
     if vehicle is None:
-        if line is not None or dynamic is not None or not (cases := cases_with_a_vehicle(study)):
+        if line is not None or dynamic is not None or not cases_with_a_vehicle(study):
             raise study.error(("loads",), "name the vehicle to ask about")
-        study, notes = with_record(study)
-        return with_warnings(joined([weigh(study, case, cache, positions) for case in cases], cases), notes)
+        return weights(assessed(study, solvers))
     cases = [case for case in study.loads.cases or [""] if study.loads.traffic_of(case)] or list(slab.roads)[:1]
-    asked, seeds = _with_vehicle(study, case := cases[0], vehicle, line, dynamic), None
-    if positions is not None and slab.roads[case]:
-        assessed = restored(TrafficSearch(build_slab(in_case(study, case)), cache), positions)
-        seeds = seeds_from(assessed, build_slab(asked[0]))
-    result = joined([weigh(asked[0], case, cache, None, seeds)], [case])
-    return with_warnings(result, [*reading_warnings(study), *asked[1]])
+    asked, notes = _with_vehicle(study, cases[0], vehicle, line, dynamic)
+    return with_warnings(weights(assessed(asked, solvers)), notes)
+
+
+def _of_the_run(study: Study, slab: SlabModel, folder: Path) -> Solvers:
+    """With its solves, if they are of this study. They make an answer quicker, and every search is still complete."""
+    keys = stage_keys(study, slab)
+    for stage in ("known", "positions"):
+        with suppress(OSError):
+            stored = netcdf.read(folder / f"{stage}.nc")
+            if json.loads(stored.attrs["provenance"])["fingerprint"] == keys.get(stage):
+                return Solvers(netcdf.SolveCache(folder / "solves"), stored)
+    return Solvers()
 
 
 def _with_vehicle(study: Study, case: str, name: str, line: Points, dynamic: float | None) -> tuple[Study, list[str]]:

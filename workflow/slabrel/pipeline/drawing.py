@@ -8,12 +8,9 @@ from pathlib import Path
 import xarray as xr
 from matplotlib.figure import Figure
 
-from slabrel.analyses.capacity import collapse_at_means
-from slabrel.analyses.recorded import with_record
+from slabrel.analyses.capacity import collapse_at_means, model_at_means
+from slabrel.analyses.scenarios import assessed
 from slabrel.errors import StudyError
-from slabrel.failure.bending.bracket import refined_mesh
-from slabrel.failure.bending.finite_elements import ElaborateModel, Memory
-from slabrel.failure.bending.positions import governing_slabs, survey
 from slabrel.model.building import build_slab
 from slabrel.model.validation import StudyLike, check, load_study
 from slabrel.model.variables.traffic_fit import with_measured
@@ -51,11 +48,9 @@ def draw(study: StudyLike, figure: str = "deck", *, results: str | Path | None =
 
 def _computed(study: Study) -> Drawings:
     yield deck_drawing(build_slab(study))
-    slab, cache, gap = build_slab(with_record(study)[0]), Memory(), study.analysis.gap
-    positions = survey(slab, cache, gap) if slab.has_situations else None
-    slab = governing_slabs(slab, positions)[0]
-    model = ElaborateModel(slab, mesh := refined_mesh(slab, gap, cache), cache=cache)
-    yield from at_collapse(slab, mesh, collapse_at_means(model, True, gap, positions))
+    assessment = assessed(study)
+    model = model_at_means(assessment)
+    yield from at_collapse(model.slab, model.plate.mesh, collapse_at_means(assessment, model, True, study.analysis.gap))
 
 
 def _stored(study: Study, folder: Path) -> Drawings:

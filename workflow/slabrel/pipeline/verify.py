@@ -22,13 +22,13 @@ from slabrel.version import __version__
 
 MAX_BYTES = 20_000_000_000  # unpacked
 # How far a recomputed value may differ: an index and a sensitivity by so much, and all else by such a share.
-BETA, ALPHA, SHARE, LOOSE_SHARE = 0.02, 0.03, 0.002, 0.15
+BETA, SAFE, ALPHA, SHARE, LOOSE_SHARE = 0.02, 0.1, 0.03, 0.002, 0.15
 LOOSE = re.compile("pf|risk|cost|amount|crossing_time|design_point|^value$")
 # Not results, or not unique: counts of work, histories, and fields that differ between equally good solutions.
 IGNORED = re.compile(
-    "^(calls|solves|modes|misses|cov|shift|u|gap|scanned)$|^plane|residual|history|elasticity|gradient"
+    "^(calls|solves|modes|misses|cov|shift|u|gap|scanned|safe_states)$|^plane|residual|history|elasticity|gradient"
 )
-FIELDS = {"triangle", "node", "edge", "position", "picture", "draw", "hinge", "acting", "parameter"}
+FIELDS = {"triangle", "node", "edge", "position", "picture", "draw", "hinge", "acting", "parameter", "safe"}
 
 
 class Mismatch(OSError):
@@ -131,6 +131,8 @@ def _agree(name: str, old: Any, new: Any) -> bool:
     old, new = np.asarray(old, dtype=float), np.asarray(new, dtype=float)
     if "alpha" in name or "correlation" in name:
         absolute, share = ALPHA, 0.0
+    elif name == "beta_safe":  # which is refined only until it lies this near beta
+        absolute, share = SAFE, 0.0
     elif "beta" in name or name == "margin":
         absolute, share = BETA, 0.0
     else:

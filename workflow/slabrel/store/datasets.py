@@ -1,28 +1,30 @@
-"""Results as datasets, with their warnings."""
+"""Results as datasets, with their findings."""
 
 import json
 import logging
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from slabrel import findings
 from slabrel.errors import ConvergenceError
+from slabrel.findings import Finding, Notes
 from slabrel.store.quantities import QUANTITIES
 
 log = logging.getLogger(__name__)
 
 
 class Located(NamedTuple):
-    """A warning that applies to one of several stacked results."""
+    """A finding that applies to one of several stacked results."""
 
     label: str
-    text: str
+    finding: Finding
 
 
-def dataset(values: Mapping[str, Any], warnings: Iterable[str] = (), **attributes: str) -> xr.Dataset:
-    """Values of None are left out. Warnings become a JSON list, which netCDF keeps as it is."""
+def dataset(values: Mapping[str, Any], warnings: Notes = (), **attributes: str) -> xr.Dataset:
+    """Values of None are left out. Findings become JSON lists, which netCDF keeps as they are."""
     variables = {}
     for name, value in values.items():
         if value is not None:
@@ -35,15 +37,31 @@ def warnings_of(result: xr.Dataset) -> list[str]:
     return list(json.loads(result.attrs.get("warnings", "[]")))
 
 
-def with_warnings(result: xr.Dataset, warnings: Iterable[str]) -> xr.Dataset:
-    merged = list(dict.fromkeys([*warnings_of(result), *warnings]))
-    return result.assign_attrs(warnings=json.dumps(merged, ensure_ascii=False))
+def findings_of(result: xr.Dataset) -> list[Finding]:
+    """A result of an earlier version has only the words of its warnings."""
+    return list(map(Finding.of, json.loads(result.attrs.get("findings", result.attrs.get("warnings", "[]")))))
+
+
+def located_in(result: xr.Dataset) -> list[Located]:
+    """The findings of stacked results, each as it was before they were stacked."""
+    return [Located(label, Finding.of(own)) for label, own in json.loads(result.attrs.get("located_findings", "[]"))]
+
+
+def with_warnings(result: xr.Dataset, notes: Notes) -> xr.Dataset:
+    """With these findings too, and with the `warnings` and `conditions` that follow from all of them."""
+    found = list(dict.fromkeys([*findings_of(result), *map(Finding.of, notes)]))
+    lists = {"warnings": findings.warnings(found), "conditions": findings.conditions(found)}
+    return result.assign_attrs(_as_json(lists | {"findings": [own.record() for own in found]}))
+
+
+def _as_json(lists: Mapping[str, Any]) -> dict[str, str]:
+    return {name: json.dumps(own, ensure_ascii=False) for name, own in lists.items()}
 
 
 def merged(*results: xr.Dataset) -> xr.Dataset:
     """With the warnings of all."""
     joined = xr.merge(results, join="outer", compat="override", combine_attrs="override")
-    return with_warnings(joined, [warning for result in results for warning in warnings_of(result)])
+    return with_warnings(joined, [own for result in results for own in findings_of(result)])
 
 
 def stack(results: Sequence[xr.Dataset], dimension: str, labels: Sequence[Any]) -> xr.Dataset:
@@ -60,21 +78,25 @@ def stack(results: Sequence[xr.Dataset], dimension: str, labels: Sequence[Any]) 
     for name, item in names.items():
         joined[name].attrs = item.attrs
     located = [
-        Located(label if isinstance(label, str) else f"{label:g}", warning)
+        Located(label if isinstance(label, str) else f"{label:g}", own)
         for label, result in zip(labels, results, strict=True)
-        for warning in warnings_of(result)
+        for own in findings_of(result)
     ]
     return _with_located(joined, dimension, located)
 
 
 def _with_located(result: xr.Dataset, dimension: str, located: list[Located], order: Any = None) -> xr.Dataset:
     """Readers get one sentence for each text. The records stay beside them, so that results can be joined again."""
-    places: dict[str, list[str]] = {}
-    for label, text in located:
-        places.setdefault(text, []).append(label)
-    noun, result.attrs = dimension.replace("_", " ").capitalize(), {"located": json.dumps(located)} if located else {}
-    labels = {text: ", ".join(sorted(where, key=order) if order else where) for text, where in places.items()}
-    return with_warnings(result, [f"{noun} {where}: {text}" for text, where in labels.items()])
+    places: dict[str, tuple[Finding, list[str]]] = {}
+    for label, own in located:
+        places.setdefault(str(own), (own, []))[1].append(label)
+    lists = {
+        "located": [[label, text] for label, own in located for text in findings.warnings([own])],
+        "located_findings": [[label, own.record()] for label, own in located],
+    }
+    noun, result.attrs = dimension.replace("_", " ").capitalize(), _as_json({k: v for k, v in lists.items() if v})
+    ordered = ((own, sorted(labels, key=order) if order else labels) for own, labels in places.values())
+    return with_warnings(result, [own.within(f"{noun} {', '.join(dict.fromkeys(labels))}") for own, labels in ordered])
 
 
 def _blank(item: xr.DataArray) -> xr.DataArray:
@@ -97,7 +119,7 @@ def gathered(batches: Sequence[xr.Dataset], dimension: str) -> xr.Dataset:
     """The stacked results of several jobs as one."""
     parts = {label: batch.sel({dimension: label}) for batch in batches for label in batch[dimension].values}
     joined = stack([parts[label].drop_attrs(deep=False) for label in sorted(parts)], dimension, sorted(parts))
-    located = [Located(*record) for batch in batches for record in json.loads(batch.attrs.get("located", "[]"))]
+    located = [own for batch in batches for own in located_in(batch)]
     return _with_located(joined, dimension, located, order=float)
 
 

@@ -149,6 +149,8 @@ class Analysis(Model):
     """Load factors of a planned proof test. With a survived load in the evidence they are chosen by default."""
     sampling: Sampling | None = None
     """Confirm collapse by sampling on the finite-element model. A study with a random field always does."""
+    max_solves: Annotated[int, Field(ge=0, le=10_000)] | None = None
+    """The most solves that one beta may spend on beta_safe. Default: 100; 400 under traffic; 12 with a field."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Of all sampling."""
     sweeps: Annotated[list[Sweep], Field(max_length=20)] = []

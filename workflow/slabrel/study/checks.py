@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
-from slabrel.study.analysis import ULTIMATE, Target
+from slabrel.study.analysis import COLLAPSE, ULTIMATE, Target
 from slabrel.study.kinds import AnyCase, Model, Number, Value
 
 
@@ -106,12 +106,17 @@ class Checks(Model):
 
     @property
     def modes(self) -> dict[str, Check]:
-        """Each has a file of its name in `failure/modes`."""
+        """Each has a class in `failure/modes.py`."""
         return {name: check for name, check in self if check}
 
     @property
     def series(self) -> list[str]:
         return [name for name, check in self.modes.items() if check.is_ultimate]
+
+    @property
+    def overall(self) -> str:
+        """The limit state that has all the ultimate modes."""
+        return ULTIMATE if len(self.series) > 1 else COLLAPSE
 
     @property
     def names(self) -> list[str]:

@@ -8,18 +8,17 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.failure.bending.finite_elements import ElaborateModel, State
+from slabrel.failure.bending.finite_elements import FiniteElements, State
 from slabrel.failure.bending.starts import Start
+from slabrel.failure.settings import SETTINGS
 from slabrel.mechanics.plastic.kinematics import deflection_at
 from slabrel.mechanics.plastic.programs import Infeasible, Unbounded
 from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.slab import Mechanism
 
-GAIN = 1.5e-3  # of the factor. A move that promises less is not made
+GAIN, CREEP = SETTINGS.gain, SETTINGS.creep
 TIES = 3e-3  # the height of the start's guess beside the mechanism's. It places what the mechanism leaves at rest
 NUDGES = (0.0, 0.031, -0.047)  # m. A solve may fail on a sliver between a wheel and a line, which moving it removes
-CREEP = 0.01  # where rounds gain less, sliding is quicker
-MAX_SOLVES = 60
 
 
 @dataclass(eq=False)
@@ -48,7 +47,7 @@ class Descent:
 
     start: Start
     state: State
-    model: Callable[[Situation], ElaborateModel]
+    model: Callable[[Situation], FiniteElements]
     path: list[Trial] = field(default_factory=list)
     _surfaces: dict[Trial, Callable[[], Array]] = field(default_factory=dict)
 
@@ -61,8 +60,10 @@ class Descent:
         for trial in self.path:
             if trial.situation == situation:
                 return trial.factor
-        if len(self.path) >= MAX_SOLVES:
-            raise ConvergenceError(f"the worst position of the traffic was still moving after {MAX_SOLVES} solves")
+        if len(self.path) >= SETTINGS.one_descent:
+            raise ConvergenceError(
+                f"the worst position of the traffic was still moving after {SETTINGS.one_descent} solves"
+            )
         road = self.start.spans.road
         for nudge in NUDGES:
             try:
@@ -94,7 +95,9 @@ class Descent:
         most = share(worst)
         gain = max(most - share(best.situation), 0.0)
         best.promise = gain / (1 + gain)
-        familiar = (old for old in dict.fromkeys(known) if old.is_near(worst, 0.5) and share(old) > most - GAIN)
+        familiar = (
+            old for old in dict.fromkeys(known) if old.is_near(worst, SETTINGS.near) and share(old) > most - GAIN
+        )
         return next(familiar, worst) if best.promise > GAIN else best.situation
 
     def alternate(self, elsewhere: list[Situation], enough: float = GAIN) -> bool:

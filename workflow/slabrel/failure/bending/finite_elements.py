@@ -14,7 +14,7 @@ from slabrel.arrays import Array
 from slabrel.mechanics.deck import segments
 from slabrel.mechanics.mesh.plate import discretise
 from slabrel.mechanics.mesh.triangles import Mesh
-from slabrel.mechanics.plastic.lower_bound import USABLE, Facets, Field, LowerBound, least_eigenvalue
+from slabrel.mechanics.plastic.lower_bound import Facets, Field, LowerBound, least_eigenvalue
 from slabrel.mechanics.plastic.upper_bound import Motion, UpperBound
 from slabrel.model.slab import FINITE_ELEMENTS, Mechanism, SlabModel
 from slabrel.store.datasets import dataset
@@ -90,6 +90,10 @@ class FiniteElements(Generic[Solution]):
         np.add.at(curvature, self.plate.zone, solution.curvature)
         return self.slab.mechanism(curvature, solution.work, FINITE_ELEMENTS)
 
+    def needed(self, capacities: Array, solution: Solution) -> Array:
+        """Capacities that carry the loads of this solution."""
+        return capacities
+
     def __call__(self, capacities: Array, loads: Array) -> list[Mechanism]:
         """The mechanism that forms as all loads grow together."""
         return [self.mechanism(self.solve(*growing(capacities, loads)))]
@@ -122,9 +126,9 @@ class ElaborateModel(FiniteElements[Field]):
         self.options = options = facets or slab.study.analysis.criterion, angles, None if torsion else slab.main_angle
         self.bound = LowerBound(self.plate, *options)
 
-    def roughly(self, capacities: Array, loads: Array) -> list[Mechanism]:
-        """Sooner than by a call, for a mechanism that only starts a search."""
-        return [self.mechanism(self.solve(*growing(capacities, loads), USABLE))]
+    def needed(self, capacities: Array, solution: Field) -> Array:
+        """The capacities that its moments really use."""
+        return self.slab.cells.needed(capacities, self.plate.zone, solution.moments)
 
 
 class UpperModel(FiniteElements[Motion]):

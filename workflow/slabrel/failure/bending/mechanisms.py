@@ -8,13 +8,15 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.estimation.approximation import best_index
+from slabrel.failure.settings import SETTINGS
+from slabrel.findings import Finding
 from slabrel.model.slab import Mechanism, SlabModel
 from slabrel.probability.form import DesignPoint, LimitState
 from slabrel.probability.multinormal import series_index
 from slabrel.probability.search import QUICK, SMOOTH, design_points
 from slabrel.study.expressions import Expression
 
-RIVAL = 1.5  # a mode counts if its beta is within about this of the lowest
+RIVAL = SETTINGS.rival
 CHUNK = 60_000  # numbers in an array, beyond which it leaves the processor's cache
 
 
@@ -38,6 +40,12 @@ class CollapseProblem:
         capacities, loads = self.slab.state(x, self.load_factor)
         return capacities, self._tested(x[None], loads[None])[0]
 
+    def states(self, u: Array) -> tuple[Array, Array]:
+        """[point, capacity] and [point, load]."""
+        x = self.slab.variables.joint.to_physical(u)
+        capacities, loads = self.slab.both(x, self.load_factor)
+        return capacities, self._tested(x, loads)
+
     def _tested(self, x: Array, loads: Array) -> Array:
         if self.test is None:
             return loads
@@ -49,7 +57,7 @@ class CollapseProblem:
         return np.zeros(len(self.slab.variables.names))
 
     def margins(self, mechanisms: Sequence[Mechanism], relative: bool = False) -> LimitState:
-        """Dissipation less work, with one column for each mechanism. The relative margin is that over their sum."""
+        """Dissipation less work, with one column for each mechanism; if relative, over the sum of their parts."""
         dissipation = np.array([mechanism.dissipation for mechanism in mechanisms]).T
         work = np.array([mechanism.work for mechanism in mechanisms]).T
 
@@ -61,8 +69,8 @@ class CollapseProblem:
             x = self.slab.variables.joint.to_physical(u)
             capacities, loads = self.slab.both(x, self.load_factor)
             resisted = np.reshape(self.strength(x), (-1, 1)) * (capacities @ dissipation)
-            acting = self._tested(x, loads) @ work
-            return relative_margin(resisted, acting) if relative else resisted - acting
+            margin = resisted - (loads := self._tested(x, loads)) @ work
+            return margin / (np.abs(resisted) + np.abs(loads) @ np.abs(work) + 1e-300) if relative else margin
 
         return g
 
@@ -93,7 +101,7 @@ class Mode:
         """Whether SORM takes only the diagonal of the curvatures: a field has hundreds, all small."""
         return bool(self.problem.slab.variables.fields) and len(self.point.alpha) > 30
 
-    def ductility_warnings(self, figures: bool = True) -> list[str]:
+    def ductility_warnings(self, figures: bool = True) -> list[Finding]:
         return self.problem.slab.ductility_warnings(self.problem.physical(self.point.u), self.mechanism, figures)
 
 
@@ -116,10 +124,6 @@ def plane_points(g: LimitState, slab: SlabModel) -> list[DesignPoint]:
             if effort is QUICK or isinstance(error, AlwaysFails):
                 raise
     return []
-
-
-def plane_modes(problem: CollapseProblem, mechanisms: Sequence[Mechanism]) -> list[Mode]:
-    return [Mode(problem, m, point) for m in mechanisms for point in plane_points(problem.margin(m), problem.slab)]
 
 
 def relative_margin(resistance: Array, effect: Array) -> Array:

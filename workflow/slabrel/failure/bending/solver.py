@@ -1,237 +1,331 @@
-"""The slab under its worst traffic, as a model: for each state of capacities and loads, the traffic is placed anew.
+"""One load case of a slab under its worst traffic. Loads that do not move are traffic with one position.
 
-Every solve is kept. Its mechanism bounds the collapse load in all other states, so only the few sites that could govern
-in a new state are solved again.
+A state is safe if it is safe at every site: with the traffic in each position that the search has found, and with none.
+A site is solved again only where its earlier solves do not prove that.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 from shapely import Geometry
 
 from slabrel.arrays import Array
-from slabrel.errors import NoBoundary
-from slabrel.failure.bending.descent import CREEP, GAIN, Descent, Trial
-from slabrel.failure.bending.finite_elements import Cache, ElaborateModel, FiniteElements, State, growing
+from slabrel.errors import ConvergenceError, NoBoundary
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.bracket import refined_mesh
+from slabrel.failure.bending.cone import SafeState
+from slabrel.failure.bending.descent import Descent, Trial
+from slabrel.failure.bending.finite_elements import Cache, ElaborateModel, FiniteElements, State, UpperModel, growing
+from slabrel.failure.bending.known import KnownSolves, Model
+from slabrel.failure.bending.rigid import Tipping, tipping
+from slabrel.failure.bending.sites import Site
 from slabrel.failure.bending.starts import Spans, Start
-from slabrel.failure.mode_search import Model
+from slabrel.failure.settings import SETTINGS
 from slabrel.mechanics.plastic.kinematics import deflection_at
-from slabrel.mechanics.traffic.lanes import Situation
-from slabrel.model.slab import Mechanism, SlabModel
+from slabrel.mechanics.plastic.programs import Infeasible, Unbounded
+from slabrel.mechanics.traffic.lanes import Situation, Stand
+from slabrel.model.slab import TIPPING, Mechanism, SlabModel
 
-# Shares of a factor.
-SAME = 5e-4  # a change of state, or of the result, that is not worth a solve
-CLOSE = 5e-3  # by which another site must be able to undercut the worst, to be solved again
-UNSLID = 0.12  # what sliding the vehicles might take off a first position
-CHANGED = 0.1  # a loss of capacity in one place, after which the vehicles are slid again
-FIELD_DOUBT, FIELD_VISITS = 0.02, 2  # a field changes everywhere at once, so its sites are ranked by their mechanisms
-NEAR = 0.5  # m, within which positions belong to one site
+LOWER, UPPER, UNTWISTED = "lower", "upper", "lower without torsion"
 
 
-@dataclass(eq=False)
-class Site:
-    """The solves around one position of the traffic."""
+class PlasticSolver:
+    """The scout searches for the traffic, and proves states safe. It is the exact lower bound on the first mesh.
 
-    start: Start
-    situation: Situation
-    trials: list[Trial] = field(default_factory=list)
-
-    def best(self, state: State) -> Trial:
-        return min(self.trials, key=lambda trial: trial.mechanism.factor(*state))
-
-    def factor(self, state: State) -> float:
-        return self.best(state).mechanism.factor(*state)
-
-
-class _Visit(NamedTuple):
-    signature: Array
-    before: float
-    after: float
-    slid: bool
-
-
-class TrafficSearch:
-    """It searches on the exact lower bound, which is the quickest. `final` is the model to report, if that differs.
-
-    A final model that is `sharper` carries more than the search's, whose mechanisms then do not bound it.
+    The final model is the one that the study asks for. If it is `sharper`, the scout's mechanisms do not bound it.
     """
 
-    def __init__(
-        self,
-        slab: SlabModel,
-        cache: Cache | None,
-        final: Callable[[SlabModel], FiniteElements] | None = None,
-        sharper: bool = False,
-        torsion: bool = True,
-    ) -> None:
-        self.slab, self.spans, self.sites = slab, Spans(slab), list[Site]()
-        self.cache, self.torsion, self.sharper, self.differs = cache, torsion, sharper, final is not None
-        self.scout = lru_cache(maxsize=16)(self._scout)
-        self.final = lru_cache(maxsize=4)(lambda at: final(slab.parked(at)) if final else self.scout(None, at))
+    def __init__(self, slab: SlabModel, cache: Cache | None, bound: str = LOWER) -> None:
+        self.slab, self.cache, self.bound = slab, cache, bound
+        self.sharper = bool(slab.road) and (bound == UPPER or slab.study.analysis.gap is not None)
+        self.is_begun = self.is_searched = slab.road is None  # from every start; and on from there, at the means
+        self.final, self.scout = lru_cache(maxsize=4)(self._final), lru_cache(maxsize=16)(self._scout)
+        self.count = len(slab.empty[0].footprints)  # of the loads that do not move
+        self.fixed = Site(None, slab.road.layout.empty(slab.situation.case) if slab.road else slab.situation)
+        self.sites: list[Site] = []  # with traffic
+        self.tipping = Tipping(slab)
+        self.known = KnownSolves(
+            absent=[self.count + np.array(own) for own in slab.road.layout.optional] if slab.road else ()
+        )
+        self.known.add(self.tipping.usual)
 
-    def _scout(self, window: Geometry | None, situation: Situation) -> ElaborateModel:
-        return ElaborateModel(self.slab.parked(situation), None, "exact", self.cache, self.torsion, window)
+    @cached_property
+    def spans(self) -> Spans:
+        return Spans(self.slab)
+
+    @property
+    def differs(self) -> bool:
+        """Whether the final model is another than the scout."""
+        return self.sharper or (self.bound == LOWER and self.slab.study.analysis.criterion != "exact")
+
+    def _final(self, situation: Situation) -> FiniteElements:
+        parked = self.slab.parked(situation)
+        mesh = refined_mesh(parked, self.slab.study.analysis.gap, self.cache)
+        if self.bound == UPPER:
+            return UpperModel(parked, mesh, self.cache)
+        return ElaborateModel(parked, mesh, None if self.bound == LOWER else "exact", self.cache, self.bound == LOWER)
+
+    def _scout(self, window: Geometry | None, situation: Situation) -> FiniteElements:
+        if self.slab.road is None and not self.differs:
+            return self.final(situation)
+        return ElaborateModel(self.slab.parked(situation), None, "exact", self.cache, self.bound != UNTWISTED, window)
+
+    def solve(
+        self,
+        capacities: Array,
+        loads: Array,
+        slack: float = SETTINGS.same,
+        enough: float = np.inf,
+        proving: bool = False,
+    ) -> None:
+        """As in the protocol `Solver`."""
+        state, enough = growing(capacities, loads), enough * np.abs(loads).max()
+        if not self.is_searched:
+            try:
+                self.search(mean_state(self.slab))
+            except Infeasible:  # as with design strengths
+                self.search(state)
+        if proving:
+            enough = min(enough, self.known.factor(state))
+        elif self.differs and not self.slab.road:  # there is nothing to scout for
+            return self._solve_final(state, slack)
+        self._settle(state, slack, enough, proving, self.sharper)
+        site = min([*self.sites, self.fixed], key=lambda own: own.factor(state))
+        wanted = site.window is not None or (self.differs and not proving)
+        if wanted and 0 < site.factor(state) < (1 + SETTINGS.unslid) * enough and self.known.factor(state) > 0:
+            self._confirm(site, [trial for own in (*self.sites, self.fixed) for trial in own.trials], state)
+        if not self.known.is_begun and self.known.factor(state) > 0:
+            raise NoBoundary("the loads go straight into the supports")
+
+    def _solve_final(self, state: State, slack: float) -> None:
+        """Of loads that do not move. The scout's safe states say nothing of a polygon, so the site keeps its own."""
+        factor, count = self.known.factor(state), len(self.known.safe)
+        if factor > 0 and not KnownSolves(safe=self.fixed.safe).proves(state, factor * (1 - slack)):
+            if np.isinf(self._solve_fixed(state, self.final(self.fixed.situation))) and not self.known.is_begun:
+                raise NoBoundary("the loads go straight into the supports")
+            self.fixed.safe += self.known.safe[count:]
 
     def begin(self, starts: Iterable[Start], state: State) -> None:
         """One solve for each start, and each blend of the traffic's loads, that gives a new position."""
         road, (mean, *others) = self.spans.road, self.slab.blends
         for loads, start in product([mean, *(blend for blend in others if (blend > 1.05 * mean).any())], starts):
             situation = road.placer.worst(self.slab.situation.case, start.surface, loads, road.panels)
-            if not any(site.situation.is_near(situation, NEAR / 2) for site in self.sites):
-                self.begin_at(start, situation, (state[0], np.append(state[1][: -len(loads)], loads), state[2]))
+            if not any(site.situation.is_near(situation, SETTINGS.near / 2) for site in self.sites):
+                self._begin_at(start, situation, (state[0], np.append(state[1][: self.count], loads), state[2]))
 
-    def begin_at(self, start: Start, situation: Situation, state: State) -> None:
-        descent = Descent(start, state, partial(self.scout, start.window))
-        if np.isfinite(descent.solve(situation)):
-            descent.proposal([])
-            self.sites.append(Site(start, situation, descent.path))
-
-    def settle(self, state: State) -> list[Site]:
-        """Solve again wherever the factor might be the lowest. Returns the sites, the worst first."""
-        visits: list[_Visit] = []
-        waiting = list(self.sites)
-        while waiting and not (self.slab.variables.fields and len(visits) >= FIELD_VISITS and state[2].any() == 0):
-            factors = {site: site.factor(state) for site in self.sites}
-            lowest = min(factors.values())
-            for site in sorted(waiting, key=factors.__getitem__):
-                doubt, limit = self._doubt(site, state, visits), SAME if factors[site] == lowest else CLOSE
-                if factors[site] - doubt * abs(factors[site]) < lowest - limit * abs(lowest):
-                    waiting.remove(site)
-                    visits += self._visit(site, state)
-                    break
-            else:
-                break
+    def search(self, state: State) -> list[Site]:
+        """The sites in this state, the worst first. The first search also tries each lane of the worst one empty."""
+        if not self.is_begun:
+            self.begin(self.spans.starts(), state)
+            self.is_begun = True
+        self._settle(state, SETTINGS.close, np.inf, False, False)
+        if self.sites and not self.is_searched:
+            self._leave_out_lanes(min(self.sites, key=lambda site: site.factor(state)), state)
+            self._settle(state, SETTINGS.close, np.inf, False, False)
+        self.is_searched = True
         return sorted(self.sites, key=lambda site: site.factor(state))
 
-    def __call__(self, capacities: Array, loads: Array) -> list[Mechanism]:
-        """The mechanisms that form as all loads grow together, each under its own traffic, the governing one first."""
-        state = growing(capacities, loads)
-        sites = self.settle(state)
-        if not sites:
-            raise NoBoundary("the loads go straight into the supports")
-        lowest = self._confirm(sites[0], self.trials, state)
-        for site in sites[1:] if self.sharper else ():
-            if site.factor(state) < (1 - CLOSE) * lowest:
-                lowest = min(lowest, self._confirm(site, site.trials, state))
-        found = [min(own, key=lambda m: m.factor(*state)) for site in sites if (own := self._bounds(site.trials))]
-        return sorted(found, key=lambda mechanism: mechanism.factor(*state))
+    def _begin_at(self, start: Start, situation: Situation, state: State, lane: int | None = None) -> None:
+        """A new site; but none if the mechanism there calls back the `lane` that was left out."""
+        descent = Descent(start, state, partial(self.scout, start.window))
+        self.known.solves += 1
+        if np.isinf(factor := descent.solve(situation)):
+            return
+        proposed = descent.proposal([])
+        if lane is None or proposed.stands[lane].offset is None:
+            self.sites.append(site := Site(start, situation, descent.path))
+            slides = any(own.offset is not None for own in situation.stands) and not self.slab.variables.fields
+            site.carries(state, factor * (1 - descent.best.promise - SETTINGS.unslid * slides))
+            self.learn(descent.path)
+
+    def _leave_out_lanes(self, site: Site, state: State) -> None:
+        """A lane that helps another mechanism hides it from every solve in which that lane is loaded."""
+        situation = site.best(state).situation
+        driven = [number for number, stand in enumerate(situation.stands) if stand.offset is not None]
+        for lane in driven if site.start and len(situation.stands) > 1 else ():
+            assert site.start
+            stands = (*situation.stands[:lane], Stand(None, None), *situation.stands[lane + 1 :])
+            self._begin_at(site.start, replace(situation, stands=stands), state, lane)
+
+    def learn(self, trials: Iterable[Trial]) -> None:
+        """Make known the mechanisms of these trials that bound the final model."""
+        for trial in trials:
+            self.known.add(own for own in (None if self.sharper else trial.mechanism, trial.confirmed) if own)
+
+    def _settle(self, state: State, slack: float, enough: float, proving: bool, sharper: bool) -> None:
+        """Solve each site that is not proved at the least factor of any, and note the state that all of them carry."""
+        rigid = self.tipping.under(state[1][self.count :]) if self.slab.road else self.tipping.usual
+        self.known.add(rigid)
+        enough = min([enough, *(own.factor(*state) for own in rigid)])
+        sites, proved = [*self.sites, self.fixed], dict[Site, float]()
+
+        def level() -> float:
+            return min(enough, self.known.factor(state) if sharper else min(site.factor(state) for site in sites))
+
+        if level() <= 0 or self.known.proves(state, level() * (1 - slack)):
+            return
+        if proving or (self.sites and not self.slab.variables.fields):
+            self._span(state)
+        most = SETTINGS.field_visits if self.slab.variables.fields and not (proving or state[2].any()) else np.inf
+        while (waiting := [site for site in sites if site not in proved]) and level() > 0:
+            site = min(waiting, key=lambda own: own.factor(state))
+            twins = (factor for other, factor in proved.items() if site.follows(other, self.slab, state))
+            proved[site] = next(twins, 0.0) or self._proved(site, state, level(), slack)
+            if not proved[site]:
+                if (most := most - 1) < 0:
+                    return
+                proved |= self._visit(site, state, level())
+                sites = [*self.sites, self.fixed]
+                for own in (own for own in proved if sharper and 0 < own.factor(state) < level() * (1 - slack)):
+                    proved[own] = max(proved[own], self._confirm(own, own.trials, state, again=True))
+        if self.slab.road and len(proved) == len(sites) and 0 < (factor := min(proved.values())) < np.inf:
+            self.known.safe.append(SafeState(state[0], state[2] + factor * state[1]))
+
+    def _proved(self, site: Site, state: State, level: float, slack: float) -> float:
+        if np.isinf(level) or not self.slab.road:
+            return 0.0
+        factors = level * (1 - np.array([SETTINGS.same, slack / 3, slack]))
+        if site.start is None:
+            state = self._without_traffic(state)
+            if not (state[1].any() or state[2].any()):
+                return np.inf
+        return site.proved(state, factors, self.known.safe, self.count)
+
+    def _without_traffic(self, state: State) -> State:
+        fixed = np.arange(len(state[1])) < self.count
+        return state[0], state[1] * fixed, state[2] * fixed
+
+    def _span(self, state: State) -> None:
+        """Solve each group of fixed loads alone, once. With those, every site is proved for other proportions too."""
+        capacities, scaled, constant = self._without_traffic(state)
+        loads, usual = scaled + constant, self.slab.present_loads
+        with np.errstate(all="ignore"):
+            ratios = np.where(loads != 0, loads / np.where(usual != 0, usual, loads), np.nan)
+        groups = [np.isclose(ratios, own, 1e-7, 0) for own in np.unique(ratios[loads != 0])]
+        solved = [np.sign(trial.state[1]) for trial in self.fixed.trials]
+        for group in groups if not np.all(groups[0] == groups[-1] if groups else True) else ():
+            alone = growing(capacities, loads * group)
+            if not any((old == np.sign(alone[1])).all() for old in solved) and not self._tips(alone):
+                solved.append(np.sign(alone[1]))
+                try:
+                    self._solve_fixed(alone)
+                except ConvergenceError as error:
+                    self.known.unverified.append(str(error))
+
+    def _tips(self, state: State) -> bool:
+        return any(own.factor(*state) <= 0 for own in self.tipping.usual)
+
+    def _solve_fixed(self, state: State, model: FiniteElements | None = None) -> float:
+        """What is safe without any traffic is safe at every site, as the traffic's loads are then nothing."""
+        model, (capacities, scaled, constant) = model or self.scout(None, self.fixed.situation), state
+        self.known.solves += 1
+        try:
+            solution = model.solve(*state)
+        except Unbounded:
+            self.known.safe.append(SafeState(0 * capacities, scaled))
+            return np.inf
+        self.fixed.trials.append(Trial(model.mechanism(solution), state))
+        self.learn(self.fixed.trials[-1:])
+        if solution.factor > 0:
+            self.known.safe.append(SafeState(model.needed(capacities, solution), constant + solution.factor * scaled))
+        return float(solution.factor)
+
+    def _visit(self, site: Site, state: State, level: float) -> dict[Site, float]:
+        """Returns the factor that it carries, and that of any new site to which its traffic has moved."""
+        if site.start is None:
+            capacities, scaled, constant = alone = self._without_traffic(state)
+            if scaled.any():
+                return {site: self._solve_fixed(alone)}
+            alone = capacities, constant, scaled
+            if constant.any() and (self._tips(alone) or self._solve_fixed(alone) < 1):
+                raise Infeasible("no moment field balances the permanent load")
+            return {site: np.inf}
+        slide = not self.slab.variables.fields and site.needs_sliding(state)  # a field's sites lie close together
+        descent = Descent(site.start, state, partial(self.scout, site.start.window))
+        try:
+            if not np.isfinite(descent.solve(site.best(state).situation)):
+                return {site: np.inf}
+            first = descent.best
+            descent.proposal([])
+            if (least := first.factor * (1 - first.promise - SETTINGS.unslid * slide)) > level:  # however it is moved
+                site.trials.append(first)
+                site.carries(state, least)
+                self.learn([first])
+                return {site: least}
+            others = (other for other in self.sites if other is not site and not other.needs_sliding(state))
+            elsewhere = [trial.situation for other in others for trial in other.trials]
+            if descent.alternate(elsewhere, SETTINGS.creep if slide else SETTINGS.gain) and slide:
+                descent.slide(elsewhere)
+        finally:
+            self.known.solves += len(descent.path)
+        end = descent.best
+        first.settled = end.settled = slide or bool(self.slab.variables.fields)
+        first.promise = end.promise = 0.0
+        home = next((own for own in (site, *self.sites) if own.situation.is_near(end.situation, SETTINGS.near)), None)
+        carried = {site: end.factor if home is site else first.factor}
+        if home is None:
+            self.sites.append(home := Site(site.start, end.situation))
+            carried[home] = end.factor
+        site.trials.append(first)
+        home.trials += [trial for trial in descent.path if trial is not first or (trial is end and home is not site)]
+        self.learn(descent.path)
+        for own, factor in carried.items():
+            own.carries(state, factor)
+        return carried
+
+    def _confirm(self, site: Site, earlier: list[Trial], state: State, again: bool = False) -> float:
+        """Solve the final model, unless it has been solved for a mechanism that is still as bad as the site's.
+
+        If it is to be solved `again` all the same, that earlier position serves, since it has its mesh.
+        """
+        as_bad = (1 + 2 * SETTINGS.gain / 3) * site.factor(state)
+        trial = next((old for old in earlier if old.confirmed and old.mechanism.factor(*state) < as_bad), None)
+        if trial and not again:
+            return 0.0
+        trial, model = (trial := trial or site.best(state)), self.final(trial.situation)
+        solution = model.solve(*state)
+        self.known.solves += 1
+        if trial.confirmed:
+            site.trials.append(trial := replace(trial))
+        trial.confirmed = model.mechanism(solution)
+        self.learn([trial])
+        if self.sharper:
+            site.carries(state, solution.factor)
+        return float(solution.factor)
 
     def parked(self, situation: Situation) -> Model:
-        """The final model with the traffic held in a situation that has been solved."""
-        site = next(site for site in self.sites if any(trial.situation == situation for trial in site.trials))
+        """The final model with the traffic held in one situation, and with its rigid motions."""
+        rigid = tipping(self.slab.parked(situation))
+        solved = (site for site in self.sites if any(trial.situation == situation for trial in site.trials))
+        site = next(solved, None) or Site(None, situation)
         own = Site(site.start, situation, [trial for trial in site.trials if trial.situation == situation])
 
         def model(capacities: Array, loads: Array) -> list[Mechanism]:
             state = growing(capacities, loads)
-            if min(sum(_changes(trial, state, own.start.reach)) for trial in own.trials) > SAME:
-                scout = self.scout(own.start.window, situation)
+            if any(other.factor(*state) <= 0 for other in rigid):
+                return sorted(rigid, key=lambda mechanism: mechanism.factor(*state))
+            if not self.slab.road:
+                return [*self.final(situation)(capacities, loads), *rigid]
+            safe = [SafeState(t.state[0], t.state[2] + t.factor * t.state[1]) for t in own.trials]
+            if not KnownSolves(safe=safe).proves(state, own.factor(state) * (1 - 5 * SETTINGS.same)):
+                scout = self.scout(own.window, situation)
                 own.trials.append(Trial(scout.mechanism(scout.solve(*state)), state))
-            self._confirm(own, own.trials, state)
-            return sorted(self._bounds(own.trials), key=lambda mechanism: mechanism.factor(*state))
+            if self.differs or own.window is not None:
+                self._confirm(own, own.trials, state)
+            found = [m for t in own.trials for m in (None if self.sharper else t.mechanism, t.confirmed) if m]
+            return [*sorted(found, key=lambda mechanism: mechanism.factor(*state)), *rigid]
 
         return model
 
-    def surface(self, mechanism: Mechanism, points: Array) -> Array:
-        """The deflection of a mechanism that this model has returned."""
-        site, trial = next((s, t) for s in self.sites for t in s.trials if mechanism in (t.mechanism, t.confirmed))
-        scout = self.scout(site.start.window, trial.situation)
-        return deflection_at(scout.plate.mesh, scout.solve(*trial.state).deflection, points)
-
-    @property
-    def trials(self) -> list[Trial]:
-        return [trial for site in self.sites for trial in site.trials]
-
-    def _bounds(self, trials: list[Trial]) -> list[Mechanism]:
-        """The mechanisms that bound the final model."""
-        confirmed = [trial.confirmed for trial in trials if trial.confirmed]
-        return confirmed if self.sharper else [*confirmed, *(trial.mechanism for trial in trials)]
-
-    def _confirm(self, site: Site, known: list[Trial], state: State) -> float:
-        """Solve the final model, unless it has been solved for a mechanism that is still as bad as the site's."""
-        best, factor = site.best(state), site.factor(state)
-        if not self.differs and site.start.window is None:
-            return factor
-        if not any(old.confirmed and old.mechanism.factor(*state) < (1 + 2 * SAME) * factor for old in known):
-            model = self.final(best.situation)
-            best.confirmed = model.mechanism(model.solve(*state))
-        return min(old.confirmed.factor(*state) for old in known if old.confirmed)
-
-    def _doubt(self, site: Site, state: State, visits: list[_Visit]) -> float:
-        """The share by which a solve might undercut the site's mechanisms."""
-        weaker, shifted = min((_changes(trial, state, site.start.reach) for trial in site.trials), key=sum)
-        shifted += min(_overtaking(trial, state, self.spans.road.layout.count) for trial in site.trials)
-        best, slide = site.best(state), self._needs_sliding(site, state)
-        if self.slab.variables.fields:
-            return min(weaker + shifted, FIELD_DOUBT) + best.promise + UNSLID * slide
-        factor, signature = best.mechanism.factor(*state), self._signature(best.mechanism, state)
-        for visit in visits:  # its mirror image, or its like in another span, gains about what that one did
-            alike = np.abs(visit.signature - signature).sum() < 0.06
-            if alike and (not slide or (visit.slid and abs(factor / visit.before - 1) < 0.015)):
-                return weaker + max(1 - visit.after / visit.before, best.promise * slide)
-        return weaker + shifted + (best.promise + UNSLID) * slide
-
-    def _needs_sliding(self, site: Site, state: State) -> bool:
-        if self.slab.variables.fields:  # whose sites lie close together
-            return False
-        return all(_changes(trial, state, site.start.reach)[0] > CHANGED for trial in site.trials if trial.settled)
-
-    def _visit(self, site: Site, state: State) -> list[_Visit]:
-        before, slide = site.factor(state), self._needs_sliding(site, state)
-        descent = Descent(site.start, state, partial(self.scout, site.start.window))
-        if not np.isfinite(descent.solve(site.best(state).situation)):
-            return []
-        first = descent.best
-        others = (other for other in self.sites if other is not site and not self._needs_sliding(other, state))
-        elsewhere = [trial.situation for other in others for trial in other.trials]
-        if (went_on := descent.alternate(elsewhere, CREEP if slide else GAIN)) and slide:
-            descent.slide(elsewhere)
-        end = descent.best
-        first.settled = end.settled = slide
-        first.promise = end.promise = 0.0
-        home = next((own for own in (site, *self.sites) if own.situation.is_near(end.situation, NEAR)), None)
-        if home is None:
-            self.sites.append(home := Site(site.start, end.situation))
-        site.trials.append(first)
-        home.trials += [trial for trial in descent.path if trial is not first or (trial is end and home is not site)]
-        return [_Visit(self._signature(first.mechanism, state), before, end.factor, slide and went_on)]
-
-    @cached_property
-    def _kinds(self) -> Array:
-        """[capacity, kind]: each face and direction."""
-        kinds = np.unique([(bars.face, bars.angle) for bars in self.slab.bars], axis=0, return_inverse=True)[1]
-        return kinds[self.slab.cells.layer, None] == np.unique(kinds)
-
-    def _signature(self, mechanism: Mechanism, state: State) -> Array:
-        """Its shares of dissipation and of permanent work, which are the same wherever on the deck it forms."""
-        dissipated = (mechanism.dissipation * state[0]) @ self._kinds
-        return np.append(dissipated / (dissipated.sum() or 1), _shares(mechanism, state) @ ~self.slab.is_variable)
-
-
-def _shares(mechanism: Mechanism, state: State) -> Array:
-    """Of each load in the work at collapse."""
-    factor = mechanism.factor(*state)
-    works = np.abs(mechanism.work * (state[2] + (factor if 0 < factor < np.inf else 1) * state[1]))
-    return works / (works.sum() or 1)
-
-
-def _changes(trial: Trial, state: State, reach: Array) -> tuple[float, float]:
-    """Since this solve: what the weakest capacity has lost against its mechanism's, and how far the loads have shifted.
-
-    By the static theorem, the first bounds what another mechanism can gain on it.
-    """
-    old, new, mechanism = trial.state[0], state[0], trial.mechanism
-    own = mechanism.dissipation @ new / max(mechanism.dissipation @ old, 1e-300)
-    least = np.min(new[reach & (old > 0)] / old[reach & (old > 0)], initial=own)
-    shift = np.abs(_shares(mechanism, state) - _shares(mechanism, trial.state)).sum() / 2
-    return float(1 - least / own) if own > 0 else 0.0, float(shift)
-
-
-def _overtaking(trial: Trial, state: State, count: int) -> float:
-    """How far any of the traffic's loads, on the deck or off it, has outgrown those that work in this solve."""
-    old, new, work = trial.state[1][-count:], state[1][-count:], trial.mechanism.work[-count:].clip(0)
-    most = np.max(new[old > 0] / old[old > 0], initial=0) * (work @ old)
-    return 1.0 if (new[old <= 0] > 0).any() else float(1 - work @ new / most) if most > 0 else 0.0
+    def surface(self, mechanism: Mechanism) -> Callable[[Array], Array]:
+        """The deflection of one of its mechanisms, at any points."""
+        if mechanism.name == TIPPING:
+            return partial(self.tipping.surface, mechanism)
+        pairs = [(site, trial) for site in (*self.sites, self.fixed) for trial in site.trials]
+        same = (pair for pair in pairs if any(m is mechanism for m in (pair[1].mechanism, pair[1].confirmed)))
+        site, trial = next(same, None) or next(pair for pair in pairs if pair[1].situation == mechanism.situation)
+        scout = self.scout(site.window, trial.situation)
+        return lambda points: deflection_at(scout.plate.mesh, scout.solve(*trial.state).deflection, points)

@@ -1,4 +1,4 @@
-"""Where the search for the worst traffic begins: in every span, overhang and weak zone, and at their free edges."""
+"""Where the search for the worst traffic begins: in each span, overhang and weak zone, and at the deck's edges."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from slabrel.arrays import Array
 from slabrel.mechanics.deck import SUPPORTED, cross, parts, paths
 from slabrel.mechanics.panels import cuts
 from slabrel.mechanics.plastic.lower_bound import least_eigenvalue
+from slabrel.mechanics.tipping import hull_rotations
 from slabrel.model.slab import SlabModel
 from slabrel.probability.search import scouting_sample
 
@@ -48,7 +49,14 @@ class Spans:
         patches = (load.shape for load in self.deck.footprints if 0 < load.shape.area < small)
         spots += [_clearest(patch, self.held) for patch in patches]
         spots = [spot for spot in spots if np.linalg.norm(self.centres - spot, axis=1).min() > SAME_SPOT]
-        return [Start(self, p) for p in points] + [Start(self, p, True) for p in (*spots, *self._field_points())]
+        starts = [Start(self, p) for p in points] + [Start(self, p, True) for p in (*spots, *self._field_points())]
+        corners = shapely.get_coordinates(self.deck.shape)
+        for plane in hull_rotations(self.deck):
+            heights = plane[0] + corners @ plane[1:]
+            starts.append(
+                Start(self, corners[heights > heights.max() - TOUCH].mean(axis=0), plane=plane / heights.max())
+            )
+        return starts
 
     @cached_property
     def centres(self) -> Array:
@@ -108,6 +116,7 @@ class Start:
     spans: Spans
     point: Array
     sharp: bool = False  # whether a wheel must stand on that very point, and not only the vehicle around it
+    plane: Array | None = None  # of a rotation of the whole deck about a side of its supports' hull
 
     @cached_property
     def steps(self) -> Array:
@@ -126,6 +135,8 @@ class Start:
     @property
     def surface(self) -> Array:
         """A guess at its mechanism, about one high: a peak at the point, with every second panel lifting."""
+        if self.plane is not None:
+            return self.plane[0] + self.spans.road.placer.points @ self.plane[1:]
         panel, clearance = self.spans.ground
         distance = np.linalg.norm(self.spans.road.placer.points - self.point, axis=1)
         sign = np.where(np.nan_to_num(self.steps, posinf=1) % 2, -1, 1)[panel]
@@ -135,6 +146,8 @@ class Start:
     @cached_property
     def window(self) -> Geometry | None:
         """On a long deck, its panels and their neighbours, so that a solve costs no more as spans are added."""
+        if self.plane is not None:
+            return None
         own, near = (shapely.union_all(self.spans.panels[self.steps <= count]) for count in (0, 1))
         window = near | own.buffer(0.7 * self.span)
         return window if (window & self.spans.deck.shape).area < WORTH_A_WINDOW * self.spans.deck.shape.area else None
@@ -143,6 +156,8 @@ class Start:
     def reach(self) -> Array:
         """Whether each capacity may take part: all in its own panels, and the top steel of their neighbours."""
         cells = self.spans.slab.empty[1]
+        if self.plane is not None:
+            return np.ones(len(cells.face), dtype=bool)
         own, near = (shapely.union_all(self.spans.panels[self.steps <= count]).buffer(-TOUCH) for count in (0, 1))
         return np.array([shapely.intersects(cells.deck.zones, area) for area in (own, near)])[cells.face, cells.cell]
 

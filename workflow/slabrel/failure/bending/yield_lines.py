@@ -9,11 +9,13 @@ from slabrel.arrays import Array
 from slabrel.errors import NoBoundary
 from slabrel.failure.bending.at_means import mean_state
 from slabrel.failure.bending.finite_elements import Cache, UpperModel
+from slabrel.failure.bending.known import KnownSolves, ModelSolver
+from slabrel.failure.bending.rigid import tipping
 from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.mechanics.yield_lines.pattern_search import PatternSearch
 from slabrel.mechanics.yield_lines.patterns import library
 from slabrel.mechanics.yield_lines.work_equations import WorkEquations
-from slabrel.model.slab import Mechanism, SlabModel
+from slabrel.model.slab import TIPPING, Mechanism, SlabModel
 from slabrel.store.datasets import dataset
 from slabrel.store.provenance import PRESENTATION, code_hash
 
@@ -75,6 +77,13 @@ class SimpleModel:
         """With one kind of pattern, wherever on the deck it fits."""
         searches = tuple(search for search in self.searches if search.pattern.name == name)
         return SimpleModel(self.slab, searches, tuple(m for m in self.fixed if m.name == name))
+
+    def solver(self, name: str | None = None) -> ModelSolver:
+        """Of one kind of pattern, or of all. Tipping is known from the start, since no load shows it until it forms."""
+        rigid = tipping(self.slab) if name in (None, TIPPING) else []
+        return ModelSolver(
+            self if name is None else (lambda *_: rigid) if rigid else self.only(name), KnownSolves(list(rigid))
+        )
 
     def optimise(self, capacities: Array, scaled: Array, constant: Array) -> list[YieldLine]:
         """Each pattern on which the load does work, the governing one first."""

@@ -1,7 +1,7 @@
 """Modes that set a load effect of the elastic plate against a resistance."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -9,9 +9,10 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.failure.bending.mechanisms import plane_points
-from slabrel.failure.modes.shape import Critical, FailureMode, Picture
+from slabrel.failure.bending.structure import Structure
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
-from slabrel.failure.structure import Structure
+from slabrel.failure.shape import Critical, FailureMode, Picture
+from slabrel.findings import Finding
 from slabrel.model.variables.joint import Values
 from slabrel.probability.form import LimitState
 
@@ -44,7 +45,7 @@ class ElasticMode(FailureMode):
         """What the margins are given, at points in standard normal space."""
         return lambda u: structure.variables.at(structure.variables.joint.to_physical(u))
 
-    def warnings(self, place: Place, effect: Effect) -> list[str]:
+    def warnings(self, place: Place, effect: Effect) -> list[Finding]:
         return self.effects.lifting
 
     @property
@@ -76,18 +77,28 @@ class ElasticMode(FailureMode):
         """The least of those factors, and where."""
         return next(((factor, self.where(place, own)) for factor, place, own in self.failing(bending)), (np.inf, ""))
 
-    def margins(self, structure: Structure, load_factor: float) -> list[LimitState]:
-        effects, test, values_at = self.effects, structure.test, self.values(structure, load_factor)
+    def margin(self, structure: Structure, load_factor: float) -> LimitState:
+        return self._least(structure, load_factor, self.places)
 
-        def g(place: Place, acting: Callable[[Array], Array], u: Array) -> Array:
+    def _least(self, structure: Structure, load_factor: float, places: Sequence[Place]) -> LimitState:
+        g = self.margins(structure, load_factor, places)
+        return lambda u: g(u).min(axis=0, initial=1.0)
+
+    def margins(self, structure: Structure, load_factor: float, places: Sequence[Place]) -> Callable[[Array], Array]:
+        """[place, point]. The variables and the loads are evaluated once for all places."""
+        effects, test, values_at = self.effects, structure.test, self.values(structure, load_factor)
+        acting = [Effect.of_each(place.effects) for place in places]
+
+        def g(u: Array) -> Array:
             values = values_at(u)
             loads = effects.intensities(values, len(u))
             moving = loads if test is None else np.reshape(test(values), (-1, 1)) * effects.means
             loads = np.where(effects.is_variable, load_factor * moving, loads)
             with np.errstate(all="ignore"):
-                return place.margin(values, acting(loads).max(axis=1))
+                each = [place.margin(values, own(loads).max(axis=1)) for place, own in zip(places, acting, strict=True)]
+            return np.reshape(each, (len(places), len(u)))
 
-        return [partial(g, place, Effect.of_each(place.effects)) for place in self.places]
+        return g
 
     def critical(self, structure: Structure, load_factor: float) -> list[Critical]:
         def worst(place: Place, u: Array) -> Effect:
@@ -97,8 +108,8 @@ class ElasticMode(FailureMode):
             return place.effects[int(Effect.of_each(place.effects)(loads).argmax())]
 
         found = []
-        for place, g in zip(self.places, self.margins(structure, load_factor), strict=True):
-            for point in plane_points(g, structure.slab):
+        for place in self.places:
+            for point in plane_points(self._least(structure, load_factor, [place]), structure.slab):
                 own = place, worst(place, point.u)
                 where = f"{self.name}: {self.where(*own)}"
                 found.append(Critical(point, where, partial(self._picture, *own), partial(self.warnings, *own)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.failure.mode_search import Model
+from slabrel.failure.bending.known import Model
 from slabrel.failure.sections.influence import Influence, elastic_plate
 from slabrel.mechanics.elastic.cuts import mean_moments, stations
 from slabrel.mechanics.section import dyad

@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse import csr_array as Rows
 
 from slabrel.arrays import Array
-from slabrel.caveats import HELD_DOWN
 from slabrel.failure.sections.influence import Influence, elastic_plate
+from slabrel.findings import Finding, Kind
 from slabrel.mechanics.deck import segments
 from slabrel.mechanics.elastic.elastic_plate import Share
 from slabrel.model.building import build_cases
@@ -94,7 +94,7 @@ class Effects:
         return [found[index] for index in self.rivals(np.array([effect.by_group for effect in found]))]
 
     @cached_property
-    def lifting(self) -> list[str]:
+    def lifting(self) -> list[Finding]:
         """A warning if, at the means, the plate pulls on a support that cannot pull."""
         deck, elastic = self.slab.empty[0], self.elastic
         rows = [
@@ -117,11 +117,8 @@ class Effects:
         pushes, pulls = (self.screened(sparse.vstack(rows, format="csr")) @ self.means).max(axis=1)
         if pulls.max() < PULL * pushes.max():
             return []
-        where = "({:.2f}, {:.2f})".format(*deck.origin + places[int(pulls.argmax())])
-        return [
-            f"{HELD_DOWN} with up to {pulls.max():.3g} kN near {where}, at the means. That bearing "
-            "would lift, so shear, punching, cracks and deflection may be worse than computed."
-        ]
+        x, y = (deck.origin + places[int(pulls.argmax())]).tolist()
+        return [Kind.PLATE_HELD_DOWN(force=float(pulls.max()), x=x, y=y)]
 
     @cached_property
     def _likely(self) -> Array:

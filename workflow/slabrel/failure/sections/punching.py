@@ -11,10 +11,10 @@ from shapely import Geometry
 from slabrel.arrays import Array
 from slabrel.codes.shear import critical_shear_crack, shear_en_1992
 from slabrel.failure.bending.mechanisms import relative_margin
+from slabrel.failure.bending.structure import Structure
 from slabrel.failure.sections.elastic import BENDING, ElasticMode, Place
 from slabrel.failure.sections.load_effects import Effect, Effects
 from slabrel.failure.sections.wheels import wheel_groups
-from slabrel.failure.structure import Structure
 from slabrel.mechanics import section
 from slabrel.mechanics.deck import Edge, Footprint, axes_at
 from slabrel.mechanics.elastic.cuts import mean_moments
@@ -102,10 +102,8 @@ class Punching(ElasticMode):
         plain = super().values(structure, load_factor)
         if not self.check.needs_collapse:
             return plain
-        for problem, search in structure.problems(load_factor):
-            search.begin(problem)
-        collapse = structure.surrogate(load_factor)
-        return lambda u: {**plain(u), BENDING: 2 / (1 + collapse(u) + 1e-12) - 1}
+        in_use = structure.in_use(load_factor)
+        return lambda u: {**plain(u), BENDING: in_use(u)}
 
     def _groups(self, areas: Sequence[Geometry], face: int) -> Iterator[tuple[list[int], Geometry]]:
         for members in groups(areas, self.reach * self.depths[face].max(), self._axes) if areas else ():

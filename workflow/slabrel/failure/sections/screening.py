@@ -3,8 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from slabrel.caveats import MAY_GOVERN
 from slabrel.errors import StudyError
+from slabrel.findings import Finding, Kind
 from slabrel.model.resistance.reinforcement import ZoneSection
 from slabrel.model.slab import SlabModel
 from slabrel.study.checks import Checks
@@ -13,7 +13,7 @@ COULD_GOVERN = 1.2  # times the collapse load. Tests scatter by about 17 % aroun
 BRITTLE_TOO = 1.5  # times the load of the other of the two, if that is checked
 
 
-def screened(slab: SlabModel, collapse: float) -> list[str]:
+def screened(slab: SlabModel, collapse: float) -> list[Finding]:
     """A warning for each that may fail before, or soon after, this load factor."""
     checks = slab.study.checks
     if (checks.shear and checks.punching) or slab.variables.fields or not (sections := with_areas(slab)):
@@ -30,10 +30,8 @@ def screened(slab: SlabModel, collapse: float) -> list[str]:
             factor, place = modes[name](name, estimated).at_means()
             checked = (modes[own](own, slab).at_means()[0] for own in modes if own in checks.modes)
             if factor < COULD_GOVERN * collapse and all(factor < BRITTLE_TOO * own for own in checked):
-                found.append(
-                    f"{name.capitalize()} {MAY_GOVERN}: {basis}, EN 1992 puts it at a load factor of "
-                    f"{factor:.3g}, against {collapse:.3g} for bending ({place}). Add checks.{name}."
-                )
+                kind = Kind.SHEAR_MAY_GOVERN if name == "shear" else Kind.PUNCHING_MAY_GOVERN
+                found.append(kind(basis=basis, factor=factor, collapse=float(collapse), place=place))
     return found
 
 

@@ -14,6 +14,7 @@ from slabrel.failure.bending.mechanisms import relative_margin
 from slabrel.failure.sections.elastic import ElasticMode, Place
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
 from slabrel.failure.sections.tension_face import by_tension_face
+from slabrel.findings import Finding
 from slabrel.mechanics.deck import SUPPORTED, Edge
 from slabrel.mechanics.elastic.cuts import mean_moments, mean_shears
 from slabrel.mechanics.elastic.shear_cuts import near_bearings, shear_cuts
@@ -72,17 +73,17 @@ class Shear(ElasticMode):
                     worst = own.governing(effects, chosen)
                     yield Place(what, np.vstack([centres, centres]), worst, partial(self._margin, bars))
 
-    def warnings(self, place: Place, effect: Effect) -> list[str]:
+    def warnings(self, place: Place, effect: Effect) -> list[Finding]:
         if self.slab.study.checks.punching or not near_bearings(
             self.slab.deck, place.points[effect.cut], self.depths.max()
         ):
             return super().warnings(place, effect)
         width = self.slab.study.analysis.averaging_width
-        return [
+        local = (
             f"Shear governs on a cut of {width:g} m inside a support's punching perimeter, where the force is local "
-            "and one-way shear is too severe a test. Add checks.punching, which takes over there.",
-            *super().warnings(place, effect),
-        ]
+            "and one-way shear is too severe a test. Add checks.punching, which takes over there."
+        )
+        return [Finding.of(local), *super().warnings(place, effect)]
 
     def _resistance(self, steel: Steel, values: Values) -> Any:
         """kN/m."""

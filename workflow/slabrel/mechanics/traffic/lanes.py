@@ -127,6 +127,12 @@ class Layout:
     def lanes(self) -> list[tuple[Way, Lane]]:
         return [(way, lane) for way in self.ways for lane in way.lanes]
 
+    @property
+    def optional(self) -> list[tuple[int, ...]]:
+        """The loads of each vehicle, and each pressure. Any of them may be absent."""
+        pressures = [*(way.pressure for way in self.ways), *(lane.pressure for _, lane in self.lanes)]
+        return [lane.loads for _, lane in self.lanes if lane.loads] + [(own,) for own in pressures if own is not None]
+
     def present(self, situation: Situation) -> Iterator[tuple[Way, Lane, float, Stand]]:
         """The lanes that are there, each with how far aside it lies."""
         for (way, lane), stand in zip(self.lanes, situation.stands, strict=True):
@@ -141,6 +147,10 @@ class Layout:
             for place, lane in enumerate(way.lanes)
         ]
         return Situation(case, tuple(stands))
+
+    def empty(self, case: str) -> Situation:
+        """No vehicle, and no pressure."""
+        return Situation(case, (Stand(None, None),) * len(self.lanes), "MULTIPOLYGON EMPTY")
 
     def shifted(self, situation: Situation, along: float, aside: float) -> Situation:
         """With all vehicles moved together, and all lanes as far as the kerbs allow."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import shapely
@@ -14,6 +15,8 @@ from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.mechanics.section import unit_tensor
 from slabrel.model.resistance.reinforcement import Bars, completed
 from slabrel.model.variables.joint import Table, Values
+
+TRIFLE = 1e-6  # of the mean capacity. It is added to each reserve, which is singular where the slab yields
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,27 @@ class Cells:
     def dissipation(self, curvature: Array) -> Array:
         """For a unit of each capacity, from curvatures integrated over each cell."""
         return np.maximum((curvature[self.cell, self.face] * self.units).sum(axis=1), 0)
+
+    def needed(self, capacities: Array, cell: Array, moments: Array) -> Array:
+        """Lesser capacities that still hold these safe moments, [triangle, control, component], in their cells.
+
+        Of a reserve R, a layer in the direction n can give up det R / (t R t), with t across it. The layers of a face
+        take turns, so that none is left with all of the twisting moment.
+        """
+        needed, order = capacities.copy(), np.zeros(len(capacities), dtype=int)
+        for layer, bars in enumerate(self.bars):
+            order[self.layer == layer] = sum((o.zone, o.face) == (bars.zone, bars.face) for o in self.bars[:layer])
+        acting, trifle = np.stack([moments, -moments], axis=1), TRIFLE * capacities.mean()
+        for share, turn in product((0.5, 1.0), range(order.max() + 1)):
+            own, units = order == turn, np.zeros((len(self.zone), 2, 3))
+            units[self.cell[own], self.face[own]] = self.units[own]
+            xx, yy, xy = np.moveaxis(self.tensors(needed)[cell, :, None] - acting, -1, 0)
+            xx, yy = np.array([xx, yy]) + np.maximum(np.hypot((xx - yy) / 2, xy) - (xx + yy) / 2, 0) + trifle
+            cc, ss, cs = np.moveaxis(units[cell, :, None], -1, 0)
+            spare = np.full((len(self.zone), 2), np.inf)
+            np.minimum.at(spare, cell, ((xx * yy - xy**2) / (ss * xx + cc * yy - 2 * cs * xy + 1e-200)).min(axis=2))
+            needed[own] -= share * np.clip(spare[self.cell[own], self.face[own]] - 100 * trifle, 0, needed[own])
+        return needed
 
     @cached_property
     def _forms(self) -> list[tuple[tuple[str, ...], list[int], Table]]:

@@ -59,6 +59,8 @@ def beta_curve(results: Results) -> Drawing:
                 axes.plot(levels, results[stage][name], **look)
         if "modes" in direct and (direct["modes"] > 1).any():
             axes.plot(levels, direct["beta_system"], "x-.", color="black", linewidth=1, label="Direct, all modes")
+        if "beta_safe" in direct:
+            axes.plot(levels, direct["beta_safe"], "_:", color="black", linewidth=1, label="Proved safe")
         mark_target(axes, number(direct, "target_beta"))
         if permitted is not None:
             axes.axvline(permitted, color=RED, linewidth=1, label=f"Direct meets the target, {permitted:.4g}")

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from slabrel.analyses.pictures import SAME_PLACE, picture_grid
-from slabrel.failure.bending.positions import decoded, describe
+from slabrel.failure.bending.situations import decoded, describe
 from slabrel.mechanics.deck import parts, segments
 from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.building import build_slab
@@ -42,12 +42,13 @@ def _pictures(results: Results) -> Iterator[tuple[str, xr.Dataset]]:
 
 def positions(result: xr.Dataset) -> Drawing:
     figure, axes = chart("First vehicle's middle, past the middle of the deck (m)", "Load factor at collapse", 3.4)
+    result = result.isel(position=np.isfinite(result["position_factor"].values))
     situations, factors = list(map(decoded, result["placement"].values)), result["position_factor"].values
     places = np.array([next((s.offset for s in own.stands if s.offset is not None), 0.0) for own in situations])
     for case in dict.fromkeys(situation.case for situation in situations):
         own = np.array([situation.case == case for situation in situations])
         axes.plot(places[own], factors[own], "o", label=f"Case {case}" if case else "Solved")
-    kept = [situations.index(decoded(text)) for text in result["governing_placement"].values]
+    kept = [situations.index(own) for own in map(decoded, result["governing_placement"].values) if own in situations]
     axes.plot(places[kept], factors[kept], "k*", markersize=10, label="Worst")
     axes.set_ylim(
         0.9 * factors.min(),

@@ -9,7 +9,7 @@ from slabrel.model.variables.joint import build_variables
 from slabrel.output.report.parts import Section, Table, columns
 from slabrel.output.report.words import key_words, plain
 from slabrel.output.report.work import work_section
-from slabrel.output.terminal import given_away, years
+from slabrel.output.terminal import given_away, proved, years
 from slabrel.output.values import FRACTILE, Results, number, rows, values, word
 from slabrel.output.verdict import rated
 from slabrel.probability.distributions import Marginal
@@ -62,7 +62,7 @@ def _curve(study: Study, results: Results, summary: Summary) -> Sections:
         return
     names = {"beta_simple": "Simple model", "beta_zero_order": "Zero order", "beta_first_order": "First order"}
     names |= {"beta_direct_form": "Direct FORM", "beta_direct_sorm": "Direct SORM", "beta_direct_system": "All modes"}
-    names |= {"beta_upper": "Upper bound", "beta_survived": "Given survival"}
+    names |= {"beta_safe": "Proved safe", "beta_upper": "Upper bound", "beta_survived": "Given survival"}
     points = [[point["load_factor"], *map(point.get, names)] for point in summary["curve"]]
     tables = [Table("curve", "Beta against load", {"Load factor": "g"} | dict.fromkeys(names.values(), B), points)]
     text = ["The direct analysis works on the lower bound, for collapse alone. The other models check it."]
@@ -108,7 +108,7 @@ def _checks(study: Study, results: Results, summary: Summary) -> Sections:
 def _limit_states(study: Study, results: Results, summary: Summary) -> Sections:
     states, table, tables = rated(results), [], []
     for count, (name, row) in enumerate(states.items(), 1):
-        numbers = (number(row, key) for key in ("beta", "beta_low", "beta_high", "beta_form", "pf"))
+        numbers = (number(row, key) for key in ("beta", "beta_safe", "beta_low", "beta_high", "beta_form", "pf"))
         table.append([name, study.target(name), *numbers, word(row, "method"), word(row, "place").partition(": ")[2]])
         if "alpha" in row and name != ULTIMATE:
             keys = "alpha", "design_point", "elasticity_mean", "elasticity_sd"
@@ -120,13 +120,30 @@ def _limit_states(study: Study, results: Results, summary: Summary) -> Sections:
     header = columns("Parameter | Limit state | Value=.5g | Beta=.2f")
     tables.append(Table("solve_for", "Values that meet the target", header, solved))
     if states:
-        header = columns("Limit state | Target=.3g | Beta=.2f | 95 %: from=.2f | to=.2f | FORM=.2f | pf=.1e")
+        header = columns(
+            "Limit state | Target=.3g | Beta=.2f | Proved safe=.2f | 95 %: from=.2f | to=.2f | FORM=.2f | pf=.1e"
+        )
         tables.insert(0, Table("limit_states", "Under the loads as given", header | columns("Method | Where"), table))
         survived = "Beta allows for what was survived. A slab's FORM index and design point do not."
-        text = [survived] * bool(study.evidence.survived)
+        text = [*_proved(study, summary), *[survived] * bool(study.evidence.survived)]
         yield Section(
             "Limit states", text, tables, figures=["governing_*", "sensitivities", "sensitivities_*", "sweep_*"]
         )
+
+
+def _proved(study: Study, summary: Summary) -> Iterator[str]:
+    """What beta_safe rests on."""
+    if (collapse := summary.get("rating", {}).get("collapse", {})).get("safe_states") is None:
+        return
+    yield (
+        f"For collapse, {proved(collapse)}. A mechanism that has not been found would make beta too high, but not "
+        "beta_safe. Each safe state is a verified field of moments, and by the lower-bound theorem any mixture of them "
+        "is safe too. Every state outside those mixtures counts as failed, with an allowance for the error of sampling."
+    )
+    rests = ["the distributions given", "ductile bending"]
+    rests += ["the search for the worst traffic"] * any(map(study.loads.traffic_of, study.loads.cases or [""]))
+    rests += ["the known mechanisms of the loads survived"] * bool(study.evidence.survived)
+    yield f"So beta_safe rests only on {', '.join(rests[:-1])} and {rests[-1]}."
 
 
 def _profile(study: Study, results: Results, summary: Summary) -> Sections:

@@ -14,7 +14,7 @@ from slabrel.output.report.inputs import inputs
 from slabrel.output.report.parts import Section, Table, columns
 from slabrel.output.report.template import render
 from slabrel.output.summary import summarise
-from slabrel.output.terminal import given_away, other_warnings, quoted, rated, sentence, weighed, years
+from slabrel.output.terminal import given_away, other_warnings, proved, quoted, rated, sentence, weighed, years
 from slabrel.output.values import Results
 from slabrel.store.files import write_text
 from slabrel.store.provenance import versions
@@ -76,6 +76,8 @@ def _facts(study: Study, summary: Mapping[str, Any]) -> list[list[str]]:
         variables = ", ".join(f"{name} ({alpha:+.2f})" for name, alpha in verdict["variables"].items())
         age = f", at an age of {study.life.age:g} years" if study.life else ""
         facts += [["Governing mode", verdict["mode"]], ["Variables that matter (alpha)", variables or "unknown"]]
+        if (collapse := summary.get("rating", {}).get("collapse", {})).get("safe_states") is not None:
+            facts.append(["Collapse, from both sides", proved(collapse)])
         facts.append(["Reference period", f"{years(study.analysis.reference_period)}{age}"])
         if missed := _also_missed(summary):
             facts.append(["Also missing its target", missed])

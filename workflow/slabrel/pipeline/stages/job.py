@@ -8,12 +8,14 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
-from slabrel.failure.bending.bracket import refined_mesh
-from slabrel.failure.bending.positions import decoded, governing_in
+from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.scenario import Scenario
+from slabrel.failure.bending.known import Model
+from slabrel.failure.bending.positions import governing_in
+from slabrel.failure.bending.situations import decoded
+from slabrel.failure.bending.solver import LOWER
+from slabrel.failure.bending.storing import Solvers
 from slabrel.failure.bending.yield_lines import SimpleModel
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.mode_search import Model
-from slabrel.failure.structure import Structure
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.slab import SlabModel
@@ -56,15 +58,21 @@ class Job:
     def cache(self) -> netcdf.SolveCache:
         return netcdf.SolveCache(self.folder / "solves")
 
-    def structure_of(self, upper: bool = False, afresh: bool = False) -> Structure:
-        """It goes on from the traffic's solves in the latest stage that has them; or afresh, from the first."""
-        solved = self.results.get("levels" if "levels" in self.results and not (upper or afresh) else "positions")
-        return Structure.bounded(self.slabs, solved, self.cache, upper)
+    def assessed(self, bound: str = LOWER) -> Assessment:
+        """It goes on from the solves of the latest stage that has stored them. Those of the survey serve any bound."""
+        stages = ("levels", "known", "positions") if bound == LOWER else ("positions",)
+        latest = [self.results[name] for name in stages if name in self.results][:1]
+        return Assessment(
+            Scenario(self.study), Solvers(self.cache, *latest, bound=bound), self.results.get("positions")
+        )
 
     @cached_property
-    def structure(self) -> Structure:
-        """For the analyses of a single state."""
-        return self.structure_of().weakest()[0]
+    def assessment(self) -> Assessment:
+        return self.assessed()
+
+    @property
+    def assessment_if_any(self) -> Assessment | None:
+        return self.assessment if self.study.slab and self.assessment.slab.variables.names else None
 
     @cached_property
     def _calibrated(self) -> dict[Situation, tuple[SimpleModel, Model]]:
@@ -72,20 +80,12 @@ class Job:
 
     def calibration(self, load_factor: float) -> tuple[SimpleModel, Model]:
         """The simple and the elaborate model, in the situation that governs at one of the levels."""
+        from slabrel.analyses.effectivity import calibrated
+
         situation = decoded(self.results["levels"]["level_placement"].values[self.load_factors.index(load_factor)])
         if situation not in self._calibrated:
-            slab, model = self.structure.parked(situation)
-            mesh = refined_mesh(slab, self.study.analysis.gap, self.cache)
-            self._calibrated[situation] = SimpleModel.of(slab, mesh, self.cache), model
+            self._calibrated[situation] = calibrated(self.assessment.at_weakest, situation)
         return self._calibrated[situation]
-
-    @cached_property
-    def bridge(self) -> Bridge:
-        return Bridge.of(self.structure_of())
-
-    @property
-    def bridge_if_any(self) -> Bridge | None:
-        return self.bridge if self.study.slab and self.slab.variables.names else None
 
     def share(self, items: Sequence[Item]) -> list[Item]:
         """This batch's run of neighbouring items."""

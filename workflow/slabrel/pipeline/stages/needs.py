@@ -15,11 +15,12 @@ PERIOD = "analysis.reference_period"
 MEASURED = "evidence", "life.age", "life.built"
 SLAB = *MEASURED, "slab", "loads", "vehicles", "checks", "analysis.mesh_size"
 BOUNDED = *SLAB, "analysis.gap", "analysis.facets"
-MODEL = *BOUNDED, PERIOD
+MODEL = *BOUNDED, PERIOD, "analysis.max_solves"
 TARGET = "analysis.target_beta"
 RATED = *MODEL, TARGET, "analysis.seed", "analysis.averaging_width"
 EVERY_STATE = *RATED, "variables", "limit_states"
 MESHED = "positions", "measured", "mesh"
+KNOWN = *MESHED, "known"
 CURVE = *MESHED, "levels"
 
 

@@ -9,6 +9,7 @@ from slabrel.pipeline.stages.declaration import stage
 from slabrel.pipeline.stages.needs import (
     BOUNDED,
     CURVE,
+    KNOWN,
     MESHED,
     MODEL,
     PERIOD,
@@ -29,25 +30,26 @@ if TYPE_CHECKING:
     from slabrel.study.schema import Study
 
 
-@stage(has_situations, SLAB, jobs=lambda study: traffic_starts(study) / 16, solves=30)
+@stage(has_situations, (*SLAB, "analysis.gap"), jobs=lambda study: traffic_starts(study) / 8, solves=30)
 def scan(job: Job) -> Dataset:
     """The first solve from each start of the traffic."""
     from slabrel.failure.bending.positions import scan
 
-    return scan(job.slab, job.cache, job.share)
+    return scan(job.slab, job.assessment.solvers, job.share)
 
 
 @stage(has_situations, (*SLAB, "analysis.gap"), after=("scan",), solves=60)
 def positions(job: Job) -> Dataset:
     """The worst traffic of each load case, at the means."""
     from slabrel.failure.bending.positions import survey
+    from slabrel.failure.bending.storing import Solvers
 
-    return survey(job.slab, job.cache, job.study.analysis.gap, job.batches)
+    return survey(job.slab, Solvers(job.cache, *job.batches), job.study.analysis.gap)
 
 
 @stage(
     lambda study, slab: study.evidence.traffic,
-    (*SLAB, PERIOD, "analysis.averaging_width"),
+    (*SLAB, PERIOD, "analysis.gap", "analysis.averaging_width"),
     after=("positions",),
     solves=20,
 )
@@ -55,7 +57,7 @@ def measured(job: Job) -> Dataset:
     """The greatest load of the recorded traffic, which takes the place of its variable in later stages."""
     from slabrel.analyses.measured_traffic import measured_traffic
 
-    return measured_traffic(job.study, job.results["positions"], job.cache)
+    return measured_traffic(job.study, job.assessment.solvers)
 
 
 @stage(lambda study, slab: slab, meshed_by, after=("positions",), solves=15, files=("mesh.vtu",))
@@ -80,52 +82,55 @@ def capacity(job: Job) -> Dataset:
     from slabrel.output.grids import from_ugrid, write_moments
 
     model = ElaborateModel(job.slab, from_ugrid(job.results["mesh"]), cache=job.cache)
-    result = collapse_at_means(model, True, job.study.analysis.gap, job.results.get("positions"))
+    result = collapse_at_means(job.assessment, model, True, job.study.analysis.gap)
     write_moments(job.folder / "moments.vtu", model.plate.mesh, job.slab.deck.origin, result["moments"].values)
     return result
 
 
-@stage(if_random(), (*MODEL, "analysis.load_factors"), after=(*MESHED, "capacity"), solves=60)
+@stage(if_random(), MODEL, after=MESHED, solves=100)
+def known(job: Job) -> Dataset:
+    """The mechanisms and safe states that the later questions start from."""
+    from slabrel.analyses.direct import explore
+
+    explore(job.assessment)
+    return job.assessment.solvers.stored()
+
+
+@stage(if_random(), (*MODEL, "analysis.load_factors"), after=KNOWN, solves=90)
 def levels(job: Job) -> Dataset:
     """The load factors of the curve, and the traffic that governs at each."""
     from slabrel.analyses.direct import choose_levels
 
-    return choose_levels(job.structure, float(job.results["capacity"]["lower"]))
+    return choose_levels(job.assessment).merge(job.assessment.solvers.stored())
 
 
-@stage(if_random(), (*MODEL, TARGET, "analysis.load_factors"), after=CURVE, solves=80)
+@stage(if_random(), (*MODEL, TARGET), after=CURVE, solves=80)
 def direct(job: Job) -> Dataset:
-    """FORM and SORM on the finite-element model, and the permitted load."""
-    from slabrel.analyses.direct import curve_ends, direct_curve
-    from slabrel.store.datasets import with_warnings
+    """FORM, SORM and beta_safe on the finite-element model, and the permitted load."""
+    from slabrel.analyses.direct import direct_curve
 
-    # To place the traffic, the levels' search went through every level. Taking the same steps finds its solves cached.
-    retrace = job.slab.has_situations and not job.slab.variables.fields
-    structure, notes = job.structure_of(afresh=retrace).weakest()
-    if retrace and not job.study.analysis.load_factors:
-        curve_ends(structure, 1.0)
-    return with_warnings(direct_curve(structure, job.load_factors), notes)
+    return direct_curve(job.assessment, job.load_factors)
 
 
 @stage(if_random(lambda study: study.analysis.gap), (*MODEL, TARGET), after=CURVE, solves=60)
 def upper(job: Job) -> Dataset:
     """The direct analysis again, on the upper bound."""
     from slabrel.analyses.direct import direct_curve
+    from slabrel.failure.bending.solver import UPPER
 
-    return direct_curve(job.structure_of(upper=True).weakest()[0], job.load_factors, lifting=False)
+    return direct_curve(job.assessed(UPPER), job.load_factors, lower=False)
 
 
 @stage(if_random(), MODEL, after=CURVE, solves=40)
 def effectivity(job: Job) -> Dataset:
     """The effectivity factor of a yield-line pattern, by the zero order."""
     from slabrel.analyses.effectivity import Earlier, zero_order
-    from slabrel.failure.mode_search import ModeSearch
 
     earlier: dict[int, Earlier] = {}
 
     def at(level: float) -> Dataset:
         library, model = job.calibration(level)
-        return zero_order(library, model, level, earlier.setdefault(id(model), Earlier(ModeSearch(library))))
+        return zero_order(library, model, level, earlier.setdefault(id(model), Earlier(library.solver())))
 
     return job.curve(at)
 
@@ -148,21 +153,22 @@ def patterns(job: Job) -> Dataset:
     return job.curve(partial(pattern_system, job.calibration(middle)[0]), [middle])
 
 
-@stage(if_random(lambda s: s.analysis.compare_models), (*MODEL, "analysis.averaging_width"), after=MESHED, solves=120)
+@stage(if_random(lambda s: s.analysis.compare_models), (*MODEL, "analysis.averaging_width"), after=KNOWN, solves=120)
 def models(job: Job) -> Dataset:
     """Plastic and elastic models, with and without torsion."""
     from slabrel.analyses.comparison import compare_models
 
-    return compare_models(job.structure, job.cache)
+    return compare_models(job.assessment)
 
 
 @stage(if_random(), RATED, after=MESHED, solves=80)
 def rating(job: Job) -> Dataset:
     """Every limit state of the slab under the loads as given, now."""
-    from slabrel.analyses.as_given import rating
+    from slabrel.analyses.as_given import as_given
     from slabrel.analyses.pictures import pictures
 
-    return rating(job.bridge).merge(pictures(job.bridge, job.bridge.modes))
+    assessment, scenario = job.assessment, job.assessment.scenario
+    return as_given(assessment, scenario).merge(pictures(assessment, scenario, assessment.modes))
 
 
 FACTORS = "analysis.partial_factors"
@@ -173,7 +179,7 @@ def code(job: Job) -> Dataset:
     """The rating with partial factors, plastic and elastic."""
     from slabrel.analyses.code_rating import code_rating
 
-    return code_rating(job.study, job.cache, elastic=True)
+    return code_rating(job.assessment, elastic=True)
 
 
 def _weighs(study: Study, slab: SlabModel | None) -> Any:
@@ -181,22 +187,22 @@ def _weighs(study: Study, slab: SlabModel | None) -> Any:
     return slab and asked and any(map(study.loads.vehicle_of, study.loads.cases or [""]))
 
 
-@stage(_weighs, (*RATED, FACTORS), after=("positions", "measured"), solves=150)
+@stage(_weighs, (*RATED, FACTORS), after=("positions", "measured", "known"), solves=150)
 def weights(job: Job) -> Dataset:
     """The weight permitted for the vehicle of each load case."""
     from slabrel.analyses.weights import weights
 
-    return weights(job.study, job.cache, job.results["positions"])
+    return weights(job.assessment)
 
 
 @stage(
     if_random(lambda s: s.analysis.partial_factors and s.evidence.items() and s.target()),
     RATED,
-    after=MESHED,
+    after=KNOWN,
     solves=80,
 )
 def prior(job: Job) -> Dataset:
     """The permitted load without the evidence."""
     from slabrel.analyses.worth_of_evidence import permitted_without
 
-    return permitted_without(job.bridge)
+    return permitted_without(job.assessment)

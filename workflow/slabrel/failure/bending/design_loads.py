@@ -9,11 +9,10 @@ import shapely
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
-from slabrel.failure.mode_search import Model
-from slabrel.model.slab import Mechanism, SlabModel
+from slabrel.failure.bending.known import Solver
+from slabrel.failure.settings import SETTINGS
+from slabrel.model.slab import TIPPING, Mechanism, SlabModel
 from slabrel.model.varying import is_scaled
-
-SETTLED, ROUNDS = 2e-5, 25
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,9 @@ class DesignLoads:
         return mechanism.work * self._state[3] > 0
 
     def factor(self, mechanism: Mechanism) -> float:
-        return mechanism.factor(*self._state[:2], self._steady(self._harming(mechanism)))
+        """Zero if it forms without the loads that grow."""
+        (capacities, scaled), steady = self._state[:2], self._steady(self._harming(mechanism))
+        return mechanism.factor(capacities, scaled, steady) if mechanism.ratio(capacities, steady) > 1 else 0.0
 
     def unhelped(self, mechanism: Mechanism) -> float:
         """Without the fixed variable loads that help in this mechanism."""
@@ -53,35 +54,34 @@ class DesignLoads:
         """The share of a mechanism's resistance that the loads take at these factors."""
         capacities, scaled = self._state[:2]
         steady = mechanism.work @ self._steady(self._harming(mechanism))
-        return (steady + factors * (mechanism.work @ scaled)) / (mechanism.dissipation @ capacities)
+        return (steady + factors * (mechanism.work @ scaled)) / (mechanism.dissipation @ capacities or np.inf)
 
-    def least(self, model: Model, panels: Sequence[shapely.Geometry]) -> tuple[float, Mechanism]:
-        """Solve under the loads that the worst mechanism so far just carries, until none is worse.
+    def least(self, solver: Solver, panels: Sequence[shapely.Geometry]) -> tuple[float, Mechanism]:
+        """Solve under the loads that the worst mechanism so far just carries, until they are proved safe.
 
         A mechanism that needs its neighbours light is found by also loading each panel alone.
         """
         capacities, scaled, _, permanent = self._state
-        shapes = [action.footprint.shape for action in self.slab.actions]
-        points = shapely.point_on_surface(shapes)
+        points = shapely.point_on_surface([action.footprint.shape for action in self.slab.actions])
         alone = [shapely.dwithin(panel, points, 1e-4) & (permanent > 0) for panel in panels] * (len(panels) > 1)
-        patterns, factor, known = [permanent > 0, *alone], 1.0, list[Mechanism]()
-        if (permanent < 0).any():
-            patterns.append(permanent != 0)
-        pending = patterns
-        for _ in range(ROUNDS):
+        patterns, known = [permanent > 0, *alone, *[permanent != 0] * bool((permanent < 0).any())], solver.known
+        factor, pending = 1.0, patterns[:1]
+        for _ in range(SETTINGS.one_mode):
             for harming in pending:
-                known += model(capacities, factor * scaled + self._steady(harming))
-            before, worst = factor, min(known, key=self.factor)
-            if (factor := self.factor(worst)) <= 0:
+                solver.solve(
+                    capacities, factor * scaled + self._steady(harming), enough=1.0 if len(pending) > 1 else np.inf
+                )
+            before, worst = factor, min(known.mechanisms, key=self.factor)
+            if (least := self.factor(worst)) <= 0:
                 return 0.0, worst
-            if np.isinf(factor):  # these loads are too light to show their own mechanism
-                factor = 10 * before
-            elif abs(factor / before - 1) > SETTLED:
-                pending = [self._harming(worst)]
-            elif len(pending) > len(patterns):
-                return factor, worst
-            else:
-                pending = [self._harming(worst), *patterns]
-        if np.isinf(self.factor(worst)):
-            return np.inf, worst
+            # An infinite factor means that these loads are too light to show their own mechanism.
+            factor = (
+                10 * before if np.isinf(least) else least * (1 - SETTINGS.short_of_tipping * (worst.name == TIPPING))
+            )
+            settled = abs(factor / before - 1) < SETTINGS.same / 2
+            if settled and len(pending) > 1:
+                return least, worst
+            pending = [self._harming(worst), *patterns * settled]
+        if np.isinf(least):
+            return least, worst
         raise ConvergenceError("the search for the rating factor did not settle")

@@ -4,11 +4,8 @@ import numpy as np
 import pytest
 import slabrel
 from scipy import special
-from slabrel.analyses.direct import direct, direct_curve
-from slabrel.failure.structure import Structure
-from slabrel.output.conditions import _contradicted, missed_modes
-from slabrel.store.datasets import dataset, stack
-from studies import box, layers, random, strip
+from slabrel.analyses.direct import direct_curve
+from studies import assessed, box, layers, random
 
 
 def uniform(lower, upper):
@@ -29,10 +26,6 @@ def beam(variables, bottom, top, permanent, variable, span=10, holds_down=True):
     return study | {"analysis": {"facets": "exact", "mesh_size": 1.2, "target_beta": 3.5}}
 
 
-def structure(study):
-    return Structure.lower(slabrel.load_study(study), None)
-
-
 def bounded_overhang():
     variables = {"m": random("lognormal", 330, 16.5), "q": random("gumbel", 10, 1.5)}
     variables |= {"t": uniform(60, 400), "p": uniform(0, 17)}
@@ -48,10 +41,8 @@ def test_a_mode_that_needs_two_bounded_variables_together():
     assert slabrel.reliability(bounded_overhang())["beta"] == pytest.approx(overhang_beta(1), abs=0.05)
 
 
-def test_a_mode_found_at_a_later_load_is_carried_back():
-    own = structure(bounded_overhang())
-    own.searches[0].probed.append(5.5)  # so that the first level, with a beta of 4.4, looks no further
-    curve = direct_curve(own, [0.9, 1.6])
+def test_the_curve_and_the_permitted_load_have_that_mode():
+    curve = direct_curve(assessed(bounded_overhang()), [0.9, 1.6])
     assert curve["beta_system"][0] == pytest.approx(overhang_beta(0.9), abs=0.1)
     assert overhang_beta(float(curve["permitted_load_factor"])) == pytest.approx(3.5, abs=0.1)
 
@@ -68,7 +59,9 @@ def test_random_beams(seed):
     bottom, top = (np.quantile(own, special.ndtr(generator.uniform(2.2, 3.2))) for own in needs)
     study = beam(variables, f"{bottom} * m", f"{top} * t", {"span": "g"}, {"span": "q", "left": "p", "right": "r"})
     truth = -special.ndtri(((needs[0] > bottom) | (needs[1] > top)).mean())
-    assert truth - 0.3 < direct(structure(study), 1.0)["beta_system"] < truth + 0.1
+    result = slabrel.reliability(study)
+    assert result["beta"] == pytest.approx(truth, abs=0.06)
+    assert result["beta"] - 0.1 < result["beta_safe"] < truth + 0.03
 
 
 @pytest.mark.parametrize("top", [random("lognormal", 140, 7), uniform(900, 1000)])
@@ -76,7 +69,7 @@ def test_tipping_and_the_load_that_it_permits(top):
     """It tips if 12.5 g < 4.5 (q + p). With the bounded top steel, the median's mechanism can never form."""
     variables = {"t": top, "g": random("normal", 10, 1), "q": uniform(10, 14), "p": uniform(0, 8)}
     study = beam(variables, 5000, "t", {"span": "g", "right": "q"}, {"right": "p"}, span=5, holds_down=False)
-    curve = direct_curve(structure(study), [1.0])
+    curve = direct_curve(assessed(study), [1.0])
     q, p = np.random.default_rng(0).uniform([10, 0], [14, 8], (100_000, 2)).T
 
     def truth(load_factor):
@@ -84,17 +77,3 @@ def test_tipping_and_the_load_that_it_permits(top):
 
     assert curve["beta_system"][0] == pytest.approx(truth(1), abs=0.05)
     assert truth(float(curve["permitted_load_factor"])) == pytest.approx(3.5, abs=0.05)
-
-
-@pytest.mark.parametrize(("simple", "count"), [(2.2, 1), (3.85, 0), (5, 0), (np.nan, 0)])
-def test_a_yield_line_below_the_direct_analysis_is_a_condition(simple, count):
-    parts = {"direct": {"beta_form": 3.9}, "effectivity": {"beta_simple": simple}}
-    results = {name: stack([dataset(own)], "load_factor", [1.0]) for name, own in parts.items()}
-    assert len(missed_modes(results)) == count
-
-
-@pytest.mark.parametrize(("beta", "permitted", "count"), [(4.1, 0.74, 1), (2.5, 0.74, 0), (4.1, 1.1, 0)])
-def test_a_rating_that_contradicts_the_permitted_load_is_a_condition(beta, permitted, count):
-    results = {"rating": stack([dataset({"beta": beta})], "limit_state", ["collapse"])}
-    results["direct"] = dataset({"target_beta": 3.8, "permitted_load_factor": permitted})
-    assert len(list(_contradicted(slabrel.load_study(strip()), results))) == count

@@ -2,10 +2,8 @@
 
 import pytest
 import slabrel
-from slabrel.analyses.as_given import rating
+import studies
 from slabrel.analyses.reliability import named
-from slabrel.failure.bridge import Bridge
-from slabrel.failure.structure import Structure
 from slabrel.output.report.ranking import ranking, with_conditions
 from slabrel.output.terminal import sentence
 from slabrel.output.verdict import verdict
@@ -26,7 +24,7 @@ SOUND = merge(
 
 def judged(study):
     loaded = slabrel.load_study(study)
-    results = {"capacity": slabrel.collapse(loaded), "rating": rating(Bridge.of(Structure.lower(loaded, None)))}
+    results = {"capacity": slabrel.collapse(loaded), "rating": studies.rated(loaded)}
     return verdict(loaded, results)
 
 

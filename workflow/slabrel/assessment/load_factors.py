@@ -1,0 +1,75 @@
+"""The factor on the design variable loads at which each check of one load case is just met."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from shapely import Geometry
+
+from slabrel.failure.bending import holding_down
+from slabrel.failure.bending.design_loads import DesignLoads
+from slabrel.failure.bending.known import ModelSolver
+from slabrel.failure.bending.situations import describe
+from slabrel.failure.bending.storing import Solvers
+from slabrel.failure.bending.structure import Structure
+from slabrel.failure.modes import modes_of
+from slabrel.failure.sections.screening import screened
+from slabrel.findings import Finding, within
+from slabrel.mechanics.deck import axes_at
+from slabrel.mechanics.panels import panels
+from slabrel.model.slab import TIPPING, SlabModel
+from slabrel.model.varying import is_scaled
+from slabrel.study.analysis import COLLAPSE
+
+
+class Rated(NamedTuple):
+    factor: float
+    place: str
+
+
+class Rating(NamedTuple):
+    slab: SlabModel
+    checks: dict[str, Rated]
+    findings: list[Finding]
+
+
+def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
+    """Of a slab at its characteristic values, in its one load case."""
+    from slabrel.failure.sections.elastic import ElasticMode
+
+    loads, solver = DesignLoads(slab), solvers.of(slab)
+    factor, mechanism = loads.least(solver, _panels(slab))
+    parked = slab.parked(mechanism.situation or slab.situation)
+    place = "; ".join(filter(None, ["the deck tips off its supports" * (mechanism.name == TIPPING), describe(parked)]))
+    rated, notes = {COLLAPSE: Rated(factor, place)}, list[Finding | str](slab.warnings)
+    for name, mode in modes_of(slab).items():
+        if isinstance(mode, ElasticMode):
+            bending = min(
+                (own for own in solver.known.mechanisms if own.name != TIPPING), key=loads.factor, default=mechanism
+            )
+            rated[name] = Rated(*mode.at_means(partial(loads.in_use, bending)))
+            notes += mode.effects.lifting
+    notes += within("With design strengths", slab.ductility_warnings(slab.variables.means, mechanism))
+    steady = "loads fail {} even without the vehicle" if is_scaled(slab).any() else "permanent load alone fails {}"
+    notes += [f"The design {steady.format(name)}." for name, own in rated.items() if own.factor == 0]
+    if (less := loads.unhelped(mechanism)) < 0.99 * factor:
+        notes.append(
+            f"The rating of collapse, {factor:.3g}, counts on variable load that helps, and is at most {less:.3g} "
+            "without it. EN 1990 leaves such load out: give each pattern as one of loads.cases."
+        )
+    if 0 < factor < np.inf:
+        held = holding_down.at_means(parked, Structure((parked,), (solver,), solvers.cache))
+        notes += within("In the code rating", [*held, *screened(slab, factor)])
+    return Rating(slab, rated, list(map(Finding.of, notes)))
+
+
+def first_yield(slab: SlabModel) -> float:
+    """The same factor for bending, at first yield of the elastic plate."""
+    from slabrel.failure.sections.first_yield import FirstYield
+
+    return DesignLoads(slab).least(ModelSolver(FirstYield(slab, True).under(slab)), _panels(slab))[0]
+
+
+def _panels(slab: SlabModel) -> Sequence[Geometry]:
+    return slab.road.panels if slab.road else panels(slab.empty[0], axes_at(slab.main_angle)[0])

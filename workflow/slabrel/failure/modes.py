@@ -1,0 +1,18 @@
+"""The failure modes that a study checks."""
+
+from slabrel.failure.collapse import Collapse
+from slabrel.failure.shape import FailureMode
+from slabrel.model.slab import SlabModel
+from slabrel.study.analysis import COLLAPSE
+
+
+def modes_of(slab: SlabModel) -> dict[str, FailureMode]:
+    kinds: dict[str, type[FailureMode]] = {COLLAPSE: Collapse}
+    if len(slab.study.checks.modes) > 1:  # the elastic plate is slow to import
+        from slabrel.failure.sections.crack_width import CrackWidth
+        from slabrel.failure.sections.deflection import Deflection
+        from slabrel.failure.sections.punching import Punching
+        from slabrel.failure.sections.shear import Shear
+
+        kinds |= {"shear": Shear, "punching": Punching, "crack_width": CrackWidth, "deflection": Deflection}
+    return {name: kinds[name](name, slab) for name in slab.study.checks.modes}

@@ -1,1 +1,0 @@
-"""The search for the traffic under which a slab collapses soonest."""

@@ -1,0 +1,167 @@
+"""Warnings and conditions, as a kind with its figures. Their words are made from that, last."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, Flag
+from typing import Any
+
+
+class Role(Flag):
+    """A condition makes the verdict conditional. One that concerns only the study's input is not also a warning."""
+
+    WARNING = 1
+    CONDITION = 2
+    BOTH = 3
+
+
+_PULL = "Check that the supports can pull, or give them as bearing or holds_down: false."
+_UNCHECKED = "is not checked, and may govern: {basis}, EN 1992 puts it at a load factor of {factor:.3g}, against "
+_UNCHECKED += "{collapse:.3g} for bending ({place})."
+_BRACKET = "Beta of {subject} is {beta:.2f} by the mechanisms found, but only {safe:.2f} is proved"
+
+
+class Kind(Enum):
+    """The role, topic, words and remedy of each. A verdict lists one condition of each topic, in this order."""
+
+    role: Role
+    topic: str
+    words: str
+    remedy: str
+
+    def __init__(self, role: Role, topic: str, words: str, remedy: str = "") -> None:
+        self.role, self.topic, self.words, self.remedy = role, topic, words, remedy
+
+    def __call__(self, **figures: Any) -> "Finding":
+        return Finding(self, figures)
+
+    NOTE = Role.WARNING, "", "{text}"
+    UNPROVED = Role.BOTH, "proof", _BRACKET + ". The target of {target:.3g} lies between them.", "{remedy}"
+    UNVERIFIED = (
+        Role.BOTH,
+        "proof",
+        _BRACKET + ", and {count} of the solves could not be verified: {cause}.",
+        "Rely on beta_safe until they can.",
+    )
+    WIDE_BRACKET = Role.WARNING, "proof", _BRACKET + ".", "{remedy}"
+    UNUSED_SOLVES = (
+        Role.WARNING,
+        "proof",
+        "Of the solves for collapse, {count} could not be verified: {cause}.",
+        "They are not used, and the others prove beta_safe without them.",
+    )
+    NO_PERMANENT_LOAD = Role.CONDITION, "weight", "There is no permanent load, not even the slab's own weight."
+    LIGHT_PERMANENT_LOAD = (
+        Role.CONDITION,
+        "weight",
+        "The permanent load, {permanent:.0f} kN, is less than the slab's own weight of {weight:.0f} kN.",
+    )
+    CERTAIN_LOADS = (
+        Role.CONDITION,
+        "loads",
+        "The variable loads{where} are not random, so beta holds only if they are never exceeded.",
+    )
+    CERTAIN_MODEL = (
+        Role.CONDITION,
+        "model",
+        "There is no model uncertainty for {modes}: the resistance is taken as exactly known.",
+    )
+    UNSCREENED = Role.CONDITION, "shear", "Shear is not checked, and {cause}."
+    SHORT_RECORD = (
+        Role.BOTH,
+        "record",
+        "The record of traffic is short: {weeks} weeks show neither the seasons nor the rare vehicles of a year.",
+    )
+    SHEAR_MAY_GOVERN = Role.BOTH, "shear", "Shear " + _UNCHECKED, "Add checks.shear."
+    PUNCHING_MAY_GOVERN = Role.BOTH, "punching", "Punching " + _UNCHECKED, "Add checks.punching."
+    HOLDING_DOWN = Role.BOTH, "holding down", "The {result} relies on holding down. Free to lift, {without}.", _PULL
+    HOLDING_DOWN_UNCHECKED = (
+        Role.BOTH,
+        "holding down",
+        "The {result} may rely on holding down. That could not be checked, since {cause}.",
+        _PULL,
+    )
+    PLATE_HELD_DOWN = (
+        Role.BOTH,
+        "plate",
+        "The elastic plate is held down with up to {force:.3g} kN near ({x:.2f}, {y:.2f}), at the means. That bearing "
+        "would lift, so shear, punching, cracks and deflection may be worse than computed.",
+    )
+    DUCTILITY = (
+        Role.BOTH,
+        "ductility",
+        "Plastic theory needs x/d <= {limit}, but these layers yield and are more brittle: {layers}.",
+        "Check their rotation capacity.",
+    )
+    TENSION_IN_MECHANISM = (
+        Role.BOTH,
+        "tension",
+        "The concrete's tensile strength, which is brittle, resists part of this mechanism.",
+    )
+    TENSION_AT_MEANS = (
+        Role.BOTH,
+        "tension",
+        "The collapse load relies on the concrete's tensile strength, which is brittle. Without it, {without}.",
+    )
+    SURVIVED_EVERYWHERE = (
+        Role.BOTH,
+        "survived",
+        "A survived load is credited in every position and load case.",
+        "A real test proves only what it loaded: give its own loads, or its vehicle and positions.",
+    )
+    ABSURD_DESIGN_POINT = (
+        Role.CONDITION,
+        "design point",
+        "The design point is physically absurd, with {values}. Beta rests on a tail of a distribution that no data "
+        "support.",
+    )
+    REMOTE = (
+        Role.CONDITION,
+        "remote",
+        "{computed}, which can only mean above {highest:g}. No distribution is known that far out, and causes that the "
+        "model leaves out are likelier.",
+    )
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: Kind
+    figures: Mapping[str, Any] = field(hash=False)
+    context: str = ""  # the words before it that say where it applies
+
+    def __str__(self) -> str:
+        return self.context + f"{self.kind.words} {self.kind.remedy}".strip().format(**self.figures)
+
+    def within(self, context: str) -> "Finding":
+        """A finding about the study's input holds everywhere, and takes no context."""
+        return replace(self, context=f"{context}: {self.context}") if Role.WARNING in self.kind.role else self
+
+    def record(self) -> dict[str, Any]:
+        return {"kind": self.kind.name.lower(), "figures": dict(self.figures), "context": self.context}
+
+    @classmethod
+    def of(cls, given: "Finding | str | Mapping[str, Any]") -> "Finding":
+        """From a plain warning, or from a record."""
+        if isinstance(given, Mapping):
+            return cls(Kind[given["kind"].upper()], given["figures"], given["context"])
+        return Kind.NOTE(text=given) if isinstance(given, str) else given
+
+
+PERMITTED = "At the permitted load"  # a context in which a condition bears on the verdict
+Notes = Iterable[Finding | str]
+
+
+def within(context: str, notes: Notes) -> list[Finding]:
+    return [Finding.of(note).within(context) for note in notes]
+
+
+def warnings(findings: Iterable[Finding]) -> list[str]:
+    return list(dict.fromkeys(str(own) for own in findings if Role.WARNING in own.kind.role))
+
+
+def conditions(findings: Iterable[Finding]) -> list[str]:
+    """The first of each topic."""
+    first: dict[str, Finding] = {}
+    for own in findings:
+        if Role.CONDITION in own.kind.role:
+            first.setdefault(own.kind.topic, own)
+    return [str(own) for own in sorted(first.values(), key=lambda own: list(Kind).index(own.kind))]
