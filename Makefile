@@ -1,8 +1,9 @@
 PYTHON ?= python3
 CORES ?= all
+FIRST_SEED ?= 1000
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks
+.PHONY: run test lint benchmarks validation
 
 run: .venv/.run
 	$(BIN)/snakemake --cores $(CORES)
@@ -13,6 +14,9 @@ test: .venv/.dev
 
 benchmarks: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -u benchmarks/run.py $(ONLY)
+
+validation: .venv/.dev
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -u benchmarks/against_statics.py $(FIRST_SEED) 200 2
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

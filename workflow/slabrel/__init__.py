@@ -1,6 +1,5 @@
 """Reliability of existing concrete slabs by plastic analysis. Only the names in `__all__` are public."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from slabrel.errors import ConvergenceError, StudyError
@@ -8,7 +7,7 @@ from slabrel.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from slabrel.api import collapse, effectivity, permit, rate, reliability, solve_for, sweep
-    from slabrel.model.validation import load_study
+    from slabrel.notebook import load_study
     from slabrel.pipeline.drawing import draw
     from slabrel.pipeline.snakemake.launch import run
     from slabrel.study.targets import target_beta
@@ -29,15 +28,23 @@ __all__ = [
     "target_beta",
 ]
 
-# The numerical stack takes seconds to import, and most workflow jobs need only part of it.
-_HOMES = {"load_study": "model.validation", "run": "pipeline.snakemake.launch", "target_beta": "study.targets"}
-_HOMES["draw"] = "pipeline.drawing"
-
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    """The numerical stack takes seconds to import, and most workflow jobs need only part of it."""
+    home: Any
+    if name == "target_beta":
+        import slabrel.study.targets as home
+    elif name == "run":
+        import slabrel.pipeline.snakemake.launch as home
+    elif name == "load_study":
+        import slabrel.notebook as home
+    elif name == "draw":
+        import slabrel.pipeline.drawing as home
+    elif name in __all__:
+        import slabrel.api as home
+    else:
         raise AttributeError(f"module 'slabrel' has no attribute '{name}'")
-    return getattr(import_module(f"slabrel.{_HOMES.get(name, 'api')}"), name)
+    return getattr(home, name)
 
 
 def __dir__() -> list[str]:

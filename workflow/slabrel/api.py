@@ -109,7 +109,7 @@ def effectivity(
     assessment = assessed(load_study(study), Solvers(None if model else kept))
     (scenario, notes), structure = at_weakest(assessment), assessment.at_weakest
     if structure.slab.has_situations:
-        assessment.refined(scenario.loaded(load_factor), "form")
+        assessment.refine(scenario.loaded(load_factor), "form")
     library, elaborate = calibrated(structure, critical_situation(structure, load_factor))
     if model is None:
         zero = zero_order(library, elaborate, load_factor)

@@ -47,7 +47,7 @@ class Kind(Enum):
         Role.WARNING,
         "proof",
         "Of the solves for collapse, {count} could not be verified: {cause}.",
-        "They are not used, and the others prove beta_safe without them.",
+        "They are left out, and the result is proved without them.",
     )
     NO_PERMANENT_LOAD = Role.CONDITION, "weight", "There is no permanent load, not even the slab's own weight."
     LIGHT_PERMANENT_LOAD = (

@@ -32,7 +32,7 @@ def as_given(assessment: Assessment, scenario: Scenario, start: float = 1.0, met
 
     def one(name: str) -> xr.Dataset:
         try:
-            return index_of(assessment, scenario, name, method, study.analysis.seed)
+            return described(assessment, scenario, name, method, study.analysis.seed)
         except (NoBoundary, AlwaysFails) as error:
             beta = np.inf if isinstance(error, NoBoundary) else -np.inf
             return dataset({"beta": beta}, [f"There is no index, since {error}."])
@@ -52,11 +52,12 @@ def as_given(assessment: Assessment, scenario: Scenario, start: float = 1.0, met
     return with_warnings(rated, [*bridge.assumptions(), *of_the_slab(slab), *of_the_variables(slab)])
 
 
-def index_of(
+def described(
     assessment: Assessment, scenario: Scenario, name: str, method: str, seed: int, samples: int | None = None
 ) -> xr.Dataset:
     """With the design point of its nearest mode, and what is found there."""
-    index, bridge = assessment.beta(scenario, name, method, seed, samples), assessment.bridge(scenario, name)
+    target, bridge = scenario.study.target(name), assessment.bridge(scenario, name)
+    index = assessment.beta(scenario, name, method, seed, samples, target)
     (point, place, _, at_point), variables = bridge.critical(name, scenario.load_factor)[0], bridge.structure.variables
     values: dict[str, Any] = interval_values(index.estimate) | sensitivities(variables, variables, point)
     values |= {
@@ -65,7 +66,7 @@ def index_of(
         "beta_form": point.beta,
         "pf": special.ndtr(-index.beta),
     }
-    values |= {"target_beta": scenario.study.target(name) or np.nan if assessment.judged else np.nan}
+    values |= {"target_beta": target or np.nan}
     if index.proof:
         values |= {"beta_safe": index.safe, "safe_states": index.proof.safe_states, "calls": bridge.structure.solves}
     if name == COLLAPSE:

@@ -60,7 +60,7 @@ def compare_models(plastic: Assessment) -> xr.Dataset:
         assessment, points, factor, notes = assessed(name), [], 1.0, list[Finding]()
         for target in BETAS:
             try:
-                factor, _, index = assessment.solve_for(scenario.loaded, {COLLAPSE: target}, factor, tolerance=0.2)
+                factor, _, index = assessment.solve_for(scenario.loaded, {COLLAPSE: target}, factor, tolerance=0.015)
                 points.append((factor, index.beta if index else np.nan))
                 notes += within(f"Load factor {factor:.3g}", index.doubts) if index else ()
             except ConvergenceError as error:

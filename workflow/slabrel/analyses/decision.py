@@ -9,6 +9,7 @@ from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.index import plain_index
 from slabrel.assessment.scenario import Scenario
 from slabrel.errors import ConvergenceError
 from slabrel.findings import Finding
@@ -39,7 +40,7 @@ def weigh(assessment: Assessment, load_factor: float) -> xr.Dataset:
         return -np.expm1(periods * special.log_ndtr(beta))
 
     def index(state: Scenario) -> float:
-        beta, found = assessment.index(state, name, study.analysis.seed)
+        beta, found = plain_index(assessment.bridge(state), name, load_factor, study.analysis.seed)
         notes.extend(own for own in found if all(own.kind is not old.kind for old in notes))
         return float(np.clip(beta, -MAX_BETA, MAX_BETA))
 

@@ -68,10 +68,10 @@ def direct_curve(assessment: Assessment, load_factors: Sequence[float], lower: b
     (scenario, notes), structure = at_weakest(assessment), assessment.at_weakest
     for level in load_factors:  # first, so that a mode that is found at one load counts at all of them
         with suppress(ConvergenceError):
-            assessment.refined(scenario.loaded(level))
+            assessment.refine(scenario.loaded(level))
 
     def at(level: float) -> xr.Dataset:
-        index = assessment.beta(scenario.loaded(level))
+        index = assessment.beta(scenario.loaded(level), seed=scenario.study.analysis.seed)
         brittle = within("At the design point", first_of(structure.modes(level)).ductility_warnings(figures=False))
         safe = (
             dataset({"beta_safe": index.safe}, index.doubts * (not structure.variables.fields))
@@ -94,7 +94,9 @@ def _permitted(assessment: Assessment, scenario: Scenario, target: float, start:
     log.info("permitted load for beta = %g", target)
     values: dict[str, Any] = {"target_beta": target, "permitted_load_factor": np.nan}
     try:
-        load_factor, _, index = assessment.solve_for(scenario.loaded, {COLLAPSE: target}, start)
+        load_factor, _, index = assessment.solve_for(
+            scenario.loaded, {COLLAPSE: target}, start, scenario.study.analysis.seed
+        )
         mode = first_of((structure := assessment.at_weakest).modes(load_factor))
     except ConvergenceError as error:
         return dataset(values, [f"There is no permitted load factor: {error}."])
@@ -110,7 +112,7 @@ def explore(assessment: Assessment) -> None:
     scenario = at_weakest(assessment)[0]
     with suppress(ConvergenceError):  # each question says for itself why it has no result
         if 0 < assessment.bridge(scenario).index(COLLAPSE, 1.0, 0) < SETTINGS.highest:
-            assessment.refined(scenario)
+            assessment.refine(scenario)
         else:
             assessment.solve_for(scenario.loaded, {COLLAPSE: USUAL_BETA}, tolerance=0.5, rounds=1)
 

@@ -13,6 +13,7 @@ from slabrel.analyses.pictures import pictures
 from slabrel.analyses.reliability import named
 from slabrel.arrays import Array
 from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.bridge import QUICK
 from slabrel.probability.form import MAX_BETA
 from slabrel.store.datasets import along, dataset, findings_of, gathered, merged, with_warnings
 from slabrel.study.analysis import COLLAPSE
@@ -27,7 +28,7 @@ def at_times(study: Study, assessment: Assessment | None, times: Sequence[float]
         then, parts, drawn = study.at_time(t), [], xr.Dataset()
         if assessment:
             scenario = assessment.scenario.at_time(t)
-            parts.append(as_given(assessment, scenario, permitted[-1] if permitted else 1.0, "quick"))
+            parts.append(as_given(assessment, scenario, permitted[-1] if permitted else 1.0, QUICK))
             drawn = pictures(assessment, scenario, [COLLAPSE]).isel(picture=slice(1), missing_dims="ignore")
             if "permitted_load_factor" in parts[0] and parts[0]["permitted_load_factor"] > 0:
                 permitted.append(float(parts[0]["permitted_load_factor"]))

@@ -7,12 +7,13 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from slabrel.analyses.as_given import held_below, index_of
+from slabrel.analyses.as_given import described, held_below
 from slabrel.analyses.capacity import findings_at_means, model_at_means
 from slabrel.analyses.direct import nearest_mode_values
 from slabrel.assessment.assessment import Assessment
-from slabrel.assessment.bridge import Bridge
+from slabrel.assessment.bridge import QUICK, Bridge
 from slabrel.assessment.conditions import of_the_index, of_the_slab, of_the_variables
+from slabrel.assessment.index import FIRST_ORDER
 from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.estimation.methods import DISAGREEMENT, analyse, first_order
 from slabrel.failure.bending.mechanisms import system_index
@@ -23,7 +24,6 @@ from slabrel.store.datasets import dataset, findings_of, warnings_of, with_warni
 from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study
 
-FIRST_ORDER = "form", "sorm"
 SAMPLED = ["beta_low", "beta_high", "pf_low", "pf_high", "cov", "misses", "beta_mechanisms"]
 
 
@@ -54,10 +54,10 @@ def _built_in(
     scenario, members = assessment.scenario.loaded(load_factor), []
     for own in scenario.study.checks.series if name == ULTIMATE else ():
         try:
-            members.append(index_of(assessment, scenario, own, "quick" if method in FIRST_ORDER else "auto", seed))
+            members.append(described(assessment, scenario, own, QUICK if method in FIRST_ORDER else "auto", seed))
         except (NoBoundary, AlwaysFails):  # the system says whether it has an index
             continue
-    result = held_below(index_of(assessment, scenario, name, method, seed, samples), members)
+    result = held_below(described(assessment, scenario, name, method, seed, samples), members)
     bridge = assessment.bridge(scenario, name)
     result = _with_first_order(result.drop_vars("target_beta"), bridge, name, load_factor, method)
     slab = bridge.structure.slab

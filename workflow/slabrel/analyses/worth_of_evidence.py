@@ -12,6 +12,7 @@ from slabrel.analyses.as_given import permitted_load
 from slabrel.analyses.reliability import named
 from slabrel.assessment import targets
 from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.index import plain_index
 from slabrel.assessment.scenario import Scenario
 from slabrel.errors import ConvergenceError, NoBoundary, StudyError
 from slabrel.findings import Finding, within
@@ -83,7 +84,7 @@ def _tested(scenario: Scenario, load: float | None) -> Scenario:
 
 def _risk(assessment: Assessment, tested: Scenario) -> tuple[float, list[Finding]]:
     (test,) = assessment.bridge(tested).past
-    beta, findings = assessment.index(test, test.study.checks.overall, test.study.analysis.seed)
+    beta, findings = plain_index(test, test.study.checks.overall, 1.0, test.study.analysis.seed)
     return float(special.ndtr(-beta)), within("In the test", findings)
 
 
@@ -111,7 +112,11 @@ def needed_test(assessment: Assessment, batches: Sequence[xr.Dataset]) -> xr.Dat
         cache(partial(_tested, assessment.scenario)),
     )
     name, seed = study.checks.overall, study.analysis.seed
-    (prior, findings), target = assessment.index(tested(None), name, seed), study.target(name)
+
+    def index(load: float | None) -> tuple[float, list[Finding]]:
+        return plain_index(assessment.bridge(tested(load)), name, 1.0, seed)
+
+    (prior, findings), target = index(None), study.target(name)
     values = {"beta_untested": prior, "target_beta": target}
     if target is None or prior >= target:
         return merged(curve, dataset(values | {"needed_test_load": None if target is None else 0.0}, findings))
@@ -126,12 +131,12 @@ def needed_test(assessment: Assessment, batches: Sequence[xr.Dataset]) -> xr.Dat
     try:
         load = targets.solve_for(
             lambda own: target - assessment.bridge(tested(own)).index(name, 1.0, seed),
-            lambda own: assessment.index(tested(own), name, seed),
+            index,
             root,
             float(start),
         )
         risk, in_test = _risk(assessment, tested(load))
-        findings += assessment.index(tested(load), name, seed)[1] + in_test
+        findings += index(load)[1] + in_test
         return merged(curve, dataset(values | {"needed_test_load": load, "needed_test_risk": risk}, findings))
     except ConvergenceError as error:
         values["needed_test_load"] = np.nan

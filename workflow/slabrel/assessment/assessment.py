@@ -3,56 +3,32 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from slabrel.assessment import correction, targets
-from slabrel.assessment.bridge import Bridge
+from slabrel.assessment import targets
+from slabrel.assessment.bridge import QUICK, Bridge
+from slabrel.assessment.index import Index, index_of, proof_of
 from slabrel.assessment.load_factors import Rating, rate_case
-from slabrel.assessment.refining import Proof, refine, sharpen_tests
+from slabrel.assessment.refining import sharpen_tests
 from slabrel.assessment.scenario import Scenario
 from slabrel.assessment.survivals import Survivals
-from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
+from slabrel.errors import AlwaysFails, NoBoundary
 from slabrel.failure.bending.positions import governing_slabs, survey
 from slabrel.failure.bending.storing import Solvers
 from slabrel.failure.bending.structure import Structure
 from slabrel.failure.modes import modes_of
 from slabrel.failure.settings import SETTINGS
 from slabrel.failure.shape import FailureMode
-from slabrel.findings import Finding, Kind
 from slabrel.model.building import build_slab
 from slabrel.model.period import slab_period
 from slabrel.model.slab import SlabModel
 from slabrel.model.varying import in_case
-from slabrel.probability.control import combined
-from slabrel.probability.estimates import Estimate
 from slabrel.probability.roots import falling_root
 from slabrel.study.analysis import COLLAPSE, ULTIMATE
 
 KEPT = 8  # scenarios whose limit states stay built
-
-
-class Index(NamedTuple):
-    estimate: Estimate
-    proof: Proof | None  # where collapse is among the limit state's modes
-    findings: list[Finding]
-    by_mechanisms: float  # beta, before any correction by solves
-    misses: int = 0  # of those solves, the ones that collapsed although no mechanism did
-
-    @property
-    def beta(self) -> float:
-        return self.estimate.beta
-
-    @property
-    def doubts(self) -> list[Finding]:
-        """The findings about its proof."""
-        return [own for own in self.findings if own.kind is not Kind.NOTE]
-
-    @property
-    def safe(self) -> float | None:
-        return min(self.proof.safe(self.by_mechanisms), self.beta) if self.proof else None
 
 
 class Assessment:
@@ -62,7 +38,6 @@ class Assessment:
         """`positions` is the survey of the scenario's traffic, if a run has made it."""
         self.scenario, self.solvers, self._positions = scenario, solvers or Solvers(), positions
         self._bridges: dict[tuple, tuple[Scenario, Bridge]] = {}
-        self.judged = "target_beta" in vars(scenario.study.analysis)  # a stage that does not read it has no verdict
         self._survivals = Survivals(self.solvers.cache)
 
     def of(self, scenario: Scenario) -> "Assessment":
@@ -125,84 +100,22 @@ class Assessment:
 
     def beta(
         self,
-        scenario: Scenario | Bridge,
+        scenario: Scenario,
         name: str = COLLAPSE,
-        method: str = "quick",
+        method: str = QUICK,
         seed: int = 0,
         samples: int | None = None,
+        target: float | None = None,
     ) -> Index:
         """The index of a limit state by sampling, with beta_safe where collapse is part of it.
 
-        A Bridge is a test that was survived. "form" and "sorm" are "quick", with the fewest solves of a random field.
-        Raises NoBoundary or AlwaysFails where there is no index.
+        Raises NoBoundary or AlwaysFails where there is none. A `target` inside an open bracket makes it conditional.
         """
-        bridge, level = (
-            (scenario, 1.0) if isinstance(scenario, Bridge) else (self.bridge(scenario, name), scenario.load_factor)
-        )
-        first_order, structure = method in ("form", "sorm"), bridge.structure
-        is_plain = name == COLLAPSE and not (bridge.period or bridge.event(name, level).tests)
-        solves, samples = (samples, None) if is_plain else (None, samples and max(samples, 1000))
-        proof = self._refined(bridge, name, level, None if structure.variables.fields else solves, not first_order)
-        try:
-            estimate, notes = bridge.estimate(name, level, "quick" if first_order else method, seed, samples)
-        except NoBoundary:
-            if proof and (safe := proof.safe(np.inf)) < SETTINGS.highest - SETTINGS.agreement:
-                message = (
-                    f"no mechanism was found to form, but only beta = {safe:.2f} is proved; raise analysis.max_solves"
-                )
-                raise ConvergenceError(message) from None
-            raise
-        index = Index(estimate, proof, list(map(Finding.of, notes)), estimate.beta)
-        if (
-            is_plain
-            and structure.variables.fields
-            and method not in ("quick", "form", "sorm")
-            and estimate.beta < SETTINGS.highest
-        ):
-            index = self._corrected(index, structure, level, method, seed, solves)
-        if proof:
-            goal = None if scenario is bridge or not self.judged else bridge.study.target(name)
-            index.findings.extend(proof.findings(bridge, name, index.beta, index.safe or 0.0, goal))
-        return index
+        return index_of(self.bridge(scenario, name), name, scenario.load_factor, method, seed, samples, target)
 
-    def _corrected(
-        self, index: Index, structure: Structure, level: float, method: str, seed: int, solves: int | None
-    ) -> Index:
-        """The gap of a random field stays open, so solves at random states weigh it."""
-        control, notes = correction.prepare(structure, level, method, seed)
-        count = solves or correction.solves_needed(structure, control, seed)
-        worth, collapsed = correction.batch(structure, level, control, count, seed)
-        estimate, cov = combined(control.estimate, worth, collapsed)
-        findings = list(map(Finding.of, notes + correction.rough(estimate, cov)))
-        return index._replace(
-            estimate=correction.with_method(estimate, count), findings=findings, misses=int(collapsed.sum())
-        )
-
-    def index(self, scenario: Scenario | Bridge, name: str, seed: int) -> tuple[float, list[Finding]]:
-        """Beta alone, which is infinite where nothing fails, with what is to be said of its proof."""
-        try:
-            index = self.beta(scenario, name, seed=seed)
-        except (NoBoundary, AlwaysFails) as error:
-            return np.inf if isinstance(error, NoBoundary) else -np.inf, []
-        return index.beta, index.doubts
-
-    def refined(self, scenario: Scenario, method: str = "quick") -> None:
+    def refine(self, scenario: Scenario, method: str = QUICK) -> None:
         """Make the solves that beta of collapse needs in this scenario."""
-        self._refined(self.bridge(scenario), COLLAPSE, scenario.load_factor, None, method not in ("form", "sorm"))
-
-    def _refined(
-        self, bridge: Bridge, name: str, load_factor: float, solves: int | None, sampling: bool
-    ) -> Proof | None:
-        if COLLAPSE not in bridge.members(name):
-            if bridge.study.checks.modes[name].needs_collapse:
-                bridge.structure.sharpen(load_factor)
-            return None
-        if solves is None and (solves := bridge.study.analysis.max_solves) is None:
-            solves = SETTINGS.traffic_solves if any(self.slab.roads.values()) else SETTINGS.max_solves
-            solves = SETTINGS.field_solves * sampling if bridge.structure.variables.fields else solves
-        if (key := (name, load_factor, solves, sampling)) not in bridge.proofs:
-            bridge.proofs[key] = refine(bridge, name, load_factor, solves, sampling)
-        return bridge.proofs[key]
+        proof_of(self.bridge(scenario), COLLAPSE, scenario.load_factor, method)
 
     def solve_for(
         self,
@@ -232,7 +145,7 @@ class Assessment:
         def refined(value: float) -> Iterator[tuple[str, Index]]:
             for name in sorted(goals, key=margins(value).__getitem__):
                 try:
-                    yield name, self.beta(at(value), name, "quick", seed)
+                    yield name, self.beta(at(value), name, seed=seed, target=goals[name])
                 except (NoBoundary, AlwaysFails):
                     continue
 

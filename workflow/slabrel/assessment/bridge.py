@@ -23,7 +23,7 @@ from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.schema import Study
 
-QUICKLY = 60_000  # samples
+QUICK, QUICKLY = "quick", 60_000  # a method: importance sampling with so many samples, where that converges
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Bridge:
     period: Period | None = None  # if the slab changes within it
     past: tuple["Bridge", ...] = ()  # under each load that it has survived
     before: Study | None = None  # with the expressions that were positive when it was tested
-    proofs: dict[tuple, Any] = field(default_factory=dict, init=False)  # kept here by the assessment
+    proofs: dict[tuple, Any] = field(default_factory=dict, init=False)  # as `proof_of` has made them
     _places: dict[tuple, list[Critical]] = field(default_factory=dict, init=False)
 
     def members(self, name: str) -> list[str]:
@@ -100,21 +100,21 @@ class Bridge:
     def estimate(
         self, name: str, load_factor: float, method: str, seed: int, samples: int | None = None
     ) -> tuple[Estimate, list[str]]:
-        """With the warnings from sampling. The method "quick" is importance sampling, where that converges."""
+        """With the warnings from sampling."""
         points = [place.point for place in self.critical(name, load_factor)]
         if abs(points[0].beta) > SETTINGS.remote:
             beta = series_index(np.array([p.alpha for p in points]), np.array([p.beta for p in points]), 2**9)
             return Estimate(beta, np.nan, np.nan, "FORM", points[0].u[None], np.ones(1)), []
         event = self.event(name, load_factor)
-        if method == "quick":
+        if method == QUICK:
             with suppress(ConvergenceError):
                 return sampled(event, "importance", seed, QUICKLY, points)
-        return sampled(event, "auto" if method == "quick" else method, seed, samples, points)
+        return sampled(event, "auto" if method == QUICK else method, seed, samples, points)
 
     def index(self, name: str, load_factor: float, seed: int) -> float:
         """Quickly, and infinite where nothing fails."""
         try:
-            return self.estimate(name, load_factor, "quick", seed)[0].beta
+            return self.estimate(name, load_factor, QUICK, seed)[0].beta
         except NoBoundary:
             return np.inf
         except AlwaysFails:

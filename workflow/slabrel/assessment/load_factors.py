@@ -15,7 +15,7 @@ from slabrel.failure.bending.storing import Solvers
 from slabrel.failure.bending.structure import Structure
 from slabrel.failure.modes import modes_of
 from slabrel.failure.sections.screening import screened
-from slabrel.findings import Finding, within
+from slabrel.findings import Finding, Kind, within
 from slabrel.mechanics.deck import axes_at
 from slabrel.mechanics.panels import panels
 from slabrel.model.slab import TIPPING, SlabModel
@@ -39,6 +39,7 @@ def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
     from slabrel.failure.sections.elastic import ElasticMode
 
     loads, solver = DesignLoads(slab), solvers.of(slab)
+    unverified = len(solver.known.unverified)
     factor, mechanism = loads.least(solver, _panels(slab))
     parked = slab.parked(mechanism.situation or slab.situation)
     place = "; ".join(filter(None, ["the deck tips off its supports" * (mechanism.name == TIPPING), describe(parked)]))
@@ -58,6 +59,8 @@ def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
             f"The rating of collapse, {factor:.3g}, counts on variable load that helps, and is at most {less:.3g} "
             "without it. EN 1990 leaves such load out: give each pattern as one of loads.cases."
         )
+    if failed := solver.known.unverified[unverified:]:
+        notes.append(Kind.UNUSED_SOLVES(count=len(failed), cause=failed[0]))
     if 0 < factor < np.inf:
         held = holding_down.at_means(parked, Structure((parked,), (solver,), solvers.cache))
         notes += within("In the code rating", [*held, *screened(slab, factor)])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from slabrel.assessment.bridge import Bridge
+from slabrel.assessment.bridge import QUICK, Bridge
 from slabrel.assessment.proof import Gap, closed, safe_index, width
 from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.failure.bending.design_points import slack_of
@@ -95,7 +95,7 @@ def _solve_tests(bridge: Bridge, name: str, load_factor: float, generator: np.ra
     """At likely states that pass the tests and fail in service, until the tests' own solves pass them too."""
     for _ in range(SETTINGS.survivors):
         try:
-            estimate = bridge.estimate(name, load_factor, "quick", 0)[0]
+            estimate = bridge.estimate(name, load_factor, QUICK, 0)[0]
         except NoBoundary:
             return
         margins = []

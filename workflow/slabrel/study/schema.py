@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, ValidationError
 
@@ -141,11 +140,12 @@ class Study(Model):
     analysis: Analysis = Analysis()
 
     _source: Source = PrivateAttr(default_factory=Source)
+    as_page: ClassVar[Any] = None  # a method that the public interface supplies, since the report lies above this
     _fixed: dict[str, Expression] | None = PrivateAttr(default=None)
 
-    def _repr_html_(self) -> str:
-        """For a notebook. The report's code lies above this module, so it is found by name."""
-        return str(import_module("slabrel.output.report.page").study_page(self))
+    def _repr_html_(self) -> str | None:
+        """For a notebook."""
+        return self.as_page() if self.as_page else None
 
     @property
     def fixed(self) -> dict[str, Expression] | None:

@@ -18,6 +18,7 @@ from slabrel.model.slab import Mechanism
 
 GAIN, CREEP = SETTINGS.gain, SETTINGS.creep
 TIES = 3e-3  # the height of the start's guess beside the mechanism's. It places what the mechanism leaves at rest
+ON_IT = 0.01  # m
 NUDGES = (0.0, 0.031, -0.047)  # m. A solve may fail on a sliver between a wheel and a line, which moving it removes
 
 
@@ -116,6 +117,7 @@ class Descent:
         while any(stand.offset is not None for stand in self.best.situation.stands):
             before = self.best.factor
             self._line(np.array([step, 0]))
+            self._onto_patches(step)
             centre = self.best.situation
             if not any(layout.shifted(centre, 0, side * 0.2).is_near(centre, 0.1) for side in (1, -1)):
                 self._line(np.array([0, min(step, 0.75)]))
@@ -124,6 +126,19 @@ class Descent:
                 return
             if self.best.factor > slid - 5 * GAIN * abs(slid):
                 return
+
+    def _onto_patches(self, step: float) -> None:
+        """Under a fixed patch load the factor has a kink, which no parabola finds. So try the nearest axle on it."""
+        situation, spans = self.best.situation, self.start.spans
+        moves = [
+            float((patch - way.point(stand.offset + ahead, aside)) @ way.direction)
+            for way, lane, aside, stand in spans.road.layout.present(situation)
+            if stand.offset is not None
+            for _, ahead, _ in lane.wheels(stand.form, stand.turned)
+            for patch in spans.patches
+        ]
+        if ON_IT < abs(move := min(moves, key=abs, default=0.0)) < step:
+            self.solve(spans.road.layout.shifted(situation, move, 0))
 
     def _line(self, step: Array) -> None:
         """Steps on while that helps, and then tries the vertex of the parabola through the last three."""

@@ -68,9 +68,7 @@ class DesignLoads:
         factor, pending = 1.0, patterns[:1]
         for _ in range(SETTINGS.one_mode):
             for harming in pending:
-                solver.solve(
-                    capacities, factor * scaled + self._steady(harming), enough=1.0 if len(pending) > 1 else np.inf
-                )
+                solver.solve(capacities, factor * scaled + self._steady(harming), enough=1.0)
             before, worst = factor, min(known.mechanisms, key=self.factor)
             if (least := self.factor(worst)) <= 0:
                 return 0.0, worst

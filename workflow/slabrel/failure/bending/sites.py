@@ -54,10 +54,14 @@ class Site:
         return float(factors[(shares == 0) & (factors <= self.factor(state))].max(initial=0))
 
     def needs_sliding(self, state: State) -> bool:
-        """Unless its vehicles have been slid in a state whose capacities had about these proportions."""
+        """Unless its vehicles have been slid in a state with about these proportions of capacities and of loads."""
         assert self.start
-        reach = self.start.reach
-        return all(_weakening(trial, state, reach) > SETTINGS.changed for trial in self.trials if trial.settled)
+        reach, drawing = self.start.reach, self.start.spans.drawing
+        return all(
+            _weakening(trial, state, reach) > SETTINGS.changed or _shift(trial, state, drawing) > SETTINGS.shifted
+            for trial in self.trials
+            if trial.settled
+        )
 
     def follows(self, other: "Site", slab: SlabModel, state: State) -> bool:
         """Whether it is the other's mirror image, or its like in another span, and no weaker in this state either."""
@@ -85,6 +89,19 @@ def _weakening(trial: Trial, state: State, reach: Array) -> float:
     return float(1 - least / own) if own > 0 else 0.0
 
 
+def _shift(trial: Trial, state: State, loads: Array) -> float:
+    """Since this solve: the share of these loads' work that has passed from some of them to others."""
+    works = (_works(trial.mechanism, own) * loads for own in (trial.state, state))
+    before, now = (own / (own.sum() or 1) for own in works)
+    return float(np.abs(now - before).sum() / 2)
+
+
+def _works(mechanism: Mechanism, state: State) -> Array:
+    """Of each load at collapse, without its sign."""
+    factor = mechanism.factor(*state)
+    return np.abs(mechanism.work * (state[2] + (factor if 0 < factor < np.inf else 1) * state[1]))
+
+
 def _signature(slab: SlabModel, mechanism: Mechanism, state: State) -> Array:
     """The shares of each face and direction in its dissipation, and of the permanent loads in its work.
 
@@ -92,5 +109,5 @@ def _signature(slab: SlabModel, mechanism: Mechanism, state: State) -> Array:
     """
     kinds = np.unique([(bars.face, bars.angle) for bars in slab.bars], axis=0, return_inverse=True)[1]
     dissipated = np.bincount(kinds[slab.cells.layer], mechanism.dissipation * state[0])
-    works = np.abs(mechanism.work * (state[2] + mechanism.factor(*state) * state[1]))
+    works = _works(mechanism, state)
     return np.append(dissipated / (dissipated.sum() or 1), works @ ~slab.is_variable / (works.sum() or 1))

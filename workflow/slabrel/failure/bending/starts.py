@@ -59,6 +59,16 @@ class Spans:
         return starts
 
     @cached_property
+    def drawing(self) -> Array:
+        """Whether each load can draw a hinge far towards itself, as a spread permanent load does not."""
+        return np.array([action.variable or action.contact is not None for action in self.slab.actions])
+
+    @cached_property
+    def patches(self) -> Array:
+        """The centre of each fixed patch load."""
+        return shapely.get_coordinates([own.contact.centroid for own in self.slab.actions if own.contact])
+
+    @cached_property
     def centres(self) -> Array:
         return np.array([_clearest(panel, self.held) for panel in self.panels])
 

@@ -104,7 +104,7 @@ def levels(job: Job) -> Dataset:
     return choose_levels(job.assessment).merge(job.assessment.solvers.stored())
 
 
-@stage(if_random(), (*MODEL, TARGET), after=CURVE, solves=80)
+@stage(if_random(), (*MODEL, TARGET, "analysis.seed"), after=CURVE, solves=80)
 def direct(job: Job) -> Dataset:
     """FORM, SORM and beta_safe on the finite-element model, and the permitted load."""
     from slabrel.analyses.direct import direct_curve
@@ -112,7 +112,7 @@ def direct(job: Job) -> Dataset:
     return direct_curve(job.assessment, job.load_factors)
 
 
-@stage(if_random(lambda study: study.analysis.gap), (*MODEL, TARGET), after=CURVE, solves=60)
+@stage(if_random(lambda study: study.analysis.gap), (*MODEL, TARGET, "analysis.seed"), after=CURVE, solves=60)
 def upper(job: Job) -> Dataset:
     """The direct analysis again, on the upper bound."""
     from slabrel.analyses.direct import direct_curve
