@@ -26,7 +26,7 @@ class Mechanisms:
     def factors(self, capacity: Array, scaled: Array, constant: Array) -> Array:
         """Upper bounds on the factor of the scaled load."""
         work = self.work @ scaled
-        reserve = np.tensordot(self.curvature, capacity, 3) - self.work @ constant
+        reserve = self.curvature.reshape(len(work), capacity.size) @ capacity.ravel() - self.work @ constant
         # Below this share of the load, the work is mostly rounding error.
         moving = work > 1e-4 * (np.abs(self.work) @ np.abs(scaled)).max(initial=0)
         return np.divide(reserve, work, out=np.full(len(work), np.inf), where=moving)

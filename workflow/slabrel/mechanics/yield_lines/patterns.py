@@ -30,7 +30,10 @@ class Pattern:
     def __call__(self, parameters: Array) -> Array:
         """From [mechanism, parameter] to [mechanism, plane, 3]."""
         planes = self.planes(parameters.T[..., None])
-        return np.stack([np.broadcast_to(plane, (len(parameters), 3)) for plane in planes], axis=1)
+        stacked = np.empty((len(parameters), len(planes), 3))
+        for index, plane in enumerate(planes):
+            stacked[:, index] = plane
+        return stacked
 
 
 def library(deck: Deck, direction: Array, moving: Array | None = None) -> Iterator[Pattern]:
@@ -201,11 +204,9 @@ def _local_fan(centres: Array, direction: Array, span: float, p: Array) -> list[
     radius, ratio = _geometric(p[1], 0.02, 0.7) * span, _geometric(p[2], 0.4, 2.5)
     turn = _between(p[3], -np.pi / 4, np.pi / 4)
     first = np.cos(turn) * direction + np.sin(turn) * left_normal(direction)
-    planes = []
-    for angle in np.arange(8) * np.pi / 4:
-        slope = (np.cos(angle) * first + np.sin(angle) * ratio * left_normal(first)) / radius
-        planes.append(np.hstack([1 + (slope * tip).sum(axis=1, keepdims=True), -slope]))
-    return planes
+    angle = np.arange(8)[:, None, None] * np.pi / 4
+    slope = (np.cos(angle) * first + np.sin(angle) * ratio * left_normal(first)) / radius
+    return list(np.concatenate([1 + (slope * tip).sum(axis=2, keepdims=True), -slope], axis=2))
 
 
 def _rigid(plane: Array, _: Array) -> list[Array]:

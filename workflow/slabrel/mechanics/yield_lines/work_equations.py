@@ -6,10 +6,10 @@ Everything reduces to clipping straight segments, so that a whole batch of mecha
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import shapely
-from scipy import sparse
 from shapely import Geometry
 
 from slabrel.arrays import Array
@@ -23,16 +23,23 @@ SUPPORT_MOVEMENT = 1e-7  # of a deflection that is about one at its largest
 
 @dataclass(frozen=True)
 class Outlines:
-    """The segments of several shapes, and a weight for each segment in each shape."""
+    """The segments of several shapes, each of which has a weight."""
 
     ends: Array  # [segment, end, coordinate]
-    weights: Array | sparse.csr_array  # [segment, shape]
+    shape: Array  # of each segment
+    weights: Array
 
     @classmethod
     def of(cls, shapes: Sequence[Geometry], weights: Sequence[float]) -> "Outlines":
         pieces = [segments(shape) for shape in shapes]
-        table = np.repeat(np.diag(weights), [len(piece) for piece in pieces], axis=0)
-        return cls(np.concatenate(pieces), table if len(shapes) < 30 else sparse.csr_array(table))
+        owners = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
+        return cls(np.concatenate(pieces), owners, np.array(weights, dtype=float))
+
+    def summed(self, count: int, row: Array, segment: Array, terms: Array) -> Array:
+        """[row, shape], from terms that each belong to a row and a segment."""
+        size = len(self.weights)
+        totals = np.bincount((row * size + self.shape[segment]).ravel(), terms.ravel(), count * size)
+        return totals.reshape(count, size) * self.weights
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,41 @@ class Hinges:
     rotation: Array  # positive for sagging
 
 
+@dataclass(frozen=True)
+class Spans:
+    """Of each segment that a mechanism may move, the shares between which each plane is the deflection."""
+
+    mechanism: Array  # [pair]
+    segment: Array  # [pair]
+    heights: Array  # [end, plane, pair]
+    first: Array  # [plane, pair]
+    last: Array
+
+    @classmethod
+    def of(cls, planes: Array, ends: Array) -> "Spans":
+        heights = (planes.swapaxes(0, 1).reshape(-1, 3) @ _lifted(ends)).reshape(2, planes.shape[1], -1)
+        # Most segments lie where one of the planes is below the ground from end to end.
+        pairs = np.flatnonzero(heights.max(axis=0).min(axis=0) >= 0)
+        heights = heights.take(pairs, axis=2)
+        # At both ends of a segment, [other, plane, pair]: each other plane above it, and it above the ground.
+        start, end = heights[:, :, None] - heights[:, None]
+        own = np.arange(len(start))
+        start[own, own], end[own, own] = heights
+        size = np.abs(start)
+        root = size / (size + np.abs(end) + 1e-300)
+        first = (root * (start < 0)).max(axis=0)
+        last = np.maximum(np.maximum(root, end >= 0).min(axis=0), first)
+        return cls(pairs // len(ends), pairs % len(ends), heights, first, last)
+
+    def height(self, share: Array) -> Array:
+        return self.heights[0] + share * (self.heights[1] - self.heights[0])
+
+    def slopes(self, planes: Array, directions: Array) -> Array:
+        """Of each plane, along a direction for each segment."""
+        (x, y), (_, b, c) = directions[self.segment].T, planes[self.mechanism].T
+        return b * x + c * y
+
+
 class WorkEquations:
     """The internal and external work of mechanisms on one deck."""
 
@@ -56,7 +98,7 @@ class WorkEquations:
         self.zones = Outlines.of([parts(zone & inner, 2) for zone in deck.zones], [1.0] * len(deck.zones))
         shapes = [load.shape for load in deck.footprints]
         self.loads = Outlines.of(shapes, [load.density for load in deck.footprints])
-        self.is_line = np.array([load.is_line for load in deck.footprints])
+        self.is_line = np.array([load.is_line for load in deck.footprints])[self.loads.shape]
         self.resultants = np.abs([load.resultant for load in deck.footprints])
         self.supports = segments(*deck.supports)
         self.points = shapely.get_coordinates(deck.supports)
@@ -82,15 +124,16 @@ class WorkEquations:
         Curvatures are [mechanism, zone, face, component]; their product with the capacity tensors is the dissipation.
         """
         planes = in_general_position(planes)
-        hinges = self.hinges(planes)
-        first, last = _active_spans(planes, self.supports)
-        heights = _heights(planes, self.supports)
-        moved = np.maximum(_between(heights, first), _between(heights, last)) * (last > first)
-        at_points = (planes[..., :1] + planes[..., 1:] @ self.points.T).min(axis=1)
-        movement = np.maximum(moved.max(axis=(1, 2), initial=0), at_points.max(axis=1, initial=0))
-        inward = left_normal(self.fixed[:, 1] - self.fixed[:, 0])
-        first, last = _active_spans(planes, self.fixed)
-        curvature = self._inside(len(planes), hinges) + self._on_edges(planes[..., 1:] @ inward.T * (last - first))
+        hinges, held = self.hinges(planes), Spans.of(planes, self.supports)
+        moved = np.maximum(held.height(held.first), held.height(held.last)) * (held.last > held.first)
+        movement = (planes[..., :1] + planes[..., 1:] @ self.points.T).min(axis=1).max(axis=1, initial=0)
+        np.maximum.at(movement, held.mechanism, moved.max(axis=0))
+        curvature = self._inside(len(planes), hinges)
+        if len(self.fixed):
+            edges, slopes = Spans.of(planes, self.fixed), np.zeros((*planes.shape[:2], len(self.fixed)))
+            turned = edges.slopes(planes, left_normal(self.fixed[:, 1] - self.fixed[:, 0])) * (edges.last - edges.first)
+            slopes[edges.mechanism, :, edges.segment] = turned.T
+            curvature += self._on_edges(slopes)
         return curvature, self._work(planes, hinges), movement < SUPPORT_MOVEMENT
 
     def folded(self, planes: Array, folds: Sequence[int]) -> tuple[Array, Array, Array]:
@@ -120,33 +163,30 @@ class WorkEquations:
     def hinges(self, planes: Array) -> Hinges:
         """Where two planes meet and are the lowest, or one meets the ground and the others are above it."""
         count = planes.shape[1]
-        padded = np.concatenate([planes, np.zeros_like(planes[:, :1])], axis=1)
-        i, j = np.triu_indices(count + 1, 1)
-        difference = padded[:, i] - padded[:, j]
-        jump = np.linalg.norm(difference[..., 1:], axis=2)
-        normal = difference[..., 1:] / np.maximum(jump, 1e-12)[..., None]
-        foot = -(difference[..., 0] / np.maximum(jump, 1e-12))[..., None] * normal
-        tangent = normal[..., ::-1] * [-1, 1]
+        padded = np.concatenate([planes, np.zeros_like(planes[:, :1])], axis=1).T.copy()  # [term, plane, mechanism]
+        i, j = _pairs(count + 1)
+        level, dx, dy = padded[:, i] - padded[:, j]
+        jump = np.sqrt(dx * dx + dy * dy)
+        away, nx, ny = np.array([-level, dx, dy]) / np.maximum(jump, 1e-12)
+        x, y = away * nx, away * ny
         # Conditions that must be positive along line (i, j): each plane above plane i, and plane i above the ground.
-        clearance = padded[:, None] - padded[:, i, None]
-        clearance[:, :, count] *= -1
-        clearance[:, np.arange(len(i)), j] = 0
-        at_foot = clearance[..., 0] + (clearance[..., 1:] @ foot[..., None])[..., 0]
-        slope = (clearance[..., 1:] @ tangent[..., None])[..., 0]
-        first, last = _feasible(np.moveaxis(at_foot, 2, 0), np.moveaxis(slope, 2, 0), -self.reach, self.reach)
-        mechanism, pair = found = np.nonzero((last > first) & (jump > 1e-9) & (np.abs(foot).max(axis=2) < self.reach))
-        start = foot[found] + first[found][:, None] * tangent[found]
+        a, b, c = clearance = padded[:, :, None] - padded[:, None, i]
+        clearance[:, count] *= -1
+        clearance[:, j, np.arange(len(i))] = 0
+        first, last = _feasible(a + b * x + c * y, c * nx - b * ny, -self.reach, self.reach)
+        mechanism, pair = np.nonzero(((last > first) & (jump > 1e-9) & (np.maximum(abs(x), abs(y)) < self.reach)).T)
+        found = pair, mechanism
+        tangent = np.column_stack([-ny[found], nx[found]])
+        start = np.column_stack([x[found], y[found]]) + first[found][:, None] * tangent
         rotation = np.where(j[pair] == count, -1, 1) * jump[found]
-        return Hinges(mechanism, start, tangent[found], (last - first)[found], rotation)
+        return Hinges(mechanism, start, tangent, (last - first)[found], rotation)
 
     def _inside(self, count: int, hinges: Hinges) -> Array:
-        curvature = np.zeros((count, len(self.deck.zones), 2, 3))
-        sign, position = _crossings(hinges, self.zones.ends)
-        lengths = (sign * position) @ self.zones.weights
-        normal = left_normal(hinges.tangent)
-        terms = (np.abs(hinges.rotation)[:, None] * lengths)[..., None] * dyad(normal, normal)[:, None]
-        np.add.at(curvature.swapaxes(1, 2), (hinges.mechanism, (hinges.rotation < 0).astype(int)), terms)
-        return curvature
+        hinge, segment, sign, position = _crossings(hinges, self.zones.ends)
+        normal = hinges.tangent[:, ::-1] * [-1, 1]
+        terms = (np.abs(hinges.rotation)[:, None] * dyad(normal, normal))[hinge] * (sign * position)[:, None]
+        rows = (6 * hinges.mechanism + 3 * (hinges.rotation < 0))[hinge, None] + np.arange(3)
+        return self.zones.summed(6 * count, rows, segment[:, None], terms).reshape(count, 2, 3, -1).transpose(0, 3, 1, 2)
 
     def _on_edges(self, slopes: Array) -> Array:
         """From the inward slope of each piece of each fixed segment, times its share: [mechanism, piece, segment]."""
@@ -157,19 +197,18 @@ class WorkEquations:
 
     def _work(self, planes: Array, hinges: Hinges) -> Array:
         """Over an area, by Green's second identity with phi = |x|^2 / 4, whose Laplacian is one."""
-        start, along = self.loads.ends[:, 0], self.loads.ends[:, 1] - self.loads.ends[:, 0]
-        first, last = _active_spans(planes, self.loads.ends)
-        mean_w = (last - first) * _between(_heights(planes, self.loads.ends), (first + last) / 2)
-        on_lines = mean_w.sum(axis=1) * np.linalg.norm(along, axis=1)
-
-        outflow = planes[..., 1:] @ (along[:, ::-1] * [1, -1]).T
-        phi = _phi_integral(start, along, last) - _phi_integral(start, along, first)
-        around = (mean_w * cross(start, along) / 2 - outflow * phi).sum(axis=1)
-        on_areas = around @ self.loads.weights
-        sign, position = _crossings(hinges, self.loads.ends)
-        kinks = sign * _phi_integral(hinges.start[:, None], hinges.tangent[:, None], position)
-        np.add.at(on_areas, hinges.mechanism, -hinges.rotation[:, None] * (kinks @ self.loads.weights))
-        return np.where(self.is_line, on_lines @ self.loads.weights, on_areas)
+        loads, spans = self.loads, Spans.of(planes, self.loads.ends)
+        first, last, ends = spans.first, spans.last, loads.ends[spans.segment]
+        start, along = ends[:, 0], ends[:, 1] - ends[:, 0]
+        mean_w = ((last - first) * spans.height((first + last) / 2)).sum(axis=0)
+        outflow = spans.slopes(planes, (loads.ends[:, 1] - loads.ends[:, 0])[:, ::-1] * [1, -1])
+        phi = _phi_integral(start, along, np.array([first, last]))
+        around = mean_w * cross(start, along) / 2 - (outflow * (phi[1] - phi[0])).sum(axis=0)
+        on_edges = np.where(self.is_line[spans.segment], mean_w * np.hypot(*along.T), around)
+        hinge, segment, sign, position = _crossings(hinges, loads.ends)
+        kinks = sign * _phi_integral(hinges.start[hinge], hinges.tangent[hinge], position) * ~self.is_line[segment]
+        work = loads.summed(len(planes), spans.mechanism, spans.segment, on_edges)
+        return work - loads.summed(len(planes), hinges.mechanism[hinge], segment, hinges.rotation[hinge] * kinks)
 
 
 def in_general_position(planes: Array) -> Array:
@@ -184,8 +223,16 @@ def _heights(planes: Array, ends: Array) -> Array:
     return planes[..., :1] + planes[..., 1:] @ ends.transpose(1, 2, 0)[:, None]
 
 
-def _between(heights: Array, share: Array) -> Array:
-    return heights[0] + share * (heights[1] - heights[0])
+def _lifted(ends: Array) -> Array:
+    """[end, (1, x, y), segment], whose product with a plane is its height."""
+    lifted = np.ones((2, 3, len(ends)))
+    lifted[:, 1:] = ends.transpose(1, 2, 0)
+    return lifted
+
+
+@cache
+def _pairs(count: int) -> tuple[Array, ...]:
+    return np.triu_indices(count, 1)
 
 
 def _between_folds(planes: Array, ends: Array) -> tuple[Array, Array]:
@@ -204,29 +251,19 @@ def _feasible(value: Array, slope: Array, least: float, most: float) -> tuple[Ar
     return first, np.where(slope < 0, root, most).min(axis=0).clip(first, most)
 
 
-def _active_spans(planes: Array, ends: Array) -> tuple[Array, Array]:
-    """The share of each segment from which, and to which, each plane is the deflection: [mechanism, plane, segment]."""
-    heights = np.ascontiguousarray(_heights(planes, ends).swapaxes(1, 2))
-    # At both ends of a segment, [other, plane, mechanism, segment]: each other plane above it, and it above the ground.
-    start, end = heights[:, :, None] - heights[:, None]
-    own = np.arange(len(start))
-    start[own, own], end[own, own] = heights
-    size = np.abs(start)
-    root = size / (size + np.abs(end) + 1e-300)
-    first = (root * (start < 0)).max(axis=0)
-    return first.swapaxes(0, 1), np.maximum(np.maximum(root, end >= 0).min(axis=0), first).swapaxes(0, 1)
-
-
-def _crossings(hinges: Hinges, ends: Array) -> tuple[Array, Array]:
-    """Where each hinge leaves (+1) or enters (-1) an area through each segment, as a distance held within the hinge."""
-    normal = left_normal(hinges.tangent)
-    side = [normal @ ends[:, k].T - (normal * hinges.start).sum(axis=1)[:, None] for k in (0, 1)]
-    ahead = [hinges.tangent @ ends[:, k].T - (hinges.tangent * hinges.start).sum(axis=1)[:, None] for k in (0, 1)]
-    sign = (side[1] > 0).astype(float) - (side[0] > 0)
-    share = side[0] / np.where(sign == 0, 1, side[0] - side[1])
-    return sign, np.clip(ahead[0] + share * (ahead[1] - ahead[0]), 0, hinges.length[:, None])
+def _crossings(hinges: Hinges, ends: Array) -> tuple[Array, Array, Array, Array]:
+    """Each hinge and segment that cross; whether it leaves (+1) or enters (-1) the area; and where, held within it."""
+    (x, y), (tx, ty) = hinges.start.T, hinges.tangent.T
+    side = (np.column_stack([ty * x - tx * y, -ty, tx]) @ _lifted(ends)).reshape(2, -1)
+    pairs = np.flatnonzero((side[0] > 0) != (side[1] > 0))
+    (hinge, segment), (before, after) = np.divmod(pairs, len(ends)), side.take(pairs, axis=1)
+    (x0, y0), (x1, y1) = ends.take(segment, axis=0).transpose(1, 2, 0)
+    share = before / (before - after)
+    ahead = tx[hinge] * (x0 + share * (x1 - x0) - x[hinge]) + ty[hinge] * (y0 + share * (y1 - y0) - y[hinge])
+    return hinge, segment, np.sign(after - before), np.minimum(np.maximum(ahead, 0), hinges.length[hinge])
 
 
 def _phi_integral(start: Array, along: Array, t: Array) -> Array:
     """Of |start + s * along|^2 / 4 over s from 0 to t."""
-    return t * ((start**2).sum(-1) + t * ((start * along).sum(-1) + t * (along**2).sum(-1) / 3)) / 4
+    (x, y), (dx, dy) = start.T, along.T
+    return t * (x * x + y * y + t * (x * dx + y * dy + t * ((dx * dx + dy * dy) / 3))) / 4
