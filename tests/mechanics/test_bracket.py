@@ -122,7 +122,8 @@ def test_the_size_limit_is_stated(monkeypatch):
 def test_random_decks_anywhere(seed):
     studies = random_deck(seed), random_deck(seed, 37.0 * seed, seed % 2, (5.3e5, 6.1e6))
     assessments = (assessed(merge(study, {"analysis": {"facets": "exact"}})) for study in studies)
-    here, there = (collapse_at_means(own, model_at_means(own), both_sides=True) for own in assessments)
+    # With a gap given, no finer mesh is solved for the cost of this one.
+    here, there = (collapse_at_means(own, model_at_means(own), both_sides=True, gap=1.0) for own in assessments)
     uppers = [float(result[name]) for result in (here, there) for name in ("upper", "yield_line")]
     assert 0 < max(here["lower"], there["lower"]) <= min(uppers) * (1 + 1e-4)
 
