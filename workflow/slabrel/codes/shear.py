@@ -16,7 +16,7 @@ def shear_en_1992(area: Array, depth: Array, fc: Array, factor: float = 1.0) -> 
     """kN/m, by EN 1992-1-1:2004, equations 6.2 and 6.47. The lower limit takes no partial `factor`."""
     depth, fc = np.maximum(depth, 1e-9), np.maximum(fc, 0)
     k, ratio = np.minimum(1 + np.sqrt(200 / depth), 2), np.clip(area / (1000 * depth), 0, 0.02)
-    return np.maximum(0.18 / factor * k * np.cbrt(100 * ratio * fc), 0.035 * k**1.5 * np.sqrt(fc)) * depth
+    return np.maximum(0.18 / factor * k * np.cbrt(100 * ratio * fc), 0.035 * k * np.sqrt(k * fc)) * depth
 
 
 def critical_shear_crack(depth: Array, fc: Array, fy: Array, aggregate: float, radius: float, share: Array) -> Array:

@@ -1,9 +1,10 @@
 """Modes that set a load effect of the elastic plate against a resistance."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,24 @@ from slabrel.failure.bending.structure import Structure
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
 from slabrel.failure.shape import Critical, FailureMode, Picture
 from slabrel.findings import Finding
+from slabrel.model.resistance.reinforcement import Bars
 from slabrel.model.variables.joint import Values
 from slabrel.probability.form import LimitState
 
 BENDING = "<bending>"  # among the values: the share of the collapse load that is in use
+SHARED = "<shared>"  # among the values: what one place has derived from them, for the others
+
+
+def once(values: Values, key: Hashable, derive: Callable[[], Any]) -> Any:
+    """Most places have the same steel."""
+    shared = values.get(SHARED, {})
+    if key not in shared:
+        shared[key] = derive()
+    return shared[key]
+
+
+def state_of(bars: Bars, values: Values) -> dict[str, Any]:
+    return once(values, tuple(bars.inputs.items()), lambda: bars.state(values))
 
 
 @dataclass(frozen=True)
@@ -90,7 +105,7 @@ class ElasticMode(FailureMode):
         acting = [Effect.of_each(place.effects) for place in places]
 
         def g(u: Array) -> Array:
-            values = values_at(u)
+            values = {**values_at(u), SHARED: {}}
             loads = effects.intensities(values, len(u))
             moving = loads if test is None else np.reshape(test(values), (-1, 1)) * effects.means
             loads = np.where(effects.is_variable, load_factor * moving, loads)

@@ -1,7 +1,7 @@
 """Punching at columns, pads, patch loads and wheels, without shear reinforcement."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -12,7 +12,7 @@ from slabrel.arrays import Array
 from slabrel.codes.shear import critical_shear_crack, shear_en_1992
 from slabrel.failure.bending.mechanisms import relative_margin
 from slabrel.failure.bending.structure import Structure
-from slabrel.failure.sections.elastic import BENDING, ElasticMode, Place
+from slabrel.failure.sections.elastic import BENDING, ElasticMode, Place, once, state_of
 from slabrel.failure.sections.load_effects import Effect, Effects
 from slabrel.failure.sections.wheels import wheel_groups
 from slabrel.mechanics import section
@@ -73,6 +73,7 @@ class Punching(ElasticMode):
                 worst = effects.governing(row, effects.screened(row), np.array([[True], [False]]))
                 for cone in self._cones(area, *self._faces(area, row)):
                     yield self._place("support", len(members), cone, worst)
+        under = cache(lambda area: self._cone(area, BOTTOM, 0))  # lanes and load cases share their wheels' places
         for number, case in enumerate(effects.cases):
             slab, found = case.slab, []
             fixed = slab.actions[: case.count]
@@ -85,9 +86,7 @@ class Punching(ElasticMode):
                 found += [("load", loads + _driven_over(slab, area, mean), cone) for cone in self._cones(area, BOTTOM)]
             if slab.road:
                 for wheels, placed in wheel_groups(slab.road.layout, deck, self.reach * self.depths[BOTTOM].max()):
-                    cones = sorted(
-                        filter(None, (self._cone(area, BOTTOM, 0) for area in placed)), key=lambda own: -own.perimeter
-                    )
+                    cones = sorted(filter(None, map(under, placed)), key=lambda own: -own.perimeter)
                     shortest = {int(cone.zones.argmax()): cone for cone in cones}.values()
                     found += [("wheel", [case.count + i for i in wheels], cone) for cone in shortest]
             # Among those in one mix of zones, only the greatest force for its perimeter can govern.
@@ -146,20 +145,17 @@ class Punching(ElasticMode):
 
     def _steel(self, values: Values, shares: Array, face: int) -> dict[str, Any]:
         """Means over the zones and over both directions. A bare face has no steel, and the other's depth."""
-        found: dict[str, Any] = dict.fromkeys(("depth", "fc", "fy", "ratio", "moment"), 0.0)
+        found: dict[str, Any] = dict.fromkeys(("depth", "fc", "fy"), 0.0)
+        amounts = []
         for share, own in zip(shares, self.slab.sections, strict=True):
             layers = [bars for bars in own.bars if bars.face == face] or own.bars
             for bars in layers if share else ():
-                state, tensor = (
-                    bars.state(values),
-                    share * (bars.face == face) * section.unit_tensor(np.array(bars.angle)),
-                )
+                state, tensor = state_of(bars, values), share * (bars.face == face) * _unit_tensor(bars.angle)
                 for key in ("depth", "fc", "fy"):
                     found[key] = found[key] + share * state[key] / len(layers)
-                found["ratio"] = found["ratio"] + np.multiply.outer(state["area"] / (1000 * state["depth"]), tensor)
-                found["moment"] = found["moment"] + np.multiply.outer(state["moment"], tensor)
+                amounts.append((tensor, {"ratio": state["area"] / (1000 * state["depth"]), "moment": state["moment"]}))
         for key in ("ratio", "moment"):
-            xx, yy, xy = np.moveaxis(found[key] + np.zeros(3), -1, 0)
+            xx, yy, xy = (sum(tensor[i] * amount[key] for tensor, amount in amounts if tensor[i]) for i in range(3))
             found[key] = np.sqrt(np.maximum(xx * yy - xy**2, 0))
         return found
 
@@ -170,11 +166,13 @@ class Punching(ElasticMode):
         return float(shapely.distance(supports, shapely.points(self.effects.elastic.mesh.nodes)).max())
 
     def _margin(self, cone: Cone, growth: float, values: Values, force: Array) -> Array:
-        steel, uncertainty = self._steel(values, cone.zones, cone.face), parse(self.check.uncertainty)(values)
-        depth = steel["depth"]
+        kind = cone.zones.tobytes(), cone.face
+        steel = once(values, kind, lambda: self._steel(values, cone.zones, cone.face))
+        depth, uncertainty = steel["depth"], parse(self.check.uncertainty)(values)
         perimeter = np.maximum(cone.perimeter + growth * (depth / (1000 * cone.depth) - 1), 0)
         if self.check.formula == "en 1992":
-            strength = shear_en_1992(1000 * depth * steel["ratio"], depth, steel["fc"], self.concrete)
+            inputs = 1000 * depth * steel["ratio"], depth, steel["fc"], self.concrete
+            strength = once(values, (*kind, "strength"), lambda: shear_en_1992(*inputs))
         else:
             turn = max(growth / (np.pi * cone.depth), 0.25)  # the share of a full circle that the perimeter makes
             local = np.minimum(force / (8 * steel["moment"] * turn + 1e-9) / uncertainty, 1)
@@ -186,6 +184,11 @@ class Punching(ElasticMode):
                 * critical_shear_crack(depth, steel["fc"], steel["fy"], self.check.aggregate, radius, share)
             )
         return relative_margin(uncertainty * strength * perimeter, force)
+
+
+@cache
+def _unit_tensor(angle: float) -> Array:
+    return section.unit_tensor(np.array(angle))
 
 
 def _across(shape: Geometry) -> float:

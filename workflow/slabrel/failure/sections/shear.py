@@ -11,7 +11,7 @@ from scipy import sparse
 from slabrel.arrays import Array
 from slabrel.codes.shear import shear_en_1992, shear_thoft_christensen
 from slabrel.failure.bending.mechanisms import relative_margin
-from slabrel.failure.sections.elastic import ElasticMode, Place
+from slabrel.failure.sections.elastic import ElasticMode, Place, state_of
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
 from slabrel.failure.sections.tension_face import by_tension_face
 from slabrel.findings import Finding
@@ -89,7 +89,7 @@ class Shear(ElasticMode):
         """kN/m."""
         check = self.slab.study.checks.shear
         assert check
-        states = [(bars.state(values), share) for bars, share in steel]
+        states = [(state_of(bars, values), share) for bars, share in steel]
         area: Any = sum(share * state["area"] + 1e-9 for state, share in states)
         depth: Any = sum((share * state["area"] + 1e-9) * state["depth"] for state, share in states) / area
         if check.formula == "en 1992" or not steel[0][1]:  # the other formula leaves a bare face nothing

@@ -23,6 +23,7 @@ def wheel_groups(layout: Layout, deck: Deck, distance: float) -> Iterator[tuple[
         shape, zones = (
             shapely.transform(own, lambda points, f=frame: points @ f.T) for own in (deck.shape, deck.zones)
         )
+        shapely.prepare(shape)
         sides = (1, -1) if any(len(way.lanes) > 1 for way in ways) else (1,)
         for side, form in product(
             sides, sorted({form for way in ways for lane in way.lanes for form in _closest(lane)})
@@ -31,8 +32,8 @@ def wheel_groups(layout: Layout, deck: Deck, distance: float) -> Iterator[tuple[
             for members in map(list, groups(boxes, distance, np.eye(2)) if loads else ()):
                 hull = shapely.GeometryCollection([boxes[i] for i in members]).convex_hull
                 moves = _moves(hull, room[members, 0].max(), room[members, 1].min(), shape, zones)
-                placed = (shapely.transform(hull, lambda points, m=move, f=frame: (points + m) @ f) for move in moves)
-                yield [loads[i] for i in members], list(placed)
+                corners = shapely.get_coordinates(hull) + np.reshape(list(moves), (-1, 1, 2))
+                yield [loads[i] for i in members], list(shapely.polygons(corners @ frame))
 
 
 def _closest(lane: Lane) -> list[int]:
@@ -69,7 +70,8 @@ def _moves(hull: Geometry, right: float, left: float, shape: Geometry, zones: Ar
         middles = segments(*(parts(lines.geoms[1] & zone, 1) for zone in zones))[..., 0].mean(axis=1)
         stations = [*(ends.min(axis=1) - back), *(ends.max(axis=1) - front), *(middles - (back + front) / 2)]
         stations += list(holes[:, ::2].mean(axis=1) - (back + front) / 2)
-        for along in np.unique(np.round(stations, 3)):
-            moved = shapely.transform(hull, lambda points, move=(along, aside): points + move)
-            if (moved & shape).area > 0.5 * hull.area:
-                yield np.array([along, aside])
+        moves = np.unique(np.round(stations, 3))[:, None] * [1, 0] + [0, aside]
+        moved = shapely.polygons(shapely.get_coordinates(hull) + moves[:, None])
+        on_deck = shapely.contains_properly(shape, moved)
+        on_deck[~on_deck] = shapely.area(shapely.intersection(moved[~on_deck], shape)) > 0.5 * hull.area
+        yield from moves[on_deck]

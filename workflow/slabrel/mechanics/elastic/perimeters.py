@@ -28,6 +28,7 @@ class Perimeters:
         outward = -BEYOND * left_normal(sides[held, 1] - sides[held, 0])[:, None]
         beyond = shapely.polygons(np.concatenate([sides[held], sides[held, ::-1] + outward], axis=1))
         self.solid = shapely.union_all([deck.shape, *shapely.buffer(beyond, 1e-4, join_style="mitre")])
+        shapely.prepare(self.solid)
         free = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides[~held]))).simplify(0.01)
         self.free, self.holes = (
             shapely.linestrings(segments(free)),
@@ -37,15 +38,18 @@ class Perimeters:
 
     def length(self, area: Geometry, distance: float, depth: float) -> float:
         """The shortest perimeter at a distance from a convex area: closed, or running square to free edges."""
-        gaps, corners = shapely.distance(self.free, area), shapely.points(shapely.get_coordinates(area))
-        near = [self.free[i] for i in np.argsort(gaps)[:3] if gaps[i] < (area.length + 2 * np.pi * distance) / 2]
-        feet = [shapely.GeometryCollection(list(shapely.shortest_line(corners, edge))) for edge in near]
-        options = [[area], *([area, own] for own in feet)]
-        options += [[area, feet[a], feet[b], near[a] & near[b]] for a, b in combinations(range(len(near)), 2)]
-        hulls = shapely.convex_hull([shapely.GeometryCollection(own) for own in options])
-        rings = shapely.boundary(shapely.buffer(hulls, distance, quad_segs=12)) & self.solid
-        centre = np.array(area.centroid.coords[0])
+        gaps, corners = shapely.distance(self.free, area), shapely.get_coordinates(area)
+        nearest = np.argsort(gaps)[:3]
+        near = self.free[nearest[gaps[nearest] < (area.length + 2 * np.pi * distance) / 2]]
+        feet = [shapely.get_coordinates(shapely.shortest_line(shapely.points(corners), edge)) for edge in near]
+        pairs = combinations(range(len(near)), 2)
+        joined = [np.vstack([feet[a], feet[b], shapely.get_coordinates(near[a] & near[b])]) for a, b in pairs]
+        hulls = shapely.convex_hull([area, *map(shapely.linestrings, feet + joined)])
+        rings = shapely.boundary(shapely.buffer(hulls, distance, quad_segs=12))
+        cut = ~shapely.contains_properly(self.solid, rings)
+        rings[cut] = shapely.intersection(rings[cut], self.solid)
         for hole in self.holes[shapely.dwithin(self.holes, area, HOLES * depth)]:
+            centre = np.array(area.centroid.coords[0])
             far = centre + 1000 * (shapely.get_coordinates(hole) - centre)
             rings = shapely.difference(rings, shapely.multipoints([centre, *far]).convex_hull)
         return float(shapely.length(rings).min())
