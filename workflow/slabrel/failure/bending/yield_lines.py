@@ -50,12 +50,13 @@ class SimpleModel:
         deflection, angle = motion.deflection[: len(nodes)], np.radians(slab.main_angle)
         moving = nodes[deflection >= deflection.max() / 2] if slab.road else None
         direction = slab.road.layout.direction if slab.road else np.array([np.cos(angle), np.sin(angle)])
-        patterns, tensors = list(library(slab.deck, direction, moving)), (slab.cells.tensors(state[0]), *state[1:])
+        every = [PatternSearch(equations, pattern) for pattern in library(slab.deck, direction, moving)]
+        tensors = slab.cells.tensors(state[0]), *state[1:]
         basis = upper if slab.road or mesh is None else UpperModel(slab)  # without traffic, every mesh has the same
         key = basis.key(*state, direction, np.array(code_hash(without=PRESENTATION)))
         if (stored := cache.get(key) if cache is not None else None) is None:
             limit, found = UNFIT * motion.factor if slab.road else np.inf, {}
-            for index, search in enumerate(PatternSearch(equations, pattern) for pattern in patterns):
+            for index, search in enumerate(every):
                 if len(search.survey.work) and search.survey.factors(*tensors).min() <= limit:
                     factor = (search.optimise(*tensors) or [np.inf])[0]
                     found[index] = factor, search.optima.parameters.tolist() if search.optima else [], [*search.tried]
@@ -64,7 +65,7 @@ class SimpleModel:
                 cache.put(key, stored)
         searches, least = [], np.inf
         for name, (factor, optima, tried) in json.loads(stored["pattern_optima"].item()).items():
-            searches.append(PatternSearch(equations, patterns[int(name)]))
+            searches.append(every[int(name)])
             searches[-1].resume(np.array(optima), tried, tensors)
             least = min(least, factor)
         return cls(slab, tuple(searches), () if least < POOR_FIT * motion.factor else (upper.mechanism(motion),))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 
 import numpy as np
 
@@ -54,15 +54,16 @@ class PatternSearch:
     @cached_property
     def survey(self) -> Mechanisms:
         if not (size := self.pattern.parameters):
-            return self._evaluate(np.zeros((1, 0)))
+            return self._evaluate(np.zeros((1, 0)))[0]
         # Overshooting the cube puts mechanisms on its faces, where axes coincide with edges.
         sample = np.random.default_rng(0).uniform(-0.03, 1.03, (self.pattern.survey * size, size))
-        return reduce(Mechanisms.plus, map(self._evaluate, np.split(sample, 2 * size)))
+        return reduce(Mechanisms.plus, (self._evaluate(own)[0] for own in np.split(sample, 2 * size)))
 
     def resume(self, optima: Array, tried: Iterable[int], state: tuple[Array, Array, Array]) -> None:
         """From the parameters and the starts that optimising in this state gave."""
+        self.optima, self.tried, self.states = None, set(), []
         if len(optima):
-            self.optima, self.tried, self.states = self._evaluate(optima), set(tried), [_shape(*state)]
+            self.optima, self.tried, self.states = self._evaluate(optima)[0], set(tried), [_shape(*state)]
 
     def best_known(self, capacity: Array, scaled: Array, constant: Array) -> tuple[float, Mechanisms] | None:
         """Of the mechanisms at hand, once the pattern has been optimised at all."""
@@ -86,41 +87,60 @@ class PatternSearch:
         starts = [int(i) for i in np.argsort(factors)[: 1 if self.tried else 3] if np.isfinite(factors[i])]
         if not starts:
             return None
-        found = [self._descend(self.survey.take(i), 0.1, state) for i in starts if i not in self.tried]
+        found = [_Descent(self.survey.take(i), 0.1, state) for i in starts if i not in self.tried]
         self.tried.update(starts)
         if self.optima is not None:
-            found.append(self._descend(self.optima.take(int(self.optima.factors(*state).argmin())), 0.01, state))
-        for _, optimum in found:
-            self.optima = optimum if self.optima is None else self.optima.plus(optimum)
-        return min(found, key=lambda result: result[0])
+            found.append(_Descent(self.optima.take(int(self.optima.factors(*state).argmin())), 0.01, state))
+        self._descend(found, state)
+        for own in found:
+            self.optima = own.best if self.optima is None else self.optima.plus(own.best)
+        return min(((own.lowest, own.best) for own in found), key=lambda result: result[0])
 
-    def _evaluate(self, parameters: Array) -> Mechanisms:
-        parameters = parameters.clip(0, 1)
+    def _evaluate(self, *batches: Array) -> list[Mechanisms]:
+        """Batches of one length, in one go, since a small batch costs little more than its calls."""
+        parameters = np.concatenate(batches).clip(0, 1)
         planes, signs = self.pattern(parameters), self.pattern.signs
         curvature, work, admissible = self.equations.folded(planes, signs) if signs else self.equations(planes)
         admissible &= np.abs(work).max(axis=1) > 1e-4
-        return Mechanisms(parameters[admissible], curvature[admissible], work[admissible])
+        kept = (own[admissible[own]] for own in np.arange(len(parameters)).reshape(len(batches), -1))
+        return [Mechanisms(parameters[own], curvature[own], work[own]) for own in kept]
 
-    def _descend(self, best: Mechanisms, step: float, state: tuple[Array, Array, Array]) -> tuple[float, Mechanisms]:
-        """Direct search: the work has kinks at every wheel, and jumps at zone boundaries."""
-        size, generator = self.pattern.parameters, np.random.default_rng(0)
-        lowest = float(best.factors(*state)[0])
-        trail = [best.parameters[0]] * 3
-        for _ in range(MAX_ROUNDS):
-            if step < FINEST_STEP:
+    def _descend(self, descents: list["_Descent"], state: tuple[Array, Array, Array]) -> None:
+        """Direct searches, side by side: the work has kinks at every wheel, and jumps at zone boundaries."""
+        for moves in _moves(self.pattern.parameters):
+            if not (descents := [own for own in descents if own.step >= FINEST_STEP]):
                 break
-            oblique = generator.normal(size=(2 * size - 2, size)) * (generator.random((2 * size - 2, size)) < 0.6)
-            moves = step * np.concatenate([np.eye(size), np.eye(size) / 4, oblique / 2])
-            momentum = np.outer([0.5, 1, 2], trail[-1] - trail[-3])
-            trials = self._evaluate(trail[-1] + np.concatenate([moves, -moves, momentum]))
-            factors = trials.factors(*state)
-            gain = lowest - factors.min(initial=np.inf)
-            if gain > 0:
-                lowest, best = float(factors.min()), trials.take(int(factors.argmin()))
-                trail.append(best.parameters[0])
-            if not gain > 3e-6 * abs(lowest):
-                step /= 4
-        return lowest, best
+            for own, trials in zip(descents, self._evaluate(*(own.trials(moves) for own in descents)), strict=True):
+                own.advance(trials, trials.factors(*state))
+
+
+class _Descent:
+    def __init__(self, start: Mechanisms, step: float, state: tuple[Array, Array, Array]) -> None:
+        self.best, self.step, self.lowest = start, step, float(start.factors(*state)[0])
+        self.trail = [start.parameters[0]] * 3
+
+    def trials(self, moves: Array) -> Array:
+        momentum = np.outer([0.5, 1, 2], self.trail[-1] - self.trail[-3])
+        return self.trail[-1] + np.concatenate([self.step * moves, momentum])
+
+    def advance(self, trials: Mechanisms, factors: Array) -> None:
+        gain = self.lowest - factors.min(initial=np.inf)
+        if gain > 0:
+            self.lowest, self.best = float(factors.min()), trials.take(int(factors.argmin()))
+            self.trail.append(self.best.parameters[0])
+        if not gain > 3e-6 * abs(self.lowest):
+            self.step /= 4
+
+
+@cache
+def _moves(size: int) -> list[Array]:
+    """For each round, in steps: both ways along the axes, and along a few other directions."""
+    generator, shape, rounds = np.random.default_rng(0), (2 * size - 2, size), []
+    for _ in range(MAX_ROUNDS):
+        oblique = generator.normal(size=shape) * (generator.random(shape) < 0.6)
+        moves = np.concatenate([np.eye(size), np.eye(size) / 4, oblique / 2])
+        rounds.append(np.concatenate([moves, -moves]))
+    return rounds
 
 
 def _shape(capacity: Array, scaled: Array, constant: Array) -> Array:
