@@ -7,6 +7,7 @@ from enum import IntEnum
 import numpy as np
 import shapely
 from shapely import Geometry, LineString, MultiLineString, Polygon
+from shapely.geometry.base import BaseMultipartGeometry
 
 from slabrel.arrays import Array
 
@@ -139,23 +140,32 @@ def spread(patch: Geometry, margin: float, deck: Polygon) -> Geometry:
     return parts((patch.buffer(margin, join_style="mitre") if margin else patch) & deck, 2)
 
 
+def _pieces(shape: Geometry) -> list[Geometry]:
+    """Its points, lines and polygons. For one shape, shapely's get_parts costs many times as much."""
+    if not isinstance(shape, BaseMultipartGeometry):
+        return [] if shape.is_empty else [shape]
+    members = shapely.get_geometry(shape, np.arange(shapely.get_num_geometries(shape)))
+    return [piece for member in members for piece in _pieces(member)]
+
+
 def parts(shape: Geometry, dimension: int) -> Geometry:
     """Only the areas (2) or only the lines (1) of a shape."""
-    pieces = shapely.get_parts(shapely.get_parts(shape))
-    kept = list(pieces[(shapely.get_dimensions(pieces) == dimension) & ~shapely.is_empty(pieces)])
-    return shapely.MultiPolygon(kept) if dimension == 2 else MultiLineString(kept)
+    if dimension == 2:
+        kept = [piece for piece in _pieces(shape) if isinstance(piece, Polygon)]
+        return shapely.multipolygons(kept) if kept else shapely.MultiPolygon()
+    kept = [piece for piece in _pieces(shape) if isinstance(piece, LineString)]
+    return shapely.multilinestrings(kept) if kept else MultiLineString()
 
 
 def paths(shape: Geometry) -> Iterator[Array]:
     """The coordinates of each point, line or ring. A ring has its area on its left."""
-    for part in shapely.get_parts(shapely.orient_polygons(shape)):
-        if not part.is_empty:
-            for path in shapely.get_rings(part) if isinstance(part, Polygon) else [part]:
-                yield shapely.get_coordinates(path)
+    for part in _pieces(shapely.orient_polygons(shape)):
+        for path in shapely.get_rings(part) if shapely.get_num_interior_rings(part) else [part]:
+            yield shapely.get_coordinates(path)
 
 
 def segments(*shapes: Geometry) -> Array:
     """The straight pieces of the shapes' lines and rings, as [segment, end, coordinate]."""
-    pieces = [np.stack([path[:-1], path[1:]], axis=1) for shape in shapes for path in paths(shape)]
-    joined = np.concatenate([np.zeros((0, 2, 2)), *pieces])
+    pieces = [np.concatenate([path[:-1], path[1:]], axis=1) for shape in shapes for path in paths(shape)]
+    joined = np.concatenate([np.zeros((0, 4)), *pieces]).reshape(-1, 2, 2)
     return joined[(joined[:, 0] != joined[:, 1]).any(axis=1)]

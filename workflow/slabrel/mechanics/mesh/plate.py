@@ -1,6 +1,7 @@
 """A deck laid on a mesh: the zone of each triangle, the support of each edge and node, and the unit loads."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class Plate:
     pads: sparse.csr_array  # [triangle, pad], the pressure of a unit reaction
     loose: Loose
 
-    @property
+    @cached_property
     def resultants(self) -> Array:
         """Of each unit load, kN."""
         return self.mesh.areas @ self.pressure + self.mesh.edge_lengths @ self.line_load

@@ -20,9 +20,14 @@ def snap(deck: Deck) -> Deck:
     nodes, on_boundary = _nodes(deck)
     tree = shapely.STRtree(shapely.points(nodes))
 
-    def reroute(path: Array, boundary: bool = False) -> Array:
-        ends = tree.nearest(shapely.points(path))
-        steps = np.column_stack([ends[:-1], ends[1:]])[ends[:-1] != ends[1:]]
+    def reroute(given: list[Array], boundary: bool = False) -> list[Array]:
+        """All paths at once, since each is short."""
+        ends = tree.nearest(shapely.points(np.concatenate(given)))
+        path = np.repeat(np.arange(len(given)), list(map(len, given)))
+        starting = np.diff(path, prepend=-1) > 0
+        kept = np.flatnonzero(starting | (np.diff(ends, prepend=-1) != 0))
+        stepping = kept[~starting[kept]]
+        steps = np.column_stack([ends[stepping - 1], ends[stepping]])
         lines = shapely.linestrings(nodes[steps])
         step, near = tree.query(lines, "dwithin", TOLERANCE * (1e-6 if boundary else 0.999))
         first, last = steps[step].T
@@ -30,25 +35,30 @@ def snap(deck: Deck) -> Deck:
         along = ((nodes[near] - nodes[first]) * direction).sum(axis=1) / (direction**2).sum(axis=1)
         between = (along > 0) & (along < 1) & (near != last) & (on_boundary[near] | (not boundary))
         # Each step ends at its last node, after those that it passes.
-        every = np.arange(len(steps))
-        order = np.lexsort((np.append(along[between], np.ones(len(steps))), np.append(step[between], every)))
-        chain = np.append(ends[0], np.append(near[between], steps[:, 1])[order])
-        return nodes[chain]
+        towards = np.append(stepping[step[between]], kept)
+        order = np.lexsort((np.append(along[between], np.ones(len(kept))), towards))
+        chain = np.append(near[between], ends[kept])[order]
+        return np.split(nodes[chain], np.flatnonzero(np.diff(path[towards[order]])) + 1)
+
+    # The paths of each part of each shape.
+    shapes = *deck.shapes(), *deck.loose
+    pieces = {shape: [list(paths(part)) for part in shapely.get_parts(shape)] for shape in shapes}
+    chains = iter(reroute([path for own in pieces.values() for piece in own for path in piece]))
+    pieces = {shape: [[next(chains) for _ in piece] for piece in own] for shape, own in pieces.items()}
 
     def move(shape: Geometry) -> Geometry:
         if isinstance(shape, Point):
             return Point(nodes[tree.nearest(shape)])
         if shapely.get_dimensions(shape) == 1:
-            return MultiLineString([chain for chain in map(reroute, paths(shape)) if len(chain) > 1])
+            return MultiLineString([chain for piece in pieces[shape] for chain in piece if len(chain) > 1])
         areas = []
-        for polygon in shapely.get_parts(shape):
-            rings = [reroute(path) for path in paths(polygon)]
+        for rings in pieces[shape]:
             if rings and len(rings[0]) > 3:
                 moved = Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3])
                 areas.append(shapely.make_valid(moved, method="structure", keep_collapsed=False))
         return parts(shapely.GeometryCollection(areas), 2)
 
-    outer, *inner = (reroute(path, boundary=True) for path in paths(deck.shape))
+    outer, *inner = reroute(list(paths(deck.shape)), boundary=True)
     return replace(deck.mapped(move), shape=Polygon(outer, inner))
 
 
