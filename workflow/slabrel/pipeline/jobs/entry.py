@@ -3,6 +3,7 @@
 It is run as a file, and imports nothing heavy, since on a workstation it only hands its arguments on.
 """
 
+import gc
 import json
 import os
 import signal
@@ -46,9 +47,15 @@ def main(arguments: list[str]) -> int:
         from slabrel.pipeline.jobs.worker import serve
 
         return serve()
+    gc.disable()  # imports make little garbage
     from slabrel.pipeline.jobs.command import run_command
 
-    return run_command(arguments)
+    gc.freeze()
+    gc.set_threshold(20_000)
+    gc.enable()
+    status = run_command(arguments)
+    gc.freeze()  # or ending would walk through every object
+    return status
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Snakemake's own command, without what it says before it has read the Snakefile. It is run as a file."""
 
+import gc
 import logging
 import os
 import sys
@@ -14,6 +15,7 @@ def _print(text: object = "", *more: object, **options: Any) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # imports make little garbage
     try:
         from snakemake import cli
 

@@ -2,6 +2,7 @@
 
 import _thread
 import atexit
+import gc
 import hashlib
 import json
 import math
@@ -94,6 +95,9 @@ class Run:
         prefixed = Path(workflow.modifier.path_modifier.replace_prefix(f"{results.as_posix()}/"))
         in_conda = any(own.name == "CONDA" for own in workflow.deployment_settings.deployment_method)
         run = cls(named, prefixed, config.get("typed"), results, workflow.is_main_process, in_conda)
+        if workflow.modifier.is_main_snakefile():
+            gc.set_threshold(100_000)  # planning imports the numerical stack, which makes little garbage
+            atexit.register(gc.freeze)  # and is not worth collecting at the end
         output, run.forks = workflow.output_settings, not in_conda
         if run.is_main and workflow.modifier.is_main_snakefile() and not (output.dryrun or output.verbose):
             run.console = Console(run.idle, any(own.name in ("ALL", "PROGRESS") for own in output.quiet or ()))
