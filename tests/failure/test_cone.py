@@ -8,7 +8,7 @@ from slabrel.failure.bending.cone import SafeState, shortfalls
 from slabrel.failure.bending.finite_elements import ElaborateModel, growing
 from slabrel.mechanics.plastic.lower_bound import least_eigenvalue
 from slabrel.model.building import build_slab
-from studies import EXAMPLE_1, ROOT
+from studies import EXAMPLE_1, ROOT, box, strip
 
 SLABS = ROOT / "tests/slabs"
 
@@ -47,9 +47,7 @@ def test_an_undefined_state_is_not_proved():
     assert shortfalls(safe, np.array([[np.nan], [2]]), np.ones((2, 1))).shares.tolist() == [np.inf, 0]
 
 
-@pytest.mark.parametrize(
-    "path", [EXAMPLE_1, SLABS / "square_no_top_steel.yaml", SLABS / "one_way_strip.yaml"], ids=lambda own: own.stem
-)
+@pytest.mark.parametrize("path", [EXAMPLE_1, SLABS / "square_no_top_steel.yaml"], ids=lambda own: own.stem)
 def test_the_capacities_that_a_field_needs_carry_its_load(path):
     slab = build_slab(slabrel.load_study(path))
     model, state = ElaborateModel(slab, facets="exact"), growing(*slab.state(slab.variables.means))
@@ -58,4 +56,11 @@ def test_the_capacities_that_a_field_needs_carry_its_load(path):
     reserve = model.tensors(needed)[:, :, None] - np.stack([field.moments, -field.moments], axis=1)
     assert (needed <= state[0]).all() and least_eigenvalue(reserve).min() > -1e-5 * state[0].max()
     assert model.solve(needed, *state[1:]).factor == pytest.approx(field.factor, rel=2e-4)
-    assert (needed < 0.9 * state[0]).any() == (path.stem == "one_way_strip")
+
+
+def test_a_zone_that_does_not_govern_needs_less_than_it_has():
+    study = strip(slab={"zones": {"half": {"polygon": box(0, 0, 2, 1), "section": {}}}})
+    slab = build_slab(slabrel.load_study(study))
+    model, state = ElaborateModel(slab), growing(*slab.state(slab.variables.means))
+    main = model.needed(state[0], model.solve(*state))[state[0] == 400]
+    assert 175 < main.min() < 350 and main.max() == 400  # by statics, the mean moment 1 m from the support is 175

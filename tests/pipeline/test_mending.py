@@ -84,10 +84,10 @@ def test_ending_the_command_ends_its_jobs(tmp_path, ending):
     saved(strip(analysis={"mesh_size": 0.08, "facets": 32}), tmp_path / "slow.yaml")
     command = [sys.executable, "-c", "from slabrel.cli import main; main(['run'])"]
     process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
-    while process.poll() is None and not (tmp_path / "results/slow/logs/capacity.log").exists():
+    while process.poll() is None and not (tmp_path / "results/slow/logs/known.log").exists():
         time.sleep(0.05)
     family = psutil.Process(process.pid).children(recursive=True)
-    assert any("capacity" in member.cmdline() for member in family)
+    assert any("known" in member.cmdline() for member in family)
     process.send_signal(ending)
     assert "Traceback" not in process.communicate(timeout=30)[1]  # every job holds this pipe open
-    assert not (tmp_path / "results/slow/capacity.nc").exists()
+    assert not (tmp_path / "results/slow/known.nc").exists()

@@ -57,4 +57,4 @@ checks:
   punching: {formula: en 1992, aggregate: 16, uncertainty: fy / 450, target_beta: 3}
   crack_width: {limit: 0.3, formula: en 1992, bars: ribbed, load: sustained, uncertainty: 1, target_beta: 1.5}
   deflection: {limit: fy / 90, loads: all, uncertainty: 1, target_beta: 1.5}
-analysis: {facets: exact, mesh_size: 2, load_factors: [1], averaging_width: 2}
+analysis: {facets: exact, mesh_size: 2, load_factors: [1], averaging_width: 2, max_solves: 200}

@@ -177,7 +177,7 @@ def _figures(summary: Mapping[str, Any]) -> list[str]:
         lines.append(f"  Rating factor: {rated(summary['code_rating'])}")
     lines += [f"  Weight: {weighed(own)}" for own in summary.get("weights", ())]
     built_in = summary.get("rating", {})
-    if built_in.get("collapse", {}).get("safe_states") is not None:
+    if len(built_in) == 1 and built_in["collapse"].get("safe_states") is not None:  # or else the table has it
         lines.append(f"  Collapse under the loads as given: {proved(built_in['collapse'])}")
     if limit_states := (built_in if len(built_in) > 1 else {}) | summary.get("limit_states", {}):
         keys = "beta_form", "beta_sorm", "beta", "beta_safe", "target_beta"

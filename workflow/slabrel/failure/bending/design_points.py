@@ -51,6 +51,7 @@ def known_modes(problem: CollapseProblem, mechanisms: Sequence[Mechanism]) -> li
             cosines, guesses = alphas @ mode.point.alpha, np.fmin(guesses, betas)
             with np.errstate(invalid="ignore"):
                 waiting &= (cosines < SETTINGS.same_mode) & ~(betas * cosines > mode.beta)
+            waiting &= guesses < mode.beta + 2 * SETTINGS.rival  # a wrong guess is made good by the failing states
             if not any(_is_same(mode.point, old.point) and old.beta <= mode.beta for old in found):
                 found = [*(old for old in found if not _is_same(mode.point, old.point)), mode]
     return sorted(found, key=lambda mode: mode.beta)
@@ -168,6 +169,7 @@ def _unexplained(problem: CollapseProblem, mechanisms: Sequence[Mechanism], foun
     scale = max(min((mode.beta for mode in found), default=SETTINGS.highest) / 1.3, 1)
     u = np.vstack([scale * scouting_sample(len(problem.origin), 256), *problem.slab.hidden])
     for mode in found:
-        u = u[-u @ mode.point.alpha < BEHIND * mode.beta]
+        within = np.linalg.norm(u, axis=1) < mode.beta + 2 * SETTINGS.rival + scale * np.sqrt(len(problem.origin) - 1)
+        u = u[(-u @ mode.point.alpha < BEHIND * mode.beta) & within]
     margins = np.nan_to_num(problem.margins(mechanisms, relative=True)(u), nan=1.0)
     return np.isin(np.arange(len(mechanisms)), margins.argmin(axis=1)[margins.min(axis=1) <= 0])

@@ -186,7 +186,9 @@ class WorkEquations:
         normal = hinges.tangent[:, ::-1] * [-1, 1]
         terms = (np.abs(hinges.rotation)[:, None] * dyad(normal, normal))[hinge] * (sign * position)[:, None]
         rows = (6 * hinges.mechanism + 3 * (hinges.rotation < 0))[hinge, None] + np.arange(3)
-        return self.zones.summed(6 * count, rows, segment[:, None], terms).reshape(count, 2, 3, -1).transpose(0, 3, 1, 2)
+        return (
+            self.zones.summed(6 * count, rows, segment[:, None], terms).reshape(count, 2, 3, -1).transpose(0, 3, 1, 2)
+        )
 
     def _on_edges(self, slopes: Array) -> Array:
         """From the inward slope of each piece of each fixed segment, times its share: [mechanism, piece, segment]."""
