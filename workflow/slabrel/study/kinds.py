@@ -1,7 +1,12 @@
 """The kinds of value that a study's keys take."""
 
+import ast
+import inspect
 import math
 import numbers
+import sys
+from functools import cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
@@ -21,10 +26,32 @@ class Misplaced(ValueError):
         self.key = key
 
 
+def _described(schema: dict[str, Any], model: type[BaseModel]) -> None:
+    """Each key by its docstring. Pydantic would read the source for these at every import."""
+    found: dict[str, str] = {}
+    for own in reversed(model.__mro__):
+        if issubclass(own, Model):
+            for key, after in pairwise([*_bodies(own.__module__)[own.__name__], None]):
+                match key, after:
+                    case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                        found[name] = inspect.cleandoc(text)
+                    case ast.AnnAssign(ast.Name(name)), _:
+                        found.pop(name, None)
+    for name, field in model.model_fields.items():
+        if name in found:
+            schema["properties"][field.alias or name]["description"] = found[name]
+
+
+@cache
+def _bodies(module: str) -> dict[str, list[ast.stmt]]:
+    tree = ast.parse(inspect.getsource(sys.modules[module]))
+    return {node.name: node.body for node in tree.body if isinstance(node, ast.ClassDef)}
+
+
 class Model(BaseModel):
     """A mapping in a study. Unknown keys are errors, and a key left empty takes its default."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, json_schema_extra=_described)
     one_of: ClassVar[tuple[str, ...]] = ()  # keys of which exactly one must be given
 
     @validator(mode="before")
