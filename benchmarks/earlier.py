@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
-BASELINE = "95c4b3d"  # version 0.1.0
+BASELINE = "988c389"  # version 0.3.0
 
 
 @contextmanager

@@ -1,7 +1,7 @@
-"""The search for the worst traffic on a road bridge: against version 0.1.0, and as spans are added."""
+"""The search for the worst traffic on a road bridge, as spans are added."""
 
 import yaml
-from earlier import BASELINE, ROOT, measured
+from earlier import ROOT, measured
 
 BRIDGE = ROOT / "tests/traffic/three_spans_on_columns.yaml"
 COLLAPSE = """
@@ -16,7 +16,7 @@ print(json.dumps([time.process_time() - start, len(solves), lower]))
 
 
 def with_spans(count: int) -> dict:
-    """The bridge, which version 0.1.0 can read, with more inner spans, and triangles of the same size."""
+    """The bridge with more inner spans, and triangles of the same size."""
     study, added = yaml.safe_load(BRIDGE.read_text()), 16 * (count - 3)
     slab, (*others, south, north) = study["slab"], study["loads"]["permanent"]
     columns, pier = slab["supports"][:3], slab["zones"]["west_pier"]
@@ -31,17 +31,10 @@ def with_spans(count: int) -> dict:
     return study
 
 
-def traffic() -> None:
-    ours, theirs = (measured(COLLAPSE.format(study=with_spans(3)), commit) for commit in (None, BASELINE))
-    for name, (seconds, solves, lower) in (("Now", ours), (f"At {BASELINE}", theirs)):
-        print(f"{name}: collapse of three spans on columns, {lower:.3f}, in {seconds:.1f} s and {solves} solves")
-    print(f"  Ratio {theirs[0] / ours[0]:.0f}")
-
-
 def spans() -> None:
     for count in (3, 6, 12):
         seconds, solves, lower = measured(COLLAPSE.format(study=with_spans(count)))
         print(f"{count} spans: {lower:.3f}, in {seconds:.1f} s and {solves} solves; {seconds / count:.2f} s a span")
 
 
-ROADS = traffic, spans
+ROADS = (spans,)

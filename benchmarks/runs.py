@@ -1,6 +1,5 @@
-"""Whole runs on two cores, and the closing of the bracket, each against version 0.1.0."""
+"""Whole runs on two cores, and the closing of the bracket, each against the last release."""
 
-import json
 import os
 import re
 import shutil
@@ -15,7 +14,6 @@ from pathlib import Path
 import psutil
 import yaml
 from earlier import BASELINE, ROOT, checkout, measured
-from roads import BRIDGE
 
 SLABS = "one_way_strip", "square_simple", "square_clamped", "skew_deck"
 BRACKET = """
@@ -51,24 +49,24 @@ def in_solver(results: Path) -> str:
     return f"{solving / whole:.0%} of the jobs' {whole:.0f} s in the solver"
 
 
-def indices(results: Path) -> list[float]:
-    summaries = [json.loads(path.read_text()) for path in sorted(results.glob("*/summary.json"))]
-    points = [point for own in summaries for point in (own["verdict"], *own["curve"])]
-    return [point[key] for point in points for key in sorted(point) if key.startswith("beta")]
+def by_turns(now: Path, then: Path, name: str, *arguments: str) -> None:
+    """Three runs of each version by turns, since a shared machine's speed drifts."""
+    times, memory = [], 0.0
+    for _ in range(3):
+        for own in (now, then):
+            shutil.rmtree(own / "results", ignore_errors=True)
+        (ours, size), (theirs, _) = (run(own, own, *arguments) for own in (now, then))
+        times, memory = [*times, (ours, theirs)], max(memory, size)
+    ours, theirs = map(statistics.mean, zip(*times, strict=True))
+    print(f"{name}: {ours:.0f} s and {memory:.0f} MB, {in_solver(now / 'results')}; {theirs:.0f} s at {BASELINE}")
+    print(f"  Ratio {theirs / ours:.2f}, of", *(f"{b / a:.2f}" for a, b in times))
+    logs = ("".join(path.read_text() for path in own.glob("results/*/logs/*.log")) for own in (now, then))
+    print("  Solves: {} against {}".format(*(len(re.findall(r"solve \d+:", text)) for text in logs)))
 
 
 def main_job() -> None:
     with checkout() as now, checkout(BASELINE) as then:
-        times = []
-        for _ in range(3):  # by turns, since a shared machine's speed drifts
-            for own in (now, then):
-                shutil.rmtree(own / "results", ignore_errors=True)
-            times.append([run(own, own, "-m", "snakemake", "--cores", "2")[0] for own in (now, then)])
-        ours, theirs = map(statistics.mean, zip(*times, strict=True))
-        moved = max(abs(a - b) for a, b in zip(*(indices(own / "results") for own in (now, then)), strict=True))
-        print(f"Main job: {ours:.0f} s, {in_solver(now / 'results')}; {theirs:.0f} s at {BASELINE}", end="; ")
-        print(f"ratio {theirs / ours:.2f}, of", *(f"{b / a:.2f}" for a, b in times))
-        print(f"  An index moves by at most {moved:.3f}")
+        by_turns(now, then, "Main job", "-m", "snakemake", "--cores", "2")
         studies = [str(path) for path in sorted(now.glob("config/studies/salpetermosevej_example_[12].yaml"))]
         for name, words in (("run", (*SLABREL, "run", *studies)), ("check", (*SLABREL, "check", studies[0]))):
             print(f"  slabrel {name}, with nothing to compute: {run(now, now, *words)[0]:.1f} s")
@@ -76,14 +74,10 @@ def main_job() -> None:
 
 
 def three_spans() -> None:
-    """In a form that version 0.1.0 can read. The shipped study adds bearings and punching."""
     with checkout() as now, checkout(BASELINE) as then:
-        shipped = now / "config/studies" / BRIDGE.name
-        for label, code, study in (("Now", now, BRIDGE), (f"At {BASELINE}", then, BRIDGE), ("Shipped", now, shipped)):
-            shutil.rmtree(code / "results", ignore_errors=True)
-            seconds, memory = run(code, code, *SLABREL, "run", str(study), "--cores", "2")
-            share = f", {in_solver(now / 'results')}" if code == now else ""
-            print(f"{label}: three spans in {seconds:.0f} s and {memory:.0f} MB{share}")
+        by_turns(
+            now, then, "Three spans", *SLABREL, "run", "config/studies/three_spans_on_columns.yaml", "--cores", "2"
+        )
 
 
 def bracket() -> None:
@@ -94,9 +88,9 @@ def bracket() -> None:
     for path in paths:
         study = {key: own for key, own in yaml.safe_load(path.read_text()).items() if key != "assumptions"}
         seconds, lower, upper, gap = measured(BRACKET.format(study=study, gap=0.0025))
-        theirs = measured(BRACKET.format(study=study, gap=0.01), BASELINE)[0]
+        theirs = measured(BRACKET.format(study=study, gap=0.0025), BASELINE)[0]
         print(f"{path.stem}: {lower:.5g} to {upper:.5g} ({gap:.2%}) in {seconds:.1f} s", end="; ")
-        print(f"1 % in {theirs:.1f} s at {BASELINE}; ratio {seconds / theirs:.1f}")
+        print(f"{theirs:.1f} s at {BASELINE}; ratio {seconds / theirs:.1f}")
 
 
 def stock() -> None:

@@ -16,6 +16,7 @@ from slabrel.failure.bending.bracket import refined_mesh
 from slabrel.failure.bending.design_points import first_of, known_modes, mode_near, nearest_mode
 from slabrel.failure.bending.known import Model, ModelSolver
 from slabrel.failure.bending.mechanisms import CollapseProblem, Mode
+from slabrel.failure.bending.parked import parked_model
 from slabrel.failure.bending.solver import PlasticSolver
 from slabrel.failure.bending.structure import Structure
 from slabrel.failure.bending.yield_lines import SimpleModel
@@ -208,4 +209,4 @@ def calibrated(structure: Structure, situation: Situation) -> tuple[SimpleModel,
     assert isinstance(solver, PlasticSolver)
     slab = slab.parked(situation)
     mesh = refined_mesh(slab, slab.study.analysis.gap, structure.cache)
-    return SimpleModel.of(slab, mesh, structure.cache), solver.parked(situation)
+    return SimpleModel.of(slab, mesh, structure.cache), parked_model(solver, situation)

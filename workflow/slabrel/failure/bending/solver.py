@@ -19,8 +19,8 @@ from slabrel.failure.bending.bracket import refined_mesh
 from slabrel.failure.bending.cone import SafeState
 from slabrel.failure.bending.descent import Descent, Trial
 from slabrel.failure.bending.finite_elements import Cache, ElaborateModel, FiniteElements, State, UpperModel, growing
-from slabrel.failure.bending.known import KnownSolves, Model
-from slabrel.failure.bending.rigid import Tipping, tipping
+from slabrel.failure.bending.known import KnownSolves
+from slabrel.failure.bending.rigid import Tipping
 from slabrel.failure.bending.sites import Site
 from slabrel.failure.bending.starts import Spans, Start
 from slabrel.failure.settings import SETTINGS
@@ -92,11 +92,12 @@ class PlasticSolver:
             enough = min(enough, self.known.factor(state))
         elif self.differs and not self.slab.road:  # there is nothing to scout for
             return self._solve_final(state, slack)
-        self._settle(state, slack, enough, proving, self.sharper)
+        carried = self._settle(state, slack, enough, proving, self.sharper)
         site = min([*self.sites, self.fixed], key=lambda own: own.factor(state))
         wanted = site.window is not None or (self.differs and not proving)
         if wanted and 0 < site.factor(state) < (1 + SETTINGS.unslid) * enough and self.known.factor(state) > 0:
-            self._confirm(site, [trial for own in (*self.sites, self.fixed) for trial in own.trials], state)
+            self.confirm(site, [trial for own in (*self.sites, self.fixed) for trial in own.trials], state)
+        self._carries(state, min(carried, self.known.factor(state)) if site.window else carried)
         if not self.known.is_begun and self.known.factor(state) > 0:
             raise NoBoundary("the loads go straight into the supports")
 
@@ -121,10 +122,10 @@ class PlasticSolver:
         if not self.is_begun:
             self.begin(self.spans.starts(), state)
             self.is_begun = True
-        self._settle(state, SETTINGS.close, np.inf, False, False)
+        self._carries(state, self._settle(state, SETTINGS.close))
         if self.sites and not self.is_searched:
             self._leave_out_lanes(min(self.sites, key=lambda site: site.factor(state)), state)
-            self._settle(state, SETTINGS.close, np.inf, False, False)
+            self._carries(state, self._settle(state, SETTINGS.close))
         self.is_searched = True
         return sorted(self.sites, key=lambda site: site.factor(state))
 
@@ -155,8 +156,14 @@ class PlasticSolver:
         for trial in trials:
             self.known.add(own for own in (None if self.sharper else trial.mechanism, trial.confirmed) if own)
 
-    def _settle(self, state: State, slack: float, enough: float, proving: bool, sharper: bool) -> None:
-        """Solve each site that is not proved at the least factor of any, and note the state that all of them carry."""
+    def _carries(self, state: State, factor: float) -> None:
+        if self.slab.road and 0 < factor < np.inf:  # without traffic, each solve has given its own safe state
+            self.known.safe.append(SafeState(state[0], state[2] + factor * state[1]))
+
+    def _settle(
+        self, state: State, slack: float, enough: float = np.inf, proving: bool = False, sharper: bool = False
+    ) -> float:
+        """Solve each site that is not proved at the least factor of any. Returns one that all newly carry, or zero."""
         rigid = self.tipping.under(state[1][self.count :]) if self.slab.road else self.tipping.usual
         self.known.add(rigid)
         enough = min([enough, *(own.factor(*state) for own in rigid)])
@@ -166,7 +173,7 @@ class PlasticSolver:
             return min(enough, self.known.factor(state) if sharper else min(site.factor(state) for site in sites))
 
         if level() <= 0 or self.known.proves(state, level() * (1 - slack)):
-            return
+            return 0.0
         if proving or (self.sites and not self.slab.variables.fields):
             self._span(state)
         most = SETTINGS.field_visits if self.slab.variables.fields and not (proving or state[2].any()) else np.inf
@@ -176,13 +183,12 @@ class PlasticSolver:
             proved[site] = next(twins, 0.0) or self._proved(site, state, level(), slack)
             if not proved[site]:
                 if (most := most - 1) < 0:
-                    return
+                    return 0.0
                 proved |= self._visit(site, state, level())
                 sites = [*self.sites, self.fixed]
                 for own in (own for own in proved if sharper and 0 < own.factor(state) < level() * (1 - slack)):
-                    proved[own] = max(proved[own], self._confirm(own, own.trials, state, again=True))
-        if self.slab.road and len(proved) == len(sites) and 0 < (factor := min(proved.values())) < np.inf:
-            self.known.safe.append(SafeState(state[0], state[2] + factor * state[1]))
+                    proved[own] = max(proved[own], self.confirm(own, own.trials, state, again=True))
+        return min(proved.values()) if len(proved) == len(sites) else 0.0
 
     def _proved(self, site: Site, state: State, level: float, slack: float) -> float:
         if np.isinf(level) or not self.slab.road:
@@ -276,7 +282,7 @@ class PlasticSolver:
             own.carries(state, factor)
         return carried
 
-    def _confirm(self, site: Site, earlier: list[Trial], state: State, again: bool = False) -> float:
+    def confirm(self, site: Site, earlier: list[Trial], state: State, again: bool = False) -> float:
         """Solve the final model, unless it has been solved for a mechanism that is still as bad as the site's.
 
         If it is to be solved `again` all the same, that earlier position serves, since it has its mesh.
@@ -285,7 +291,8 @@ class PlasticSolver:
         trial = next((old for old in earlier if old.confirmed and old.mechanism.factor(*state) < as_bad), None)
         if trial and not again:
             return 0.0
-        trial, model = (trial := trial or site.best(state)), self.final(trial.situation)
+        trial = trial or site.best(state)
+        model = self.final(trial.situation)
         solution = model.solve(*state)
         self.known.solves += 1
         if trial.confirmed:
@@ -295,30 +302,6 @@ class PlasticSolver:
         if self.sharper:
             site.carries(state, solution.factor)
         return float(solution.factor)
-
-    def parked(self, situation: Situation) -> Model:
-        """The final model with the traffic held in one situation, and with its rigid motions."""
-        rigid = tipping(self.slab.parked(situation))
-        solved = (site for site in self.sites if any(trial.situation == situation for trial in site.trials))
-        site = next(solved, None) or Site(None, situation)
-        own = Site(site.start, situation, [trial for trial in site.trials if trial.situation == situation])
-
-        def model(capacities: Array, loads: Array) -> list[Mechanism]:
-            state = growing(capacities, loads)
-            if any(other.factor(*state) <= 0 for other in rigid):
-                return sorted(rigid, key=lambda mechanism: mechanism.factor(*state))
-            if not self.slab.road:
-                return [*self.final(situation)(capacities, loads), *rigid]
-            safe = [SafeState(t.state[0], t.state[2] + t.factor * t.state[1]) for t in own.trials]
-            if not KnownSolves(safe=safe).proves(state, own.factor(state) * (1 - 5 * SETTINGS.same)):
-                scout = self.scout(own.window, situation)
-                own.trials.append(Trial(scout.mechanism(scout.solve(*state)), state))
-            if self.differs or own.window is not None:
-                self._confirm(own, own.trials, state)
-            found = [m for t in own.trials for m in (None if self.sharper else t.mechanism, t.confirmed) if m]
-            return [*sorted(found, key=lambda mechanism: mechanism.factor(*state)), *rigid]
-
-        return model
 
     def surface(self, mechanism: Mechanism) -> Callable[[Array], Array]:
         """The deflection of one of its mechanisms, at any points."""
