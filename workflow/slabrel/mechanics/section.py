@@ -16,11 +16,12 @@ def bar_area(diameter: Array, spacing: Array) -> Array:
 
 def steel_force(area: Array, fy: Array, depth: Array, fc: Array) -> Array:
     """The yield force, or less where the concrete crushes first (strain compatibility)."""
-    stiffness = np.maximum(area, 0) * STEEL_MODULUS * CRUSHING_STRAIN / 1000
+    area = np.maximum(area, 0) / 1000
+    stiffness = area * (STEEL_MODULUS * CRUSHING_STRAIN)
     block = BLOCK_SHARE * np.maximum(fc, 0) * np.maximum(depth, 0)
     # The positive root of F = stiffness * (block / F - 1).
-    at_crushing = (np.sqrt(stiffness**2 + 4 * stiffness * block) - stiffness) / 2
-    return np.minimum(np.maximum(area, 0) * np.maximum(fy, 0) / 1000, at_crushing)
+    at_crushing = (np.sqrt(stiffness * (stiffness + 4 * block)) - stiffness) / 2
+    return np.minimum(area * np.maximum(fy, 0), at_crushing)
 
 
 def yield_moment(force: Array, depth: Array, fc: Array) -> Array:

@@ -14,7 +14,7 @@ from slabrel.mechanics.mesh.plate import discretise
 from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.mechanics.section import unit_tensor
 from slabrel.model.resistance.reinforcement import Bars, completed
-from slabrel.model.variables.joint import Table, Values
+from slabrel.model.variables.joint import Table, Values, distinct_rows
 
 TRIFLE = 1e-6  # of the mean capacity. It is added to each reserve, which is singular where the slab yields
 
@@ -90,13 +90,13 @@ class Cells:
         return needed
 
     @cached_property
-    def _forms(self) -> list[tuple[tuple[str, ...], list[int], Table]]:
-        """Layers that are given in the same form are evaluated as one array."""
+    def _forms(self) -> list[tuple[tuple[str, ...], list[int], Table, Array]]:
+        """Layers that are given in the same form are evaluated as one array, and equal ones once."""
         forms = []
         for form in dict.fromkeys(tuple(bars.inputs) for bars in self.bars):
             members = [index for index, bars in enumerate(self.bars) if tuple(bars.inputs) == form]
-            rows = [[self.bars[i].inputs[key] for i in members] for key in form]
-            forms.append((form, members, Table(rows, len(members))))
+            layers, places = distinct_rows(self.bars[i].inputs.values() for i in members)
+            forms.append((form, members, Table(list(zip(*layers, strict=True)), len(layers)), places))
         return forms
 
     def moments(self, values: Values, points: int) -> Array:
@@ -104,8 +104,9 @@ class Cells:
         moments = np.empty((len(self.layer), points))
         with np.errstate(all="ignore"):  # far in a tail; an undefined result is dealt with where it is used
             if self.centres is None:
-                for form, members, table in self._forms:
-                    moments[members] = completed(dict(zip(form, table(values, points), strict=True)))["moment"]
+                for form, members, table, places in self._forms:
+                    state = completed(dict(zip(form, table(values, points), strict=True)))
+                    moments[members] = state["moment"][places]
             else:
                 for zone in np.unique(self.zone):
                     own = {name: value[self.zone == zone] for name, value in values.items() if np.ndim(value) == 2}

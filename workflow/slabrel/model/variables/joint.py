@@ -108,16 +108,24 @@ class Table:
         return results[self.places]
 
 
+def distinct_rows(rows: Iterable[Iterable[Expression]]) -> tuple[list[tuple[Expression, ...]], Array]:
+    """Each once, and where among them each row is."""
+    place: dict[tuple[Expression, ...], int] = {}
+    places = np.array([place.setdefault(tuple(row), len(place)) for row in rows], dtype=int)
+    return list(place), places
+
+
 class Products:
     """The product of each row of expressions. Rows may differ in length."""
 
     def __init__(self, rows: Sequence[Sequence[Expression]]) -> None:
         longest = max(map(len, rows), default=0)
-        self.table = Table([[*row, *[parse(1.0)] * (longest - len(row))] for row in rows], longest)
+        distinct, self.places = distinct_rows(rows)
+        self.table = Table([[*row, *[parse(1.0)] * (longest - len(row))] for row in distinct], longest)
 
     def __call__(self, values: Values, count: int) -> Array:
         """[point, row]."""
-        return self.table(values, count).prod(axis=1).T
+        return self.table(values, count).prod(axis=1)[self.places].T
 
 
 def expression_at(study: Study, key: Key, source: Any) -> Expression:
