@@ -59,7 +59,7 @@ def _linework(deck: Deck, size: float) -> tuple[Array, Array]:
     for first, last in np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0):
         count = max(1, round(float(np.linalg.norm(nodes[last] - nodes[first])) / size + 0.01))
         chain = [first, *range(len(points), len(points) + count - 1), last]
-        points += list(np.linspace(nodes[first], nodes[last], count + 1)[1:-1])
+        points += list(np.linspace(nodes[first], nodes[last], count + 1)[1:-1]) if count > 1 else []
         edges += pairwise(chain)
     known = set(map(tuple, points))
     points += sorted({shape.coords[0] for shape in shapes if isinstance(shape, shapely.Point)} - known)

@@ -55,7 +55,8 @@ class Raster:
         across = self.strips(asides, contact[1] + 2 * spread)
         along = sparse.csr_array(self.lengths(offsets, contact[0] + 2 * spread).T)
         sides = asides - contact[1] / 2, asides + contact[1] / 2
-        front, back = (self._area_behind(*sides, offsets + end * contact[0] / 2) for end in (1, -1))
+        behind = self._area_behind(*sides, np.append(offsets + contact[0] / 2, offsets - contact[0] / 2))
+        front, back = behind[:, : len(offsets)], behind[:, len(offsets) :]
         share, area = (front - back) / (contact[0] * contact[1]), across @ self.areas @ along
         scale = np.divide(share, area, out=np.zeros_like(area), where=np.minimum(share, area) > 1e-7)
         return Patches(across, along, scale)
@@ -69,8 +70,8 @@ class Raster:
 
     def _area_behind(self, right: Array, left: Array, stations: Array) -> Array:
         """[strip, station]: the deck's area in each strip up to each station, by Green's theorem."""
-        area = np.zeros((len(right), len(stations)))
-        for (s0, t0), (s1, t1) in self.edges[np.abs(self.edges[:, 1, 1] - self.edges[:, 0, 1]) > 1e-12]:
+        area, (least, most) = np.zeros((len(right), len(stations))), np.sort(self.edges[..., 1]).T
+        for (s0, t0), (s1, t1) in self.edges[(most - least > 1e-12) & (most > right.min()) & (least < left.max())]:
             first, last = np.clip(t0, right, left), np.clip(t1, right, left)
             if (own := first != last).any():
                 ends = s0 + (np.array([first[own], last[own]]) - t0) * (s1 - s0) / (t1 - t0)
