@@ -11,7 +11,7 @@ from scipy import sparse
 from slabrel.arrays import Array
 from slabrel.codes.shear import shear_en_1992, shear_thoft_christensen
 from slabrel.failure.bending.mechanisms import relative_margin
-from slabrel.failure.sections.elastic import ElasticMode, Place, state_of
+from slabrel.failure.sections.elastic import ElasticMode, Place, once, state_of
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
 from slabrel.failure.sections.tension_face import by_tension_face
 from slabrel.findings import Finding
@@ -99,11 +99,11 @@ class Shear(ElasticMode):
         return parse(check.uncertainty)(values) * resistance
 
     def _margin(self, steel: Steel, values: Values, force: Array) -> Array:
-        return relative_margin(self._resistance(steel, values), force)
+        return relative_margin(once(values, _form(steel), lambda: self._resistance(steel, values)), force)
 
 
-def _form(steel: Steel) -> list[tuple[dict, float]]:
-    return [(dict(bars.inputs), share) for bars, share in steel]
+def _form(steel: Steel) -> tuple[tuple[frozenset, float], ...]:
+    return tuple((frozenset(bars.inputs.items()), share) for bars, share in steel)
 
 
 def _steel(own: ZoneSection, face: int, angle: float, at_end: bool) -> Steel:
