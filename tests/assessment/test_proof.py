@@ -9,7 +9,7 @@ from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.solver import PlasticSolver
 from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.study.reading import merge
-from studies import ROOT, assessed, strip, strip_beta
+from studies import ROOT, assessed, random, strip, strip_beta
 
 CASES = ROOT / "tests/searches"
 
@@ -62,9 +62,15 @@ def test_tipping_is_in_the_rating_and_in_the_simple_model_of_fixed_loads():
     study = CASES / "rating_of_tipping.yaml"
     assert slabrel.rate(study)["rating_factor"] == pytest.approx(1200 / 1.35 / 881.25, rel=1e-4)
     weight = {"loads": {"permanent": [{"self_weight": "rho"}]}}
-    random = merge(
+    uncertain = merge(
         {"extends": str(study), "variables": {"rho": {"distribution": "normal", "mean": 25, "sd": 2}}}, weight
     )
-    beta, result = (1200 - 881.25) / 96, slabrel.effectivity(random)
+    beta, result = (1200 - 881.25) / 96, slabrel.effectivity(uncertain)
     assert [result[name] for name in ("beta", "beta_first_order", "nu")] == pytest.approx([beta, beta, 1], abs=1e-3)
-    assert pattern_system(SimpleModel.of(assessed(random).slab), 1.0)["beta"] == pytest.approx(beta, abs=0.01)
+    assert pattern_system(SimpleModel.of(assessed(uncertain).slab), 1.0)["beta"] == pytest.approx(beta, abs=0.01)
+
+
+def test_a_slab_that_cannot_carry_its_permanent_load_still_has_an_index():
+    result = slabrel.reliability(strip(variables={"m": random("normal", 150, 30)}))
+    assert result["beta_safe"] <= result["beta"] == pytest.approx((150 - 240) / (30**2 + 8**2 + 16**2) ** 0.5, abs=0.02)
+    assert "cannot carry its permanent load" in result.attrs["conditions"]

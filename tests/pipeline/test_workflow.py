@@ -63,8 +63,9 @@ def test_results(finished):
     assert result["collapse"]["lower"] == pytest.approx(3, rel=1e-3)
     assert strip_beta(result["permitted_load_factor"]) == pytest.approx(4, abs=0.01)
     for point in result["curve"]:
-        betas = [value for key, value in point.items() if key.startswith("beta")]
+        betas = [value for key, value in point.items() if key.startswith("beta") and key != "beta_safe"]
         assert betas == pytest.approx([strip_beta(point["load_factor"])] * 6, abs=0.01)
+        assert 0 <= point["beta_direct_system"] - point["beta_safe"] <= 0.1
     results = finished / "results" / "s"
     assert len(list(results.glob("solves/*.nc"))) > 3
     for path in results.rglob("*.nc"):

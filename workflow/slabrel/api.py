@@ -10,7 +10,7 @@ import xarray as xr
 
 from slabrel.analyses import reliability as one_state
 from slabrel.analyses import sweeps
-from slabrel.analyses.capacity import collapse_at_means, findings_at_means, model_at_means
+from slabrel.analyses.capacity import checked_at_means, collapse_at_means, model_at_means
 from slabrel.analyses.code_rating import code_rating
 from slabrel.analyses.direct import at_weakest, critical_situation
 from slabrel.analyses.effectivity import calibrated, first_order, zero_order
@@ -114,9 +114,7 @@ def effectivity(
     if model is None:
         zero = zero_order(library, elaborate, load_factor)
         result = merged(zero, first_order(library, elaborate, load_factor, zero))
-        result = with_warnings(
-            result, [*library.slab.warnings, *findings_at_means(assessment, model_at_means(assessment))]
-        )
+        result = with_warnings(result, [*library.slab.warnings, *checked_at_means(assessment)])
     else:
         result = own_effectivity(library.slab, model, load_factor, kept)
     found = *of_the_variables(library.slab), *of_the_index(scenario.study, library.slab, result)

@@ -66,6 +66,11 @@ class Kind(Enum):
         "There is no model uncertainty for {modes}: the resistance is taken as exactly known.",
     )
     UNSCREENED = Role.CONDITION, "shear", "Shear is not checked, and {cause}."
+    NOT_CHECKED_AT_MEANS = (
+        Role.BOTH,
+        "means",
+        "Shear, ductility and holding down were not checked at the means, where there is no collapse load: {cause}.",
+    )
     SHORT_RECORD = (
         Role.BOTH,
         "record",

@@ -9,7 +9,8 @@ retries: 1  # with twice the memory and time
 groups:
   - mesh=prepare
   - capacity=prepare
-  - levels=prepare
+  - known=explore
+  - levels=explore
   - effectivity=calibrate
   - taylor=calibrate
   - figures=present

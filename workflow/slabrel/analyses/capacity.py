@@ -10,7 +10,7 @@ import xarray as xr
 from slabrel.analyses.work_equation import work_equation
 from slabrel.assessment.assessment import Assessment
 from slabrel.assessment.conditions import of_the_slab
-from slabrel.errors import ConvergenceError
+from slabrel.errors import ConvergenceError, StudyError
 from slabrel.failure.bending import holding_down
 from slabrel.failure.bending.at_means import lower_at_means, mean_state
 from slabrel.failure.bending.bracket import bracket, gap_warnings, mesh_cost, refined_mesh
@@ -37,7 +37,7 @@ def collapse_at_means(
     values: dict[str, Any] = {"lower": field.factor, "moments": field.moments}
     values |= {"equilibrium_residual": field.equilibrium_residual, "yield_residual": field.yield_residual}
     values["critical_position"] = describe(slab) if slab.has_situations else None
-    warnings: list[Finding | str] = [*slab.warnings, *findings_at_means(assessment, elaborate, field)]
+    warnings: list[Finding | str] = [*slab.warnings, *_findings(assessment, elaborate, field)]
     lines = SimpleModel.of(slab, mesh, elaborate.cache).optimise(*mean_state(slab))
     lines = [replace(line, factor=line.factor * (1 + ROUNDING)) for line in lines]
     if both_sides:
@@ -64,9 +64,17 @@ def model_at_means(assessment: Assessment) -> ElaborateModel:
     return ElaborateModel(slab, refined_mesh(slab, slab.study.analysis.gap, cache), cache=cache)
 
 
-def findings_at_means(assessment: Assessment, elaborate: ElaborateModel, field: Field | None = None) -> list[Finding]:
+def checked_at_means(assessment: Assessment) -> list[Finding]:
+    """For an index, which exists even where the slab has no collapse load at the means."""
+    try:
+        return _findings(assessment, model := model_at_means(assessment), lower_at_means(model))
+    except (StudyError, ConvergenceError) as error:
+        return [*of_the_slab(assessment.slab), Kind.NOT_CHECKED_AT_MEANS(cause=str(error).rstrip("."))]
+
+
+def _findings(assessment: Assessment, elaborate: ElaborateModel, field: Field) -> list[Finding]:
     """What any result for collapse rests on."""
-    slab, field = elaborate.slab, field or lower_at_means(elaborate)
+    slab = elaborate.slab
     brittle = within("At the means", slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field)))
     found = [*of_the_slab(slab), *brittle, *holding_down.at_means(slab, assessment.structure)]
     return found + screened(slab, field.factor) + _owed_to_tension(elaborate, field.factor)

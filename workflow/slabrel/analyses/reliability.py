@@ -8,7 +8,7 @@ import xarray as xr
 from scipy import special
 
 from slabrel.analyses.as_given import described, held_below
-from slabrel.analyses.capacity import findings_at_means, model_at_means
+from slabrel.analyses.capacity import checked_at_means
 from slabrel.analyses.direct import nearest_mode_values
 from slabrel.assessment.assessment import Assessment
 from slabrel.assessment.bridge import QUICK, Bridge
@@ -64,7 +64,7 @@ def _built_in(
     notes: list[Finding | str] = [*(own for member in members for own in findings_of(member)), *slab.warnings]
     notes += [*bridge.assumptions(method not in FIRST_ORDER), *of_the_slab(slab), *of_the_variables(slab)]
     if COLLAPSE in bridge.members(name):
-        notes += findings_at_means(assessment, model_at_means(assessment))
+        notes += checked_at_means(assessment)
     return with_warnings(result, notes)
 
 
