@@ -10,8 +10,9 @@ from scipy import special
 from slabrel.assessment.assessment import Assessment
 from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.failure.bending.design_points import nearest_mode
-from slabrel.failure.bending.known import ModelSolver
+from slabrel.failure.bending.known import KnownSolves, ModelSolver
 from slabrel.failure.bending.mechanisms import CollapseProblem
+from slabrel.failure.bending.rigid import Tipping
 from slabrel.failure.bending.solver import UNTWISTED
 from slabrel.failure.bending.storing import Solvers
 from slabrel.failure.bending.yield_lines import SimpleModel
@@ -51,9 +52,8 @@ def compare_models(plastic: Assessment) -> xr.Dataset:
         other = Assessment(scenario, Solvers(plastic.solvers.cache, bound=UNTWISTED), plastic.positions)
         if name != MODELS[1]:
             elastic, slabs = FirstYield(plastic.slab, name == MODELS[2]), plastic.structure.slabs
-            other.structure = replace(
-                plastic.structure, solvers=tuple(ModelSolver(elastic.under(own)) for own in slabs)
-            )
+            solvers = (ModelSolver(elastic.under(own), KnownSolves(list(Tipping(own).usual))) for own in slabs)
+            other.structure = replace(plastic.structure, solvers=tuple(solvers))
         return other
 
     def curve(name: str) -> xr.Dataset:

@@ -50,7 +50,7 @@ def closest_pattern(problem: CollapseProblem, library: Model, elaborate: Model) 
     median = np.zeros(len(problem.slab.variables.names))
     planes = elaborate(*problem.state(median))
     nearest = first_of(known_modes(problem, planes))  # what governs at the median need not govern at the design point
-    if nearest.mechanism.name == TIPPING:
+    if nearest.tips:
         return TIPPING, 1.0
     point, state = nearest.point, problem.state(nearest.point.u)
 

@@ -9,7 +9,8 @@ from shapely import Geometry
 
 from slabrel.failure.bending import holding_down
 from slabrel.failure.bending.design_loads import DesignLoads
-from slabrel.failure.bending.known import ModelSolver
+from slabrel.failure.bending.known import KnownSolves, ModelSolver
+from slabrel.failure.bending.rigid import Tipping
 from slabrel.failure.bending.situations import describe
 from slabrel.failure.bending.storing import Solvers
 from slabrel.failure.bending.structure import Structure
@@ -42,7 +43,7 @@ def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
     unverified = len(solver.known.unverified)
     factor, mechanism = loads.least(solver, _panels(slab))
     parked = slab.parked(mechanism.situation or slab.situation)
-    place = "; ".join(filter(None, ["the deck tips off its supports" * (mechanism.name == TIPPING), describe(parked)]))
+    place = "; ".join(filter(None, ["the deck tips off its supports" * loads.tips(mechanism), describe(parked)]))
     rated, notes = {COLLAPSE: Rated(factor, place)}, list[Finding | str](slab.warnings)
     for name, mode in modes_of(slab).items():
         if isinstance(mode, ElasticMode):
@@ -71,7 +72,8 @@ def first_yield(slab: SlabModel) -> float:
     """The same factor for bending, at first yield of the elastic plate."""
     from slabrel.failure.sections.first_yield import FirstYield
 
-    return DesignLoads(slab).least(ModelSolver(FirstYield(slab, True).under(slab)), _panels(slab))[0]
+    solver = ModelSolver(FirstYield(slab, True).under(slab), KnownSolves(list(Tipping(slab).usual)))
+    return DesignLoads(slab).least(solver, _panels(slab))[0]
 
 
 def _panels(slab: SlabModel) -> Sequence[Geometry]:

@@ -10,7 +10,6 @@ from slabrel.failure.bending.solver import PlasticSolver
 from slabrel.failure.bending.structure import Structure
 from slabrel.failure.shape import Critical, FailureMode, Picture
 from slabrel.findings import Finding
-from slabrel.model.slab import TIPPING
 from slabrel.model.variables.joint import build_variables
 from slabrel.probability.form import LimitState
 
@@ -25,7 +24,7 @@ class Collapse(FailureMode):
         return [
             Critical(
                 mode.point,
-                self.name + ": the deck tips off its supports" * (mode.mechanism.name == TIPPING),
+                self.name + ": the deck tips off its supports" * mode.tips,
                 partial(_picture, mode, structure),
                 partial(findings_at, mode, structure),
             )

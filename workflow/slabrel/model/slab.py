@@ -46,6 +46,10 @@ class Mechanism:
     def is_same(self, other: "Mechanism") -> bool:
         return self.work.tobytes() == other.work.tobytes() and self.dissipation.tobytes() == other.dissipation.tobytes()
 
+    def is_rigid(self, capacities: Array, loads: Array) -> bool:
+        """Whether it dissipates no more than a solver's error."""
+        return bool(self.dissipation @ capacities <= 1e-4 * np.abs(self.work) @ np.abs(loads))
+
     def ratio(self, capacities: Array, loads: Array) -> Array:
         """The factor on all loads at which this mechanism forms."""
         work = loads @ self.work

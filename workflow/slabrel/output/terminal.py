@@ -85,7 +85,7 @@ def sentence(verdict: Mapping[str, Any]) -> str:
 def proved(state: Mapping[str, Any]) -> str:
     """Both betas of collapse, and what the lower one rests on."""
     beta, safe, states = state["beta"], state["beta_safe"], counted(state["safe_states"], "safe state")
-    least = "no lower bound is" if safe is None else f"beta_safe = {math.floor(100 * safe) / 100:.2f} is"
+    least = "no lower bound is" if safe is None else f"beta_safe = {safe:.2f} is"
     return f"beta = {shown(beta)} by the mechanisms found, and {least} proved by {states}"
 
 

@@ -11,7 +11,7 @@ from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.known import Solver
 from slabrel.failure.settings import SETTINGS
-from slabrel.model.slab import TIPPING, Mechanism, SlabModel
+from slabrel.model.slab import Mechanism, SlabModel
 from slabrel.model.varying import is_scaled
 
 
@@ -44,6 +44,9 @@ class DesignLoads:
         (capacities, scaled), steady = self._state[:2], self._steady(self._harming(mechanism))
         return mechanism.factor(capacities, scaled, steady) if mechanism.ratio(capacities, steady) > 1 else 0.0
 
+    def tips(self, mechanism: Mechanism) -> bool:
+        return mechanism.is_rigid(*self.slab.state(self.slab.variables.means))
+
     def unhelped(self, mechanism: Mechanism) -> float:
         """Without the fixed variable loads that help in this mechanism."""
         kept = mechanism.work * self.slab.mean_loads >= 0
@@ -73,9 +76,7 @@ class DesignLoads:
             if (least := self.factor(worst)) <= 0:
                 return 0.0, worst
             # An infinite factor means that these loads are too light to show their own mechanism.
-            factor = (
-                10 * before if np.isinf(least) else least * (1 - SETTINGS.short_of_tipping * (worst.name == TIPPING))
-            )
+            factor = 10 * before if np.isinf(least) else least * (1 - SETTINGS.short_of_tipping * self.tips(worst))
             settled = abs(factor / before - 1) < SETTINGS.same / 2
             if settled and len(pending) > 1:
                 return least, worst

@@ -10,7 +10,7 @@ from slabrel.errors import ConvergenceError, NoBoundary
 from slabrel.failure.bending.known import Solver
 from slabrel.failure.bending.mechanisms import CollapseProblem, Mode, plane_points
 from slabrel.failure.settings import SETTINGS
-from slabrel.model.slab import TIPPING, Mechanism
+from slabrel.model.slab import Mechanism
 from slabrel.probability.form import DIFFERENCE, DesignPoint, find_design_point, linearise
 from slabrel.probability.search import design_points, scouting_sample
 
@@ -85,7 +85,7 @@ def confirmed(mode: Mode, solver: Solver) -> Mode:
     problem, known = mode.problem, solver.known
     tolerance = SETTINGS.field_design_point if problem.slab.variables.fields else SETTINGS.design_point
     for _ in range(SETTINGS.one_mode):
-        if mode.mechanism.name == TIPPING:
+        if mode.tips:
             return mode
         count = len(known.mechanisms)
         solve_at(problem, solver, mode.point.u, slack_of(mode, 2 * tolerance))

@@ -18,7 +18,7 @@ from slabrel.failure.bending.solver import PlasticSolver
 from slabrel.failure.bending.structure import Structure
 from slabrel.findings import Finding, Kind
 from slabrel.mechanics.plastic.programs import Infeasible, Unbounded
-from slabrel.model.slab import TIPPING, SlabModel
+from slabrel.model.slab import SlabModel
 
 RELIES = 0.02  # of a load factor
 SHORT = 0.3  # standard deviations before the deck tips, at which it can still be solved
@@ -38,7 +38,7 @@ def at_means(slab: SlabModel, structure: Structure) -> list[Finding]:
 
 
 def at_design_point(mode: Mode, structure: Structure) -> list[Finding]:
-    u = mode.point.u + SHORT * mode.point.alpha * (mode.mechanism.name == TIPPING)
+    u = mode.point.u + SHORT * mode.point.alpha * mode.tips
 
     def state(slab: SlabModel) -> State:
         return growing(*mode.problem.on(slab).state(u))

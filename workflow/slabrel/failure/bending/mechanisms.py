@@ -97,6 +97,11 @@ class Mode:
         return self.point.beta
 
     @property
+    def tips(self) -> bool:
+        """Whether it is a rigid motion, as it was known beforehand or as a solve has found it again."""
+        return self.mechanism.is_rigid(*self.problem.state(self.point.u))
+
+    @property
     def rough(self) -> bool:
         """Whether SORM takes only the diagonal of the curvatures: a field has hundreds, all small."""
         return bool(self.problem.slab.variables.fields) and len(self.point.alpha) > 30

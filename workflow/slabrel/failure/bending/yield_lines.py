@@ -81,10 +81,9 @@ class SimpleModel:
 
     def solver(self, name: str | None = None) -> ModelSolver:
         """Of one kind of pattern, or of all. Tipping is known from the start, since no load shows it until it forms."""
-        rigid = tipping(self.slab) if name in (None, TIPPING) else []
-        return ModelSolver(
-            self if name is None else (lambda *_: rigid) if rigid else self.only(name), KnownSolves(list(rigid))
-        )
+        rigid, model = tipping(self.slab) if name in (None, TIPPING) else [], self if name is None else self.only(name)
+        only_tips = set(model.names) <= {TIPPING} and rigid
+        return ModelSolver((lambda *_: rigid) if only_tips else model, KnownSolves(list(rigid)))
 
     def optimise(self, capacities: Array, scaled: Array, constant: Array) -> list[YieldLine]:
         """Each pattern on which the load does work, the governing one first."""

@@ -79,7 +79,7 @@ def mode(slab: SlabModel, picture: xr.Dataset, when: str, name: str) -> Drawing:
     add_legend(figure, axes)
     beta = f"beta = {float(picture['picture_beta']):.2f} by FORM"
     if limit_state == COLLAPSE:
-        what = f"A mechanism of collapse{when}, at its design point ({beta}). It hinges where the bands of colour turn"
+        what = f"A mechanism of collapse{when}, at its design point ({beta}). Any hinge lies where the bands turn"
     else:
         check, place = limit_state.replace("_", " "), picture["picture_place"].item()
         what = f"The influence surface that governs {check}: {place} ({beta})"
