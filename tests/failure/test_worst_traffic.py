@@ -85,10 +85,46 @@ def test_a_vehicle_is_left_out_where_it_helps():
     assert "lane 2 without its vehicle" in result["critical_position"].item()
 
 
-def test_a_long_deck_is_searched_span_by_span():
+def test_every_span_of_a_long_deck_is_searched():
     """The sixth span is the longest, and fails at 4 (m + m') / L."""
     result = slabrel.collapse(beam(4, 6, 6, 6, 6, 7, 6, 4, analysis={"mesh_size": 2}))
     assert result["lower"] == pytest.approx(4 * 200 / 7 / 10, rel=5e-3)
+
+
+def on_bearings(length, bearings, axle, moments, **slab):
+    supports = [{"line": [[x, 0], [x, 1]], "holds_down": False} for x in bearings]
+    slab = {"edges": ["free"] * 4, "supports": supports, **slab}
+    return beam(length, moments=moments, axle=axle, slab=slab, loads={"permanent": [{"pressure": 10}]})
+
+
+def test_an_axle_at_the_tip_of_an_overhang_tips_two_spans():
+    result = slabrel.collapse(on_bearings(9, (1.5, 5, 9), 150, (330, 600, 600, 600)))
+    assert result["lower"] == pytest.approx(10 * (7.5**2 - 1.5**2) / 2 / (150 * 1.49), rel=2e-3)
+
+
+def test_an_axle_on_an_overhang_opens_a_hinge_far_away():
+    """It turns about the first bearing up to the weak top steel, and lifts the second as it falls to the third."""
+    weak = {"weak": {"polygon": box(5.75, 0, 6.25, 1), "section": {"layers": layers(None, None, 67)}}}
+    result = slabrel.collapse(on_bearings(17, (1.5, 8.8, 17), 200, (830, 600, 830, 600), zones=weak))
+    by_hand = (67 * (1 + 4.25 / 11.25) + 10 * (4.25 * 15.5 - 1.5**2) / 2) / (200 * 1.49)
+    assert result["lower"] == pytest.approx(by_hand, rel=3e-3)
+
+
+def test_a_second_axle_that_holds_down_the_next_span_is_driven_off_the_deck():
+    weak = {"weak": {"polygon": box(10.25, 0, 12.25, 1), "section": {"layers": layers(None, None, 56)}}}
+    supports = [{"line": [[x, 0], [x, 1]]} for x in (1.5, 9)]
+    slab = {"edges": ["free", "simple", "free", "free"], "supports": supports, "zones": weak}
+    study = beam(16, moments=(250, 600, 250, 600), slab=slab, loads={"permanent": [{"pressure": 10}]})
+    study["vehicles"]["axle"]["axles"] = [{"at": 0, "load": 63}, {"at": 4.8, "load": 51}]
+    alone = [{"force": 63, "at": [4.75, 0.5], "size": [0.02, 1]}]
+    parked = slabrel.collapse(study | {"loads": {"permanent": [{"pressure": 10}], "variable": alone}})["lower"]
+    assert slabrel.collapse(study)["lower"] < 1.005 * parked
+
+
+def test_traffic_that_can_be_negative_is_named():
+    for sd, named in ((6, True), (1, False)):
+        result = slabrel.reliability(beam(8, axle="P", moments=(20, 500), variables={"P": random("normal", 3, sd)}))
+        assert ("counts only as it presses down" in result.attrs["conditions"]) == named
 
 
 def test_a_row_of_columns_is_one_pier_and_the_search_is_short():

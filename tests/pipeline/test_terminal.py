@@ -87,4 +87,4 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_one_line(tmp_path):
     (line,) = process.communicate(timeout=60)[1].splitlines()
     os.close(ours)
     assert line.startswith("Interrupted.") and process.returncode == 130
-    assert re.search(rb"slow.*\d/11", shown)
+    assert re.search(rb"slow.*\d/12", shown)

@@ -65,6 +65,13 @@ class Kind(Enum):
         "model",
         "There is no model uncertainty for {modes}: the resistance is taken as exactly known.",
     )
+    UPWARD_TRAFFIC = (
+        Role.BOTH,
+        "upward traffic",
+        "The load of {name} is negative at {deviations:g} standard deviations, but traffic counts only as it "
+        "presses down.",
+        "If it can lift the deck, give that as a fixed variable load; or else bound it at zero.",
+    )
     UNSCREENED = Role.CONDITION, "shear", "Shear is not checked, and {cause}."
     NOT_CHECKED_AT_MEANS = (
         Role.BOTH,

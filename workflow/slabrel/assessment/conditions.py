@@ -9,12 +9,14 @@ from slabrel.failure.sections.screening import with_areas
 from slabrel.failure.settings import SETTINGS
 from slabrel.findings import Finding, Kind
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables.joint import build_variables, names_behind
+from slabrel.model.variables.joint import Products, build_variables, names_behind
+from slabrel.probability.search import scouting_sample
 from slabrel.study.expressions import Expression, parse
 from slabrel.study.schema import Study
 
 LIGHTEST = 18.0  # kN/m3, of structural concrete
 NARROW, ABSURD = 0.35, (0.25, 5.0)  # a variable with a smaller cov is absurd outside these multiples of its median
+UPWARD = 2.0  # standard deviations. Further out, a negative traffic load is only the tail of a normal distribution
 WEAKEST = 5.0  # MPa, of anything that can be called concrete
 UNIT_FACTOR = (0.8, 1.35)  # a random factor on a capacity with such a mean is taken for a model uncertainty
 
@@ -51,6 +53,12 @@ def of_the_variables(slab: SlabModel) -> Iterator[Finding]:
     if fixed:
         where = f" of case {', '.join(fixed)}" * (len(fixed) < len(slab.roads))
         yield Kind.CERTAIN_LOADS(where=where)
+    axes = UPWARD * scouting_sample(len(slab.variables.names), 0) / 2
+    values = slab.variables.at(slab.variables.joint.to_physical(axes))
+    for action in (action for road in slab.roads.values() if road for action in road.actions):
+        if (Products([action.factors])(values, len(axes)) < 0).any():
+            yield Kind.UPWARD_TRAFFIC(name=action.name, deviations=UPWARD)
+            break
     certain = [name for name in study.checks.series if not _random(slab, parse(study.checks.modes[name].uncertainty))]
     if "collapse" in certain and _factored(slab):
         certain.remove("collapse")

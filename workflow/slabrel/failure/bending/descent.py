@@ -18,6 +18,7 @@ from slabrel.model.slab import Mechanism
 
 GAIN, CREEP = SETTINGS.gain, SETTINGS.creep
 TIES = 3e-3  # the height of the start's guess beside the mechanism's. It places what the mechanism leaves at rest
+IDLE = 0.2  # of the deflection under a vehicle's lowest wheel
 ON_IT = 0.01  # m
 NUDGES = (0.0, 0.031, -0.047)  # m. A solve may fail on a sliver between a wheel and a line, which moving it removes
 
@@ -31,6 +32,7 @@ class Trial:
     promise: float = 0.0  # the share of its factor that placing the traffic anew would take off
     settled: bool = False  # whether the descent from it went on until no move helped
     confirmed: Mechanism | None = None  # the study's own model's, in the same situation
+    needed: Array | None = None  # the capacities that its moments use, if they are less than it had
 
     @property
     def situation(self) -> Situation:
@@ -77,6 +79,8 @@ class Descent:
                 if isinstance(error, Infeasible) or nudge == NUDGES[-1]:
                     raise
         trial = Trial(model.mechanism(solution), self.state)
+        if not model.slab.variables.fields:  # where any other place of the wheels would need other cells
+            trial.needed = model.needed(self.state[0], solution)
         self.path.append(trial)
         self._surfaces[trial] = lambda: deflection_at(model.plate.mesh, solution.deflection, road.placer.points)
         return trial.factor
@@ -101,6 +105,28 @@ class Descent:
         )
         return next(familiar, worst) if best.promise > GAIN else best.situation
 
+    def unhidden(self) -> Situation | None:
+        """The worst traffic for the mechanism that forms without the axles that stand idle in another span; if any do.
+
+        Such an axle can hold down another mechanism, which then shows only with the vehicle turned or further on.
+        """
+        layout, (capacities, scaled, constant) = self.start.spans.road.layout, self.state
+        works, kept = self.best.mechanism.work[-layout.count :], np.ones(layout.count, dtype=bool)
+        on_deck = np.array([own.resultant > 0 for own in layout.footprints(self.best.situation)])
+        for _, lane, _, stand in layout.present(self.best.situation):
+            wheels = lane.wheels(stand.form, stand.turned)
+            lowest = max((works[load] for load, *_ in wheels), default=0.0)
+            for load, ahead, _ in wheels if lowest > 0 else ():
+                kept[load] = any(works[other] > IDLE * lowest for other, beside, _ in wheels if beside == ahead)
+        if (kept | ~on_deck).all():
+            return None
+        lighter = np.append(scaled[: -layout.count], scaled[-layout.count :] * kept)
+        without = Descent(self.start, (capacities, lighter, constant), self.model)
+        if np.isinf(without.solve(self.best.situation)):
+            return None
+        without.state = self.state
+        return without.proposal([])
+
     def alternate(self, elsewhere: list[Situation], enough: float = GAIN) -> bool:
         """Until a round gains less than `enough`. False on reaching a situation that another descent took further."""
         while True:
@@ -122,10 +148,11 @@ class Descent:
             if not any(layout.shifted(centre, 0, side * 0.2).is_near(centre, 0.1) for side in (1, -1)):
                 self._line(np.array([0, min(step, 0.75)]))
             slid = self.best.factor
-            if slid > before - GAIN * abs(before) or not self.alternate(elsewhere, CREEP):
+            if slid < before - GAIN * abs(before) and not self.alternate(elsewhere, CREEP):
                 return
             if self.best.factor > slid - 5 * GAIN * abs(slid):
-                return
+                break
+        self.alternate(elsewhere)  # it may still be creeping towards the edge of a zone
 
     def _onto_patches(self, step: float) -> None:
         """Under a fixed patch load the factor has a kink, which no parabola finds. So try the nearest axle on it."""

@@ -8,7 +8,6 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 import xarray as xr
-from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import segments
@@ -56,12 +55,9 @@ class FiniteElements(Generic[Solution]):
     bound: Any
     options: object = "upper"
 
-    def __init__(
-        self, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None, window: Geometry | None = None
-    ) -> None:
+    def __init__(self, slab: SlabModel, mesh: Mesh | None = None, cache: Cache | None = None) -> None:
         self.slab, self.cache, self.solves = slab, cache, 0
-        plate = discretise(slab.cells.deck, mesh or slab.mesh())
-        self.plate = plate if window is None else plate.within(window)
+        self.plate = discretise(slab.cells.deck, mesh or slab.mesh())
 
     def tensors(self, capacities: Array) -> Array:
         """[triangle, face, component]."""
@@ -119,9 +115,8 @@ class ElaborateModel(FiniteElements[Field]):
         facets: Facets | None = None,
         cache: Cache | None = None,
         torsion: bool = True,
-        window: Geometry | None = None,
     ) -> None:
-        super().__init__(slab, mesh, cache, window)
+        super().__init__(slab, mesh, cache)
         angles = tuple(sorted({bars.angle for bars in slab.bars} | _edge_angles(slab)))
         self.options = options = facets or slab.study.analysis.criterion, angles, None if torsion else slab.main_angle
         self.bound = LowerBound(self.plate, *options)

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from shapely import Geometry
 
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.at_means import mean_state
@@ -58,14 +57,14 @@ def at_design_point(mode: Mode, structure: Structure) -> list[Finding]:
     return [Kind.HOLDING_DOWN(result="index", without=without)]
 
 
-def _rivals(structure: Structure) -> Iterator[tuple[SlabModel, Geometry | None]]:
-    """The worst traffic of each span and of each rotation, with the part of the deck to solve.
+def _rivals(structure: Structure) -> Iterator[SlabModel]:
+    """The worst traffic of each span and of each rotation.
 
     Lifting can make any of them govern. They are the solves at the means, whatever has been asked since.
     """
     for slab, solver in structure.cases:
         if not (isinstance(solver, PlasticSolver) and solver.sites):
-            yield slab, None
+            yield slab
             continue
         state, worst = mean_state(solver.slab), {}
         sites = (
@@ -75,12 +74,12 @@ def _rivals(structure: Structure) -> Iterator[tuple[SlabModel, Geometry | None]]
         for site in sorted(sites, key=lambda own: -own.factor(state)):
             assert site.start
             worst[int(site.start.steps.argmin()) if site.start.plane is None else site.start.plane.tobytes()] = site
-        yield from ((slab.parked(site.best(state).situation), site.window) for site in worst.values())
+        yield from (slab.parked(site.best(state).situation) for site in worst.values())
 
 
 def _loss(
     slab: SlabModel,
-    rivals: Iterable[tuple[SlabModel, Geometry | None]],
+    rivals: Iterable[SlabModel],
     state: Callable[[SlabModel], State],
     cache: Cache | None,
 ) -> tuple[float, float, ElaborateModel] | None:
@@ -88,18 +87,17 @@ def _loss(
     if len(slab.deck.loosened().loose) == len(slab.deck.loose):
         return None
     places = list(rivals)
-    if all(other.situation != slab.situation for other, _ in places):
-        places.append((slab, None))
-    models = [ElaborateModel(own.loosened(), None, "exact", cache, window=window) for own, window in places]
+    if all(other.situation != slab.situation for other in places):
+        places.append(slab)
+    models = [ElaborateModel(own.loosened(), None, "exact", cache) for own in places]
     if (tied := _factor(ElaborateModel(slab, None, "exact", cache), state(slab))) <= 0:
         return None
     factors = [_factor(own, state(own.slab)) for own in models]
     for index in np.argsort(factors):
-        (own, window), loose = places[index], factors[index]
+        own, loose = places[index], factors[index]
         # Another case or span may be the weaker in this state without lifting at all.
         if loose < (1 - RELIES) * tied < np.inf and (
-            own is slab
-            or loose < (1 - RELIES) * _factor(ElaborateModel(own, None, "exact", cache, window=window), state(own))
+            own is slab or loose < (1 - RELIES) * _factor(ElaborateModel(own, None, "exact", cache), state(own))
         ):
             return tied, loose, models[index]
     return None

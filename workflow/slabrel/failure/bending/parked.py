@@ -28,9 +28,9 @@ def parked_model(solver: PlasticSolver, situation: Situation) -> Model:
             return [*solver.final(situation)(capacities, loads), *rigid]
         safe = [SafeState(t.state[0], t.state[2] + t.factor * t.state[1]) for t in own.trials]
         if not KnownSolves(safe=safe).proves(state, own.factor(state) * (1 - 5 * SETTINGS.same)):
-            scout = solver.scout(own.window, situation)
+            scout = solver.scout(situation)
             own.trials.append(Trial(scout.mechanism(scout.solve(*state)), state))
-        if solver.differs or own.window is not None:
+        if solver.differs:
             solver.confirm(own, own.trials, state)
         found = [m for t in own.trials for m in (None if solver.sharper else t.mechanism, t.confirmed) if m]
         return [*sorted(found, key=lambda mechanism: mechanism.factor(*state)), *rigid]

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.failure.bending.cone import SafeState, shortfalls
@@ -25,21 +24,18 @@ class Site:
     trials: list[Trial] = field(default_factory=list)
     safe: list[SafeState] = field(default_factory=list)
 
-    @property
-    def window(self) -> Geometry | None:
-        return self.start.window if self.start else None
-
     def best(self, state: State) -> Trial:
         return min(self.trials, key=lambda trial: trial.mechanism.factor(*state))
 
     def factor(self, state: State) -> float:
         return min((trial.mechanism.factor(*state) for trial in self.trials), default=np.inf)
 
-    def carries(self, state: State, factor: float) -> None:
-        """Note a safe state. The capacities beyond this site's reach are those of other sites to answer for."""
+    def carries(self, trial: Trial, factor: float) -> None:
+        """Note the safe state of a solve, at a factor that allows for whatever moving its traffic might take off."""
+        capacities, scaled, constant = trial.state
         if factor > 0:
             self.safe.append(
-                SafeState(state[0] * (self.start.reach if self.start else 1), state[2] + factor * state[1])
+                SafeState(capacities if trial.needed is None else trial.needed, constant + factor * scaled)
             )
 
     def proved(self, state: State, factors: Array, others: Sequence[SafeState], fixed: int) -> float:
@@ -47,10 +43,8 @@ class Site:
 
         The loads after the first `fixed` are traffic. It stands where it does harm, so a lighter wheel is safe too.
         """
-        reach = self.start.reach if self.start else 1
-        safe = [SafeState(own.capacities * reach, own.loads) for own in (*self.safe, *others)]
-        asked = np.tile(state[0] * reach, (len(factors), 1)), state[2] + np.outer(factors, state[1])
-        shares = shortfalls(safe, *asked, list(np.arange(fixed, len(state[1]))[:, None])).shares
+        asked = np.tile(state[0], (len(factors), 1)), state[2] + np.outer(factors, state[1])
+        shares = shortfalls([*self.safe, *others], *asked, list(np.arange(fixed, len(state[1]))[:, None])).shares
         return float(factors[(shares == 0) & (factors <= self.factor(state))].max(initial=0))
 
     def needs_sliding(self, state: State) -> bool:

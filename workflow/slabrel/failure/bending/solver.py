@@ -10,7 +10,6 @@ from functools import cached_property, lru_cache, partial
 from itertools import product
 
 import numpy as np
-from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError, NoBoundary
@@ -68,10 +67,10 @@ class PlasticSolver:
             return UpperModel(parked, mesh, self.cache)
         return ElaborateModel(parked, mesh, None if self.bound == LOWER else "exact", self.cache, self.bound == LOWER)
 
-    def _scout(self, window: Geometry | None, situation: Situation) -> FiniteElements:
+    def _scout(self, situation: Situation) -> FiniteElements:
         if self.slab.road is None and not self.differs:
             return self.final(situation)
-        return ElaborateModel(self.slab.parked(situation), None, "exact", self.cache, self.bound != UNTWISTED, window)
+        return ElaborateModel(self.slab.parked(situation), None, "exact", self.cache, self.bound != UNTWISTED)
 
     def solve(
         self,
@@ -92,12 +91,10 @@ class PlasticSolver:
             enough = min(enough, self.known.factor(state))
         elif self.differs and not self.slab.road:  # there is nothing to scout for
             return self._solve_final(state, slack)
-        carried = self._settle(state, slack, enough, proving, self.sharper)
+        self._settle(state, slack, enough, proving, self.sharper)
         site = min([*self.sites, self.fixed], key=lambda own: own.factor(state))
-        wanted = site.window is not None or (self.differs and not proving)
-        if wanted and 0 < site.factor(state) < (1 + SETTINGS.unslid) * enough and self.known.factor(state) > 0:
+        if self.differs and not proving and 0 < site.factor(state) < np.inf and self.known.factor(state) > 0:
             self.confirm(site, [trial for own in (*self.sites, self.fixed) for trial in own.trials], state)
-        self._carries(state, min(carried, self.known.factor(state)) if site.window else carried)
         if not self.known.is_begun and self.known.factor(state) > 0:
             raise NoBoundary("the loads go straight into the supports")
 
@@ -114,33 +111,40 @@ class PlasticSolver:
         road, (mean, *others) = self.spans.road, self.slab.blends
         for loads, start in product([mean, *(blend for blend in others if (blend > 1.05 * mean).any())], starts):
             situation = road.placer.worst(self.slab.situation.case, start.surface, loads, road.panels)
-            if not any(site.situation.is_near(situation, SETTINGS.near / 2) for site in self.sites):
-                self._begin_at(start, situation, (state[0], np.append(state[1][: self.count], loads), state[2]))
+            own = state[0], np.append(state[1][: self.count], loads), state[2]
+            if self._is_new(situation) and (descent := self._begin_at(start, situation, own)):
+                self.known.solves += (other := descent.unhidden()) is not None
+                if other and self._is_new(other):
+                    self._begin_at(start, other, own)
+
+    def _is_new(self, situation: Situation) -> bool:
+        return not any(site.situation.is_near(situation, SETTINGS.near / 2) for site in self.sites)
 
     def search(self, state: State) -> list[Site]:
         """The sites in this state, the worst first. The first search also tries each lane of the worst one empty."""
         if not self.is_begun:
             self.begin(self.spans.starts(), state)
             self.is_begun = True
-        self._carries(state, self._settle(state, SETTINGS.close))
+        self._settle(state, SETTINGS.close)
         if self.sites and not self.is_searched:
             self._leave_out_lanes(min(self.sites, key=lambda site: site.factor(state)), state)
-            self._carries(state, self._settle(state, SETTINGS.close))
+            self._settle(state, SETTINGS.close)
         self.is_searched = True
         return sorted(self.sites, key=lambda site: site.factor(state))
 
-    def _begin_at(self, start: Start, situation: Situation, state: State, lane: int | None = None) -> None:
+    def _begin_at(self, start: Start, situation: Situation, state: State, lane: int | None = None) -> Descent | None:
         """A new site; but none if the mechanism there calls back the `lane` that was left out."""
-        descent = Descent(start, state, partial(self.scout, start.window))
+        descent = Descent(start, state, self.scout)
         self.known.solves += 1
         if np.isinf(factor := descent.solve(situation)):
-            return
+            return None
         proposed = descent.proposal([])
         if lane is None or proposed.stands[lane].offset is None:
             self.sites.append(site := Site(start, situation, descent.path))
             slides = any(own.offset is not None for own in situation.stands) and not self.slab.variables.fields
-            site.carries(state, factor * (1 - descent.best.promise - SETTINGS.unslid * slides))
+            site.carries(descent.best, factor * (1 - descent.best.promise - SETTINGS.unslid * slides))
             self.learn(descent.path)
+        return descent
 
     def _leave_out_lanes(self, site: Site, state: State) -> None:
         """A lane that helps another mechanism hides it from every solve in which that lane is loaded."""
@@ -156,14 +160,10 @@ class PlasticSolver:
         for trial in trials:
             self.known.add(own for own in (None if self.sharper else trial.mechanism, trial.confirmed) if own)
 
-    def _carries(self, state: State, factor: float) -> None:
-        if self.slab.road and 0 < factor < np.inf:  # without traffic, each solve has given its own safe state
-            self.known.safe.append(SafeState(state[0], state[2] + factor * state[1]))
-
     def _settle(
         self, state: State, slack: float, enough: float = np.inf, proving: bool = False, sharper: bool = False
-    ) -> float:
-        """Solve each site that is not proved at the least factor of any. Returns one that all newly carry, or zero."""
+    ) -> None:
+        """Solve each site that is not proved at the least factor of any, and note the state that all of them carry."""
         rigid = self.tipping.under(state[1][self.count :]) if self.slab.road else self.tipping.usual
         self.known.add(rigid)
         enough = min([enough, *(own.factor(*state) for own in rigid)])
@@ -173,7 +173,7 @@ class PlasticSolver:
             return min(enough, self.known.factor(state) if sharper else min(site.factor(state) for site in sites))
 
         if level() <= 0 or self.known.proves(state, level() * (1 - slack)):
-            return 0.0
+            return
         if proving or (self.sites and not self.slab.variables.fields):
             self._span(state)
         most = SETTINGS.field_visits if self.slab.variables.fields and not (proving or state[2].any()) else np.inf
@@ -183,12 +183,13 @@ class PlasticSolver:
             proved[site] = next(twins, 0.0) or self._proved(site, state, level(), slack)
             if not proved[site]:
                 if (most := most - 1) < 0:
-                    return 0.0
+                    return
                 proved |= self._visit(site, state, level())
                 sites = [*self.sites, self.fixed]
                 for own in (own for own in proved if sharper and 0 < own.factor(state) < level() * (1 - slack)):
                     proved[own] = max(proved[own], self.confirm(own, own.trials, state, again=True))
-        return min(proved.values()) if len(proved) == len(sites) else 0.0
+        if self.slab.road and len(proved) == len(sites) and 0 < (factor := min(proved.values())) < np.inf:
+            self.known.safe.append(SafeState(state[0], state[2] + factor * state[1]))
 
     def _proved(self, site: Site, state: State, level: float, slack: float) -> float:
         if np.isinf(level) or not self.slab.road:
@@ -226,7 +227,7 @@ class PlasticSolver:
 
     def _solve_fixed(self, state: State, model: FiniteElements | None = None) -> float:
         """What is safe without any traffic is safe at every site, as the traffic's loads are then nothing."""
-        model, (capacities, scaled, constant) = model or self.scout(None, self.fixed.situation), state
+        model, (capacities, scaled, constant) = model or self.scout(self.fixed.situation), state
         self.known.solves += 1
         try:
             solution = model.solve(*state)
@@ -250,7 +251,7 @@ class PlasticSolver:
                 raise Infeasible("no moment field balances the permanent load")
             return {site: np.inf}
         slide = not self.slab.variables.fields and site.needs_sliding(state)  # a field's sites lie close together
-        descent = Descent(site.start, state, partial(self.scout, site.start.window))
+        descent = Descent(site.start, state, self.scout)
         try:
             if not np.isfinite(descent.solve(site.best(state).situation)):
                 return {site: np.inf}
@@ -258,7 +259,7 @@ class PlasticSolver:
             descent.proposal([])
             if (least := first.factor * (1 - first.promise - SETTINGS.unslid * slide)) > level:  # however it is moved
                 site.trials.append(first)
-                site.carries(state, least)
+                site.carries(first, least)
                 self.learn([first])
                 return {site: least}
             others = (other for other in self.sites if other is not site and not other.needs_sliding(state))
@@ -279,7 +280,7 @@ class PlasticSolver:
         home.trials += [trial for trial in descent.path if trial is not first or (trial is end and home is not site)]
         self.learn(descent.path)
         for own, factor in carried.items():
-            own.carries(state, factor)
+            own.carries(end if own is home else first, factor)
         return carried
 
     def confirm(self, site: Site, earlier: list[Trial], state: State, again: bool = False) -> float:
@@ -300,15 +301,14 @@ class PlasticSolver:
         trial.confirmed = model.mechanism(solution)
         self.learn([trial])
         if self.sharper:
-            site.carries(state, solution.factor)
+            site.carries(Trial(trial.confirmed, state), solution.factor)
         return float(solution.factor)
 
     def surface(self, mechanism: Mechanism) -> Callable[[Array], Array]:
         """The deflection of one of its mechanisms, at any points."""
         if mechanism.name == TIPPING:
             return partial(self.tipping.surface, mechanism)
-        pairs = [(site, trial) for site in (*self.sites, self.fixed) for trial in site.trials]
-        same = (pair for pair in pairs if any(m is mechanism for m in (pair[1].mechanism, pair[1].confirmed)))
-        site, trial = next(same, None) or next(pair for pair in pairs if pair[1].situation == mechanism.situation)
-        scout = self.scout(site.window, trial.situation)
+        trials = [trial for site in (*self.sites, self.fixed) for trial in site.trials]
+        trial = next(own for own in trials if mechanism in (own.mechanism, own.confirmed))
+        scout = self.scout(trial.situation)
         return lambda points: deflection_at(scout.plate.mesh, scout.solve(*trial.state).deflection, points)

@@ -21,7 +21,6 @@ from slabrel.probability.search import scouting_sample
 TOUCH, SAME_SPOT = 0.01, 0.3  # m
 OVERSAIL = 0.3  # of the clearance of the spans beside it. A pier gets a start where it is this far from a bearing
 FIELD_STARTS = 60  # about the most that a random field adds
-WORTH_A_WINDOW = 0.6  # the greatest share of the deck that is solved on its own
 
 
 class Spans:
@@ -154,17 +153,8 @@ class Start:
         return sign * clearance / self.clearance / (1 + 2 * self.sharp * away + away**2)
 
     @cached_property
-    def window(self) -> Geometry | None:
-        """On a long deck, its panels and their neighbours, so that a solve costs no more as spans are added."""
-        if self.plane is not None:
-            return None
-        own, near = (shapely.union_all(self.spans.panels[self.steps <= count]) for count in (0, 1))
-        window = near | own.buffer(0.7 * self.span)
-        return window if (window & self.spans.deck.shape).area < WORTH_A_WINDOW * self.spans.deck.shape.area else None
-
-    @cached_property
     def reach(self) -> Array:
-        """Whether each capacity may take part: all in its own panels, and the top steel of their neighbours."""
+        """Whether each capacity can draw its hinges: all in its own panels, and the top steel of their neighbours."""
         cells = self.spans.slab.empty[1]
         if self.plane is not None:
             return np.ones(len(cells.face), dtype=bool)

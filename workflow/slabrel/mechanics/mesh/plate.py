@@ -43,20 +43,6 @@ class Plate:
         """Of each unit load, kN."""
         return self.mesh.areas @ self.pressure + self.mesh.edge_lengths @ self.line_load
 
-    def within(self, window: Geometry) -> "Plate":
-        """The part in this area, clamped where it is cut off. Its mechanisms are the whole plate's too."""
-        kept = shapely.intersects_xy(window, *self.mesh.centroids.T)
-        nodes, triangles = np.unique(self.mesh.triangles[kept], return_inverse=True)
-        mesh = Mesh(self.mesh.nodes[nodes], triangles.reshape(-1, 3))
-        edges = np.unique(self.mesh.edge_of_side[kept])
-        support = np.where(mesh.on_boundary & ~self.mesh.on_boundary[edges], Edge.CLAMPED, self.support[edges])
-        cut, pads = np.isin(nodes, self.mesh.triangles[~kept]), self.pads[kept].sum(axis=0) > 0
-        loose = self.loose.nodes[nodes] & ~cut, self.loose.edges[edges] & (support == self.support[edges])
-        loads = self.pressure[kept], self.line_load[edges], self.pads[kept][:, pads]
-        return Plate(
-            mesh, self.zone[kept], support, self.held[nodes] | cut, *loads, Loose(*loose, self.loose.pads[pads])
-        )
-
 
 def discretise(deck: Deck, mesh: Mesh) -> Plate:
     """Raises ConvergenceError if the mesh does not follow the deck's lines."""
