@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 import slabrel
+import yaml
 from slabrel.failure.sections.load_effects import Effects
 from slabrel.mechanics.elastic.cuts import mean_moments
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import characteristic
 from slabrel.study.reading import merge
-from studies import box, layers, random, reinforced
+from studies import ROOT, box, layers, random, reinforced
 
 FACTORS = {"permanent": 1.35, "favourable": 1.0, "variable": 1.5, "concrete": 1.5, "steel": 1.15}
 FORCE = 3000 * 500 / 1.15 / 1000
@@ -228,3 +229,12 @@ def test_a_corroding_slab_is_rated_at_its_age():
         merge(sound, {"slab": {"section": {"layers": {"bottom_x": own}}}}) for own in (loss, {"spacing": 187.5})
     )
     assert slabrel.rate(lost)["rating_factor"] == pytest.approx(float(slabrel.rate(thinner)["rating_factor"]), rel=1e-3)
+
+
+def test_in_place_of_load_model_1_a_vehicle_may_touch_the_kerb():
+    """The deck's weight holds it with 1200 kNm. LM2's centre is 1.3 m from the kerb, and so 1.7 m beyond the pads."""
+    study = yaml.safe_load((ROOT / "tests/searches/rating_of_tipping.yaml").read_text())
+    study["loads"] |= {"variable": [], "traffic": {"load_model_1": {"line": [[0, 0], [10, 0]], "width": 8}}}
+    study["analysis"]["mesh_size"] = 4
+    weight = slabrel.permit(study, "LM2")["weight_by_code"].item()
+    assert weight == pytest.approx(1200 / 1.35 / 1.7 / 9.80665, rel=2e-3)

@@ -60,7 +60,8 @@ def test_a_deck_on_four_pads_tips_with_one_lane_empty():
 
 def test_tipping_is_in_the_rating_and_in_the_simple_model_of_fixed_loads():
     study = CASES / "rating_of_tipping.yaml"
-    assert slabrel.rate(study)["rating_factor"] == pytest.approx(1200 / 1.35 / 881.25, rel=1e-4)
+    assert (rated := slabrel.rate(study))["rating_factor"] == pytest.approx(1200 / 1.35 / 881.25, rel=1e-4)
+    assert f"it is {150 * (0.95 * 5**2 - 1.05 * 3**2) / 2 / 1.35 / 881.25:.3f}." in rated.attrs["conditions"]
     weight = {"loads": {"permanent": [{"self_weight": "rho"}]}}
     uncertain = merge(
         {"extends": str(study), "variables": {"rho": {"distribution": "normal", "mean": 25, "sd": 2}}}, weight

@@ -92,6 +92,12 @@ class Kind(Enum):
         "The {result} may rely on holding down. That could not be checked, since {cause}.",
         _PULL,
     )
+    STATIC_EQUILIBRIUM = (
+        Role.BOTH,
+        "equilibrium",
+        "Tipping governs the rating of collapse, {factor:.3f}. With EN 1990's factors for static equilibrium, 0.95 on "
+        "the weight that holds and 1.05 on that which overturns, it is {less:.3f}.",
+    )
     PLATE_HELD_DOWN = (
         Role.BOTH,
         "plate",

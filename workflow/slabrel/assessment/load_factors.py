@@ -60,6 +60,8 @@ def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
             f"The rating of collapse, {factor:.3g}, counts on variable load that helps, and is at most {less:.3g} "
             "without it. EN 1990 leaves such load out: give each pattern as one of loads.cases."
         )
+    if 0 < factor < np.inf and loads.tips(mechanism) and (less := loads.in_equilibrium(mechanism)) < 0.99 * factor:
+        notes.append(Kind.STATIC_EQUILIBRIUM(factor=factor, less=less))
     if failed := solver.known.unverified[unverified:]:
         notes.append(Kind.UNUSED_SOLVES(count=len(failed), cause=failed[0]))
     if 0 < factor < np.inf:

@@ -14,6 +14,7 @@ from slabrel.failure.bending.structure import Structure
 from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.failure.modes import modes_of
 from slabrel.failure.shape import FailureMode
+from slabrel.mechanics.plastic.programs import Unbounded
 from slabrel.model.building import build_slab
 from slabrel.model.loads.proof_loads import under_test
 from slabrel.model.slab import Mechanism
@@ -45,8 +46,12 @@ class Survivals:
         """By upper bounds. To have survived a test says less of a slab that may be stronger than a lower bound."""
         if (key := loaded.loads.model_dump_json()) not in self._built:
             slab = replace(build_slab(loaded), used=structure.slab.used).changed(loaded)
-            mesh = refined_mesh(slab, loaded.analysis.gap, self.cache)
-            models = UpperModel(slab, mesh, self.cache), SimpleModel.of(slab, mesh, self.cache)
+            try:
+                mesh = refined_mesh(slab, loaded.analysis.gap, self.cache)
+                models = UpperModel(slab, mesh, self.cache), SimpleModel.of(slab, mesh, self.cache)
+            except Unbounded:
+                remedy = "this load goes straight into the supports, and tests nothing; check where it stood"
+                raise loaded.error(("loads", "variable"), remedy) from None
 
             def least(capacities: Array, loads: Array) -> list[Mechanism]:
                 found = (model(capacities, loads)[0] for model in models)

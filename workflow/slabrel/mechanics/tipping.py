@@ -4,6 +4,7 @@ A motion is a plane (a, b, c) of unit slope, with the downward deflection w = a 
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -41,6 +42,21 @@ def rigid_works(deck: Deck, planes: Array) -> Array:
     sunk = _heights(planes, np.reshape(centres, (-1, 2)))
     on_axis = np.abs(sunk) < AT_REST * np.linalg.norm(planes[:, 1:], axis=1, keepdims=True)
     return np.where(on_axis, 0, sunk) * [own.resultant for own in deck.footprints]
+
+
+def overturning_works(deck: Deck, works: Array) -> Array:
+    """[load]: what the sinking part of each unit load does in the rigid motion in which they do these works."""
+    plane = max(tipping_motions(deck), key=lambda own: _cosine(rigid_works(deck, own[None])[0], works))
+    scale = np.linalg.norm(works) / np.linalg.norm(rigid_works(deck, plane[None]))
+    reach, outward = 10 * deck.shape.length, plane[1:]
+    along, foot = left_normal(outward), -plane[0] * outward
+    side = shapely.Polygon([foot + reach * (a * along + b * outward) for a, b in ((-1, 0), (1, 0), (1, 1), (-1, 1))])
+    parts = tuple(replace(own, shape=own.shape & side) for own in deck.footprints)
+    return scale * rigid_works(replace(deck, footprints=parts), plane[None])[0]
+
+
+def _cosine(one: Array, other: Array) -> float:
+    return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-300))
 
 
 def _heights(planes: Array, points: Array) -> Array:

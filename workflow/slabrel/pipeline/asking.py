@@ -63,10 +63,9 @@ def _with_vehicle(study: Study, case: str, name: str, line: Points, dynamic: flo
     elif first:
         place = first.model_dump(include={"line", "layer", "within", "width"})
     elif old and (road := old.load_model_1):
-        place |= road.model_dump(include={"line", "layer"}) | {
-            "within": road.width,
-            "width": min(place["width"], road.width),
-        }
+        # Without a lane pressure to give it a width, its wheels may touch the kerb.
+        width = place["width"] if vehicle.lane_load else vehicle.track + vehicle.wheel[1]
+        place |= road.model_dump(include={"line", "layer"}) | {"within": road.width, "width": min(width, road.width)}
     else:
         raise study.error(("loads",), "the study has no lane for a vehicle; give the line of its path")
     static = old.static_factor if old else 1.0

@@ -11,8 +11,11 @@ from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.known import Solver
 from slabrel.failure.settings import SETTINGS
+from slabrel.mechanics.tipping import overturning_works
 from slabrel.model.slab import Mechanism, SlabModel
 from slabrel.model.varying import is_scaled
+
+HOLDING, OVERTURNING = 0.95, 1.05  # on permanent load, for static equilibrium: EN 1990, Table A2.4(A)
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,14 @@ class DesignLoads:
 
     def tips(self, mechanism: Mechanism) -> bool:
         return mechanism.is_rigid(*self.slab.state(self.slab.variables.means))
+
+    def in_equilibrium(self, mechanism: Mechanism) -> float:
+        """Of a rigid motion, by the factors of static equilibrium. Permanent load is divided at the axis."""
+        _, scaled, others, permanent = self._state
+        sinking = overturning_works(self.slab.parked(mechanism.situation or self.slab.situation).deck, mechanism.work)
+        works = np.array([sinking, mechanism.work - sinking]) * permanent
+        steady = mechanism.work @ others + (works * np.where(works > 0, OVERTURNING, HOLDING)).sum()
+        return max(float(-steady / (mechanism.work @ scaled)), 0.0)
 
     def unhelped(self, mechanism: Mechanism) -> float:
         """Without the fixed variable loads that help in this mechanism."""

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -42,6 +42,7 @@ class Place:
     points: Array  # of the cuts, on the deck
     effects: list[Effect]
     margin: Callable[[Values, Array], Array]
+    proved: list[Effect] | None = None  # what a survived load shows of the cuts, if `effects` may overstate it
 
 
 class ElasticMode(FailureMode):
@@ -93,7 +94,14 @@ class ElasticMode(FailureMode):
         return next(((factor, self.where(place, own)) for factor, place, own in self.failing(bending)), (np.inf, ""))
 
     def margin(self, structure: Structure, load_factor: float) -> LimitState:
-        return self._least(structure, load_factor, self.places)
+        return self._least(structure, load_factor, self._places_of(structure))
+
+    def _places_of(self, structure: Structure) -> list[Place]:
+        """To overstate an effect is safe in service, but would make a test prove too much."""
+        if structure.test is None:
+            return self.places
+        tested = (own if own.proved is None else replace(own, effects=own.proved) for own in self.places)
+        return [own for own in tested if own.effects]
 
     def _least(self, structure: Structure, load_factor: float, places: Sequence[Place]) -> LimitState:
         g = self.margins(structure, load_factor, places)
@@ -123,7 +131,7 @@ class ElasticMode(FailureMode):
             return place.effects[int(Effect.of_each(place.effects)(loads).argmax())]
 
         found = []
-        for place in self.places:
+        for place in self._places_of(structure):
             for point in plane_points(self._least(structure, load_factor, [place]), structure.slab):
                 own = place, worst(place, point.u)
                 where = f"{self.name}: {self.where(*own)}"

@@ -1,6 +1,7 @@
 """Punching at columns, pads, patch loads and wheels, without shear reinforcement."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple, cast
 
@@ -13,6 +14,7 @@ from slabrel.codes.shear import critical_shear_crack, shear_en_1992
 from slabrel.failure.bending.mechanisms import relative_margin
 from slabrel.failure.bending.structure import Structure
 from slabrel.failure.sections.elastic import BENDING, ElasticMode, Place, once, state_of
+from slabrel.failure.sections.influence import Influence
 from slabrel.failure.sections.load_effects import Effect, Effects
 from slabrel.failure.sections.wheels import wheel_groups
 from slabrel.mechanics import section
@@ -38,6 +40,7 @@ class Cone(NamedTuple):
     zones: Array  # the share of each in the slab around it
     depth: float  # m, at the means
     perimeter: float  # m
+    inside: Geometry  # of the perimeter
 
 
 class Punching(ElasticMode):
@@ -72,13 +75,12 @@ class Punching(ElasticMode):
                 row = type(each)(each[members].sum(axis=0)[None])
                 worst = effects.governing(row, effects.screened(row), np.array([[True], [False]]))
                 for cone in self._cones(area, *self._faces(area, row)):
-                    yield self._place("support", len(members), cone, worst)
+                    proved = [replace(own, by_group=own.by_group - self._inside(cone, own.influence)) for own in worst]
+                    yield self._place("support", len(members), cone, worst, proved)
         under = cache(lambda area: self._cone(area, BOTTOM, 0))  # lanes and load cases share their wheels' places
         for number, case in enumerate(effects.cases):
             slab, found = case.slab, []
-            fixed = slab.actions[: case.count]
-            areas = {i: own.contact or own.footprint.shape for i, own in enumerate(fixed) if not own.is_self_weight}
-            areas = {i: own & deck.shape for i, own in areas.items() if fixed[i].contact or _across(own) < longest}
+            fixed, areas = slab.actions[: case.count], self._concentrated(case)
             resultants = [own.footprint.resultant for own in fixed] + [1] * (len(slab.actions) - case.count)
             forces = effects.grouped(number, np.diag(resultants))
             for members, area in self._groups(list(areas.values()), BOTTOM):
@@ -90,12 +92,34 @@ class Punching(ElasticMode):
                     shortest = {int(cone.zones.argmax()): cone for cone in cones}.values()
                     found += [("wheel", [case.count + i for i in wheels], cone) for cone in shortest]
             # Among those in one mix of zones, only the greatest force for its perimeter can govern.
-            for mix in dict.fromkeys(cone.zones.tobytes() for *_, cone in found):
-                own = [item for item in found if item[2].zones.tobytes() == mix]
+            # A fixed load with a support inside its perimeter may go straight into it, and then tests nothing.
+            kinds = [(cone.zones.tobytes(), what == "load" and self._is_propped(cone)) for what, _, cone in found]
+            for kind in dict.fromkeys(kinds):
+                own = [item for item, its in zip(found, kinds, strict=True) if its == kind]
                 totals = np.array([forces[members].sum(axis=0) for _, members, _ in own])
                 for index in effects.rivals(totals / [[cone.perimeter] for *_, cone in own]):
                     what, chosen, cone = own[index]
-                    yield self._place(what, len(chosen), cone, [Effect(0, None, case, 0, totals[index])])
+                    acting = [Effect(0, None, case, 0, totals[index])]
+                    yield self._place(what, len(chosen), cone, acting, [] if kind[1] else acting)
+
+    def _is_propped(self, cone: Cone) -> bool:
+        return bool(shapely.intersects(self.slab.empty[0].supports, cone.inside).any())
+
+    def _inside(self, cone: Cone, case: Influence) -> Array:
+        """[group]: of the fixed variable loads that may punch, what stands within a support's perimeter."""
+        forces = np.zeros(len(case.slab.actions))
+        for index, area in self._concentrated(case).items():
+            if case.slab.is_variable[index] and not area.is_empty:
+                share = (area & cone.inside).area / area.area if area.area else float(area.intersects(cone.inside))
+                forces[index] = share * case.slab.actions[index].footprint.resultant
+        return self.effects.grouped(self.effects.cases.index(case), forces)
+
+    def _concentrated(self, case: Influence) -> dict[int, Geometry]:
+        """Where each fixed load that may punch bears on the deck."""
+        fixed, longest = case.slab.actions[: case.count], CONCENTRATED * self.depths.max()
+        areas = {i: own.contact or own.footprint.shape for i, own in enumerate(fixed) if not own.is_self_weight}
+        deck = self.slab.empty[0].shape
+        return {i: own & deck for i, own in areas.items() if fixed[i].contact or _across(own) < longest}
 
     def values(self, structure: Structure, load_factor: float) -> Callable[[Array], Values]:
         plain = super().values(structure, load_factor)
@@ -132,16 +156,15 @@ class Punching(ElasticMode):
             shares = shapely.area(shapely.intersection(zones, area.buffer(spread * shares @ self.depths[face])))
             shares = (shares / shares.sum()).round(4)
         depth = float(shares @ self.depths[face])
-        length = self.perimeters.length(area, self.reach * depth, depth)
-        return Cone(area, face, shares, depth, length) if length > 1e-3 else None
+        length, inside = self.perimeters.shortest(area, self.reach * depth, depth)
+        return Cone(area, face, shares, depth, length, inside) if length > 1e-3 else None
 
-    def _place(self, what: str, count: int, cone: Cone, effects: list[Effect]) -> Place:
+    def _place(self, what: str, count: int, cone: Cone, effects: list[Effect], proved: list[Effect]) -> Place:
         shallower = self.perimeters.length(cone.area, 0.9 * self.reach * cone.depth, cone.depth)
         margin = partial(self._margin, cone, 10 * (cone.perimeter - shallower))
         what = f"{count} {what}s together" if count > 1 else f"a {what}"
-        return Place(
-            f"{what}, on a perimeter of {cone.perimeter:.2f} m,", np.array(cone.area.centroid.coords), effects, margin
-        )
+        what = f"{what}, on a perimeter of {cone.perimeter:.2f} m,"
+        return Place(what, np.array(cone.area.centroid.coords), effects, margin, proved)
 
     def _steel(self, values: Values, shares: Array, face: int) -> dict[str, Any]:
         """Means over the zones and over both directions. A bare face has no steel, and the other's depth."""

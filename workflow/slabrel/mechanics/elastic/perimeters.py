@@ -37,7 +37,10 @@ class Perimeters:
         self.holes = np.atleast_1d(self.holes)[: len(deck.shape.interiors)]
 
     def length(self, area: Geometry, distance: float, depth: float) -> float:
-        """The shortest perimeter at a distance from a convex area: closed, or running square to free edges."""
+        return self.shortest(area, distance, depth)[0]
+
+    def shortest(self, area: Geometry, distance: float, depth: float) -> tuple[float, Geometry]:
+        """Its length and its inside, at a distance from a convex area. It is closed, or runs square to free edges."""
         gaps, corners = shapely.distance(self.free, area), shapely.get_coordinates(area)
         nearest = np.argsort(gaps)[:3]
         near = self.free[nearest[gaps[nearest] < (area.length + 2 * np.pi * distance) / 2]]
@@ -45,14 +48,15 @@ class Perimeters:
         pairs = combinations(range(len(near)), 2)
         joined = [np.vstack([feet[a], feet[b], shapely.get_coordinates(near[a] & near[b])]) for a, b in pairs]
         hulls = shapely.convex_hull([area, *map(shapely.linestrings, feet + joined)])
-        rings = shapely.boundary(shapely.buffer(hulls, distance, quad_segs=12))
+        rings = shapely.boundary(insides := shapely.buffer(hulls, distance, quad_segs=12))
         cut = ~shapely.contains_properly(self.solid, rings)
         rings[cut] = shapely.intersection(rings[cut], self.solid)
         for hole in self.holes[shapely.dwithin(self.holes, area, HOLES * depth)]:
             centre = np.array(area.centroid.coords[0])
             far = centre + 1000 * (shapely.get_coordinates(hole) - centre)
             rings = shapely.difference(rings, shapely.multipoints([centre, *far]).convex_hull)
-        return float(shapely.length(rings).min())
+        lengths = shapely.length(rings)
+        return float(lengths.min()), insides[lengths.argmin()]
 
 
 def groups(areas: Sequence[Geometry], distance: float, frame: Array) -> Iterator[tuple[int, ...]]:

@@ -1,0 +1,60 @@
+"""A survived load proves of shear and punching only what had to cross the cut."""
+
+import numpy as np
+import pytest
+import slabrel
+from scipy.stats import norm
+from studies import ONE_WAY, box, random, reinforced
+
+PERIMETER = 0.18 * (1 + (200 / 500) ** 0.5) * (0.6 * 30) ** (1 / 3) * 500 * (1.6 + 2 * np.pi)  # kN, around a patch
+
+
+def patch(force, x, y):
+    return {"force": force, "at": [x, y], "size": [0.4, 0.4]}
+
+
+def beta(study, check, *survived):
+    """The resistance is normal, with a cov of 0.2."""
+    study = study | {
+        "variables": {"Z": random("normal", 1, 0.2)},
+        "checks": {check: {"formula": "en 1992", "uncertainty": "Z"}},
+    }
+    evidence = {"survived": [{"loads": list(survived)}]} if survived else {}
+    return float(slabrel.reliability(study | {"evidence": evidence}, check)["beta"])
+
+
+def given_survival(prior, share):
+    """Beta, once this share of the mean resistance has been carried."""
+    failed = norm.cdf((share - 1) / 0.2)
+    return -norm.ppf((norm.cdf(-prior) - failed) / (1 - failed))
+
+
+def two_spans(**support):
+    return reinforced(box(0, 0, 12, 12), ONE_WAY, [patch(0.6 * PERIMETER, 3, 6)], supports=[support])
+
+
+@pytest.mark.parametrize(("x", "proved"), [(9, 0.55), (6, 0), (6.5, 0), (0.3, 0)])
+def test_a_patch_proves_nothing_of_punching_with_a_support_inside_its_perimeter(x, proved):
+    study = two_spans(line=[[6, 0], [6, 12]])
+    assert beta(study, "punching", patch(0.55 * PERIMETER, x, 6)) == pytest.approx(given_survival(2, proved), abs=0.03)
+
+
+def test_a_patch_inside_the_perimeter_of_a_column_proves_nothing_of_it():
+    study = two_spans(at=[6, 6], size=[0.4, 0.4])
+    assert beta(study, "punching", patch(0.55 * PERIMETER, 6.3, 6)) == pytest.approx(2, abs=0.03)
+
+
+def test_a_load_on_a_column_alone_is_refused_by_its_key():
+    with pytest.raises(slabrel.StudyError, match=r"(?s)survived.*straight into the supports"):
+        beta(two_spans(at=[6, 6], size=[0.4, 0.4]), "punching", patch(100, 6, 6))
+
+
+def test_a_load_near_an_abutment_proves_its_share_of_shear():
+    """At 1.6 d, EN 1992 lets 0.8 of it cross the cut."""
+    resistance = PERIMETER / (1.6 + 2 * np.pi)
+
+    def across(share, x):
+        return {"force": share * resistance * 8 / (8 - x), "at": [x, 0.5], "size": [0.02, 1]}
+
+    study = reinforced(box(0, 0, 8, 1), ONE_WAY, [across(0.6, 3)])
+    assert beta(study, "shear", across(0.58, 0.8)) == pytest.approx(given_survival(2, 0.8 * 0.58), abs=0.04)
