@@ -1,11 +1,13 @@
 """Modes that the median does not point to, on beams with overhangs, against Monte Carlo on their statics."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import slabrel
 from scipy import special
 from slabrel.analyses.direct import direct_curve
-from studies import assessed, box, layers, random
+from studies import assessed, box, layers, random, strip
 
 
 def uniform(lower, upper):
@@ -77,3 +79,14 @@ def test_tipping_and_the_load_that_it_permits(top):
 
     assert curve["beta_system"][0] == pytest.approx(truth(1), abs=0.05)
     assert truth(float(curve["permitted_load_factor"])) == pytest.approx(3.5, abs=0.05)
+
+
+def test_a_mechanism_that_hardly_bends_hides_no_other():
+    """As when a solve finds tipping again, with a dissipation of its own rounding."""
+    assessment = assessed(strip())
+    structure = assessment.bridge(assessment.scenario).structure
+    ((problem, solver),) = structure.problems(1.0)
+    found, u = solver.known.mechanisms[0], problem.origin[None]
+    worse, rigid = replace(found, work=1.1 * found.work), replace(found, work=-1e9 * found.work)
+    solver.known.add([worse, rigid, replace(found, work=0.9 * found.work)])
+    assert structure.margin(1.0)(u) == pytest.approx(problem.margins([worse], relative=True)(u)[0])

@@ -112,13 +112,16 @@ def _key(problem: CollapseProblem, solver: Solver) -> tuple:
 
 
 def _distinct(mechanisms: Sequence[Mechanism]) -> list[Mechanism]:
-    """The latest of those that agree to a few parts in ten thousand."""
+    """The latest of those that agree to a few parts in ten thousand.
+
+    Each is measured by its own size: one that hardly bends does so much work that all others would look alike.
+    """
     rows = np.array([np.concatenate([m.dissipation, m.work]) / (m.dissipation.sum() or 1) for m in mechanisms])
     kept, layers = [len(rows) - 1], len(mechanisms[0].dissipation)
-    bends = np.array([own.name != TIPPING for own in mechanisms])
-    scale = np.abs(rows[bends]).max(axis=0, initial=0)
-    scale[:layers] = np.maximum(scale[:layers], 1 / layers)
+    scales = np.abs(rows)
+    scales[:, :layers] = np.maximum(scales[:, :layers], 1 / layers)
     for index in reversed(range(len(rows) - 1)):
-        if not bends[index] or (np.abs(rows[kept] - rows[index]) > 3e-4 * scale).any(axis=1).all():
+        differs = np.abs(rows[kept] - rows[index]) > 3e-4 * scales[index]
+        if mechanisms[index].name == TIPPING or differs.any(axis=1).all():
             kept.append(index)
     return [mechanisms[index] for index in kept]
