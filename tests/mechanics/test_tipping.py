@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import slabrel
-from slabrel.mechanics.tipping import hull_rotations, rigid_works, tipping_motions
+from slabrel.mechanics.tipping import hull_rotations, overturning_works, rigid_works, tipping_motions
 from slabrel.mechanics.yield_lines.hinge_lines import hinge_lines
 from slabrel.mechanics.yield_lines.pattern_search import PatternSearch
 from slabrel.mechanics.yield_lines.patterns import library
@@ -102,3 +102,13 @@ def test_loads_that_balance_on_the_axis_do_not_tip_a_weightless_deck(places):
     for pattern in library(own, np.array([1.0, 0])):
         if pattern.name == "tipping":
             assert PatternSearch(WorkEquations(own), pattern).optimise(np.ones((1, 2, 3)), scaled, 0 * scaled) is None
+
+
+@pytest.mark.parametrize("holds_down", [False, True])
+def test_the_overturning_part_of_a_load_is_known_only_for_a_rigid_motion(holds_down):
+    supports = [{"line": [[x, 0], [x, 1]], "holds_down": holds_down} for x in (0, 6)]
+    loads = [{"pressure": 1}, {"pressure": 1, "polygon": box(7, 0, 8, 1)}]
+    plan = build_slab(slabrel.load_study(deck(box(0, 0, 8, 1), None, loads, supports=supports))).deck
+    assert overturning_works(plan, np.array([1.0, 1.0])) is None
+    found = overturning_works(plan, 3 * np.array([8 * -2, 1.5]))
+    assert found is None if holds_down else found == pytest.approx([3 * 2, 3 * 1.5])

@@ -44,9 +44,13 @@ def rigid_works(deck: Deck, planes: Array) -> Array:
     return np.where(on_axis, 0, sunk) * [own.resultant for own in deck.footprints]
 
 
-def overturning_works(deck: Deck, works: Array) -> Array:
-    """[load]: what the sinking part of each unit load does in the rigid motion in which they do these works."""
-    plane = max(tipping_motions(deck), key=lambda own: _cosine(rigid_works(deck, own[None])[0], works))
+def overturning_works(deck: Deck, works: Array) -> Array | None:
+    """[load]: the part of these works that is done where the deck sinks, if they are those of one rigid motion."""
+    planes = tipping_motions(deck)
+    likeness = [_cosine(own, works) for own in rigid_works(deck, planes)]
+    if max(likeness, default=0) < 1 - AT_REST:
+        return None
+    plane = planes[np.argmax(likeness)]
     scale = np.linalg.norm(works) / np.linalg.norm(rigid_works(deck, plane[None]))
     reach, outward = 10 * deck.shape.length, plane[1:]
     along, foot = left_normal(outward), -plane[0] * outward

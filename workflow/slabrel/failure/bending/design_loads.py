@@ -54,6 +54,8 @@ class DesignLoads:
         """Of a rigid motion, by the factors of static equilibrium. Permanent load is divided at the axis."""
         _, scaled, others, permanent = self._state
         sinking = overturning_works(self.slab.parked(mechanism.situation or self.slab.situation).deck, mechanism.work)
+        if sinking is None:  # it turns about a hinge without steel
+            return np.inf
         works = np.array([sinking, mechanism.work - sinking]) * permanent
         steady = mechanism.work @ others + (works * np.where(works > 0, OVERTURNING, HOLDING)).sum()
         return max(float(-steady / (mechanism.work @ scaled)), 0.0)
