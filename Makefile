@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
-FIRST_SEED ?= 1000
+FIRST_SEED ?= 2000
 BIN := .venv/bin
 
 .PHONY: run test lint benchmarks validation
