@@ -150,11 +150,3 @@ def load_study(study: StudyLike) -> Study:
     loaded = read_study(study)
     check(loaded)
     return loaded
-
-
-def random_slab(study: Study) -> SlabModel:
-    """The slab, for an analysis of its reliability."""
-    slab = build_slab(study)
-    if not slab.variables.names:
-        raise study.error(("variables",), "no random variable enters the slab or its loads; give one a distribution")
-    return slab

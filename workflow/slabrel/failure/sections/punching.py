@@ -160,7 +160,7 @@ class Punching(ElasticMode):
         return Cone(area, face, shares, depth, length, inside) if length > 1e-3 else None
 
     def _place(self, what: str, count: int, cone: Cone, effects: list[Effect], proved: list[Effect]) -> Place:
-        shallower = self.perimeters.length(cone.area, 0.9 * self.reach * cone.depth, cone.depth)
+        shallower = self.perimeters.shortest(cone.area, 0.9 * self.reach * cone.depth, cone.depth)[0]
         margin = partial(self._margin, cone, 10 * (cone.perimeter - shallower))
         what = f"{count} {what}s together" if count > 1 else f"a {what}"
         what = f"{what}, on a perimeter of {cone.perimeter:.2f} m,"

@@ -36,9 +36,6 @@ class Perimeters:
         )
         self.holes = np.atleast_1d(self.holes)[: len(deck.shape.interiors)]
 
-    def length(self, area: Geometry, distance: float, depth: float) -> float:
-        return self.shortest(area, distance, depth)[0]
-
     def shortest(self, area: Geometry, distance: float, depth: float) -> tuple[float, Geometry]:
         """Its length and its inside, at a distance from a convex area. It is closed, or runs square to free edges."""
         gaps, corners = shapely.distance(self.free, area), shapely.get_coordinates(area)
