@@ -9,21 +9,23 @@ from typing import Any, get_args
 import xarray as xr
 
 from slabrel.analyses import reliability as one_state
-from slabrel.analyses import sweeps
+from slabrel.analyses import sweeps, unused
 from slabrel.analyses.capacity import checked_at_means, collapse_at_means, model_at_means
 from slabrel.analyses.code_rating import code_rating
 from slabrel.analyses.direct import at_weakest, critical_situation
 from slabrel.analyses.effectivity import calibrated, first_order, zero_order
 from slabrel.analyses.own_model import OwnModel, own_effectivity
 from slabrel.analyses.scenarios import assessed
+from slabrel.analyses.statement import as_json
 from slabrel.assessment.conditions import of_the_index, of_the_variables
 from slabrel.errors import StudyError
 from slabrel.failure.bending.storing import Solvers
+from slabrel.model.building import build_slab
 from slabrel.model.validation import StudyLike, load_study
 from slabrel.model.varying import check_parameter
-from slabrel.store.datasets import merged, with_warnings
+from slabrel.store.datasets import dataset, merged, with_warnings
 from slabrel.store.netcdf import SolveCache
-from slabrel.study.analysis import COLLAPSE, Facets, Method, checked_gap
+from slabrel.study.analysis import COLLAPSE, ULTIMATE, Facets, Method, checked_gap
 from slabrel.study.schema import Study
 from slabrel.study.targets import target_beta
 from slabrel.text import suggestion
@@ -64,9 +66,12 @@ def reliability(
     Collapse also has `beta_safe`, a proved lower bound. `samples` raises or lowers the limit on the effort of sampling.
     Raises ConvergenceError where there is no index.
     """
-    return _reliability(
-        Solvers(), load_study(study), limit_state, method, load_factor, seed, samples=samples, time=time
-    )
+    loaded = load_study(study)
+    result = _reliability(Solvers(), loaded, limit_state, method, load_factor, seed, samples=samples, time=time)
+    if loaded.slab is None or limit_state not in loaded.checks.names:
+        return result
+    checks = loaded.checks.series if limit_state == ULTIMATE else [limit_state]
+    return result.assign(dataset({"unused": as_json(unused.by_beta(loaded, build_slab(loaded), checks))}).data_vars)
 
 
 def _reliability(
@@ -133,15 +138,17 @@ def permit(
     line: Sequence[Sequence[float]] | None = None,
     dynamic_factor: float | None = None,
     results: str | Path | None = None,
+    question: str | None = None,
+    crossings: int | None = None,
 ) -> xr.Dataset:
     """The gross weight and axle load permitted, in tonnes, along `case`: `weight_by_code` and `weight_by_target`.
 
-    Without `vehicle`, those of the study's own. A named one takes the place of the first, or is held to `line`.
-    `results` is the study's folder from a run, whose solves are then reused.
+    `question` is "sign", "permit" or "escorted", and `statement` describes what was answered. Without `vehicle`, that
+    of each load case is weighed. `results` is the study's folder from a run, whose solves are then reused.
     """
     from slabrel.pipeline.asking import ask
 
-    return ask(study, vehicle, line, dynamic_factor, None if results is None else Path(results))
+    return ask(study, vehicle, line, dynamic_factor, None if results is None else Path(results), question, crossings)
 
 
 def sweep(study: StudyLike, parameter: str, values: Iterable[float], **options: Any) -> xr.Dataset:

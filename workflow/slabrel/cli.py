@@ -53,9 +53,13 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--verbose", action="store_true", help="show each job, and Snakemake's own log")
     run.set_defaults(command=_run)
 
-    permit = commands.add_parser("permit", parents=[out], help="the weight that one more vehicle may have")
+    permit = commands.add_parser(
+        "permit", parents=[out], help="the weight that a vehicle may have, by permit or by a sign"
+    )
     permit.add_argument("study", type=Path, metavar="STUDY")
-    permit.add_argument("vehicle", metavar="VEHICLE", help="its name, such as 'lorry 3 axles'")
+    permit.add_argument("vehicle", nargs="?", metavar="VEHICLE", help="such as 'lorry 3 axles' (default: the study's)")
+    permit.add_argument("--question", metavar="WORD", help="sign, permit or escorted")
+    permit.add_argument("--crossings", type=int, metavar="N", help="in the reference period")
     permit.add_argument("--line", type=float, nargs=4, metavar=("X", "Y", "X", "Y"), help="its path, in m")
     permit.add_argument("--dynamic-factor", type=float, metavar="FACTOR")
     permit.set_defaults(command=_permit)
@@ -119,14 +123,14 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _permit(arguments: argparse.Namespace) -> None:
-    from slabrel.output.permitted import weights
-    from slabrel.output.terminal import weighed, wrapped
-    from slabrel.pipeline.asking import ask
-    from slabrel.store.datasets import warnings_of
+    from slabrel.pipeline.asking import answered, ask
+    from slabrel.pipeline.snakemake.launch import caches
 
+    os.environ.update(caches(arguments.out))
     line, folder = arguments.line and [arguments.line[:2], arguments.line[2:]], arguments.out / arguments.study.stem
-    result = ask(arguments.study, arguments.vehicle, line, arguments.dynamic_factor, folder)
-    print(printable("\n".join([*map(weighed, weights(result)), *wrapped("Warning", warnings_of(result))])))
+    given = arguments.vehicle, line, arguments.dynamic_factor, folder, arguments.question, arguments.crossings
+    for text in answered(arguments.study, ask(arguments.study, *given), folder):
+        print(printable(text), flush=True)
 
 
 def _archive(arguments: argparse.Namespace) -> None:

@@ -72,6 +72,57 @@ class Kind(Enum):
         "presses down.",
         "If it can lift the deck, give that as a fixed variable load; or else bound it at zero.",
     )
+    NOT_DYNAMIC = (
+        Role.BOTH,
+        "dynamic",
+        "{name} includes no dynamic effects, and has no dynamic_factor{lane}.",
+        "Give the traffic one, which is 1 only at a crawl.",
+    )
+    PERHAPS_NOT_DYNAMIC = (
+        Role.WARNING,
+        "dynamic",
+        "{name} has no dynamic_factor{lane}.",
+        "Give the traffic one, or give the vehicle static: false if its loads include dynamic effects.",
+    )
+    DYNAMIC_BELOW_ONE = (
+        Role.BOTH,
+        "dynamic",
+        "The dynamic factor of {name} is {factor:.3g}, but none can be below 1.",
+        "For an increment of 30 %, give 1.3.",
+    )
+    HELD_TO_LINE = (
+        Role.BOTH,
+        "wander",
+        "Each vehicle is held to the middle of its lane. Up to {play:.2f} m nearer to the kerb, the load factor of "
+        "{mode} falls from {held:.3g} to {free:.3g}.",
+        "Give the lane wander: true, or wander: false for a vehicle that is kept to its path.",
+    )
+    ALONE = (
+        Role.BOTH,
+        "other lanes",
+        "{name} is taken to be alone on the bridge, where Load Model 1 has {count} lanes.",
+        "Ask the question permit for it among other traffic, sign for a limit on all vehicles, or escorted for this.",
+    )
+    OTHER_LANE = (
+        Role.BOTH,
+        "other lanes",
+        "That weight holds in the first lane only. In {lane}, {name} may weigh {less:.1f} t by {basis}.",
+        "Ask the question permit for a weight that holds in every lane.",
+    )
+    UNLISTED_GOVERNS = (
+        Role.BOTH,
+        "unlisted",
+        "The study does not check {mode}, which limits the weight by the target to {less:.1f} t, from {weight}. It is "
+        "estimated by EN 1992, with the preset '{preset}'.",
+        "Add checks.{mode} to choose its formula and its uncertainty.",
+    )
+    UNMEASURED_LANES = (
+        Role.BOTH,
+        "unmeasured",
+        "The record has vehicles in {measured} of {lanes} lanes{silent}. The others count as empty for ever, so beta "
+        "may be far too high.",
+        "Give a record of every lane that carries lorries.",
+    )
     UNSCREENED = Role.CONDITION, "shear", "Shear is not checked, and {cause}."
     NOT_CHECKED_AT_MEANS = (
         Role.BOTH,

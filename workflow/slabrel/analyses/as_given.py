@@ -11,6 +11,7 @@ from scipy import special
 from slabrel.assessment.assessment import Assessment
 from slabrel.assessment.conditions import of_the_slab, of_the_variables
 from slabrel.assessment.scenario import Scenario
+from slabrel.assessment.targets import goals
 from slabrel.errors import AlwaysFails, ConvergenceError, NoBoundary
 from slabrel.estimation.methods import interval_values
 from slabrel.estimation.sensitivity import sensitivities
@@ -19,7 +20,6 @@ from slabrel.findings import PERMITTED, within
 from slabrel.probability.estimates import Z95
 from slabrel.store.datasets import along, dataset, merged, with_warnings
 from slabrel.study.analysis import COLLAPSE, ULTIMATE
-from slabrel.study.schema import Study
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +58,7 @@ def described(
     """With the design point of its nearest mode, and what is found there."""
     target, bridge = scenario.study.target(name), assessment.bridge(scenario, name)
     index = assessment.beta(scenario, name, method, seed, samples, target)
-    (point, place, _, at_point), variables = bridge.critical(name, scenario.load_factor)[0], bridge.structure.variables
+    (point, place, *_, at_point), variables = bridge.critical(name, scenario.load_factor)[0], bridge.structure.variables
     values: dict[str, Any] = interval_values(index.estimate) | sensitivities(variables, variables, point)
     values |= {
         "method": index.estimate.method,
@@ -84,13 +84,6 @@ def held_below(system: xr.Dataset, members: Sequence[xr.Dataset]) -> xr.Dataset:
         return system
     safe = min(float(system["beta_safe"]), least) if "beta_safe" in system else None
     return system.assign(dataset({"beta": least, "pf": special.ndtr(-least), "beta_safe": safe}).data_vars)
-
-
-def goals(study: Study) -> dict[str, float]:
-    """The target of the ultimate limit state, and that of each of its modes that asks for more."""
-    whole = study.target(study.checks.overall)
-    own = {name: study.target(name) or 0.0 for name in study.checks.series}
-    return {} if whole is None else {study.checks.overall: whole} | {n: goal for n, goal in own.items() if goal > whole}
 
 
 def permitted_load(assessment: Assessment, scenario: Scenario, start: float = 1.0) -> xr.Dataset:

@@ -11,6 +11,7 @@ from slabrel.analyses.work_equation import work_equation
 from slabrel.assessment.assessment import Assessment
 from slabrel.assessment.conditions import of_the_slab
 from slabrel.errors import ConvergenceError, StudyError
+from slabrel.failure.across import held_to_lines
 from slabrel.failure.bending import holding_down
 from slabrel.failure.bending.at_means import lower_at_means, mean_state
 from slabrel.failure.bending.bracket import bracket, gap_warnings, mesh_cost, refined_mesh
@@ -77,7 +78,13 @@ def _findings(assessment: Assessment, elaborate: ElaborateModel, field: Field) -
     slab = elaborate.slab
     brittle = within("At the means", slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field)))
     found = [*of_the_slab(slab), *brittle, *holding_down.at_means(slab, assessment.structure)]
-    return found + screened(slab, field.factor) + _owed_to_tension(elaborate, field.factor)
+    across = held_to_lines(slab, mean_state(slab), assessment.modes, elaborate.cache)
+    return (
+        found
+        + within("At the means", across)
+        + screened(slab, field.factor)
+        + _owed_to_tension(elaborate, field.factor)
+    )
 
 
 def _owed_to_tension(elaborate: ElaborateModel, factor: float) -> list[Finding]:

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from slabrel.analyses import statement, unused
 from slabrel.assessment.assessment import Assessment
 from slabrel.assessment.conditions import of_the_slab
-from slabrel.assessment.load_factors import first_yield
+from slabrel.assessment.load_factors import Rating, first_yield
 from slabrel.errors import ConvergenceError
 from slabrel.findings import Finding, within
-from slabrel.model.characteristic import characteristic
+from slabrel.model.building import build_slab
+from slabrel.model.characteristic import Used, characteristic
 from slabrel.store.datasets import dataset
+from slabrel.study.schema import Study
 
 
 def code_rating(assessment: Assessment, elastic: bool = False) -> xr.Dataset:
@@ -38,4 +41,18 @@ def code_rating(assessment: Assessment, elastic: bool = False) -> xr.Dataset:
     values |= {"governing_case": cases[case_at], "governing_check": values["check"][check_at]}
     values |= {"elastic_factor": first or None, "rated_variable": np.array(list(used), dtype=str)}
     values |= {"characteristic": [own.value for own in used.values()]}
+    values |= _stated(study, fixed, ratings[cases[case_at]], used)
     return dataset(values | {"basis": np.array([own.basis for own in used.values()], dtype=str)}, warnings)
+
+
+def _stated(study: Study, fixed: Study, rating: Rating, used: dict[str, Used]) -> dict[str, str]:
+    """The situation in the load case that governs."""
+    least, case = rating.checks[rating.governing], rating.slab.situation.case
+    left_out = unused.by_code(study, build_slab(fixed), [n for n in used if used[n].basis == "mean"])
+    rows = [("Question", "A rating: the factor on all design variable loads at which the first check is just met")]
+    rows += [("Load cases", f"{', '.join(study.loads.cases)}. The rows below are of {case}")] * bool(case)
+    rows += [*statement.other_traffic(study, rating.slab), *statement.by_the_code(study, used)]
+    rows += [("Governs", ": ".join(filter(None, [rating.governing, least.place])))]
+    rows += statement.evidence(study, {"": left_out})
+    values = {"statement": rows, "plan": statement.plan_of(rating.slab.parked(least.situation)), "unused": left_out}
+    return {name: statement.as_json(own) for name, own in values.items()}

@@ -35,7 +35,7 @@ def pictures(assessment: Assessment, scenario: Scenario, names: Iterable[str]) -
     for name in names if any(bridge.structure.slab.roads.values()) else ():
         with suppress(ConvergenceError):  # the rating says why it has no design point
             places, shown = bridge.critical(name, 1.0), list[Situation]()
-            for point, _, drawn, _ in places:
+            for point, _, drawn, *_ in places:
                 if len(shown) == bridge.modes[name].pictured or point.beta > places[0].point.beta + RIVAL:
                     break
                 if (picture := drawn()) and not any(picture.situation.is_near(old, SAME_PLACE) for old in shown):

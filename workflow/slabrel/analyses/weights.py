@@ -1,25 +1,27 @@
 """The gross weight and the axle load that a vehicle may have, by the code rating and by the target beta."""
 
 import logging
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from slabrel.analyses.as_given import goals
+from slabrel.analyses import unused
+from slabrel.analyses.scenarios import with_record
+from slabrel.analyses.statement import as_json, plan_of
+from slabrel.analyses.weight_statement import stated
+from slabrel.assessment import weighing
 from slabrel.assessment.assessment import Assessment
-from slabrel.assessment.conditions import of_the_slab, of_the_variables
-from slabrel.assessment.targets import Unreachable
-from slabrel.errors import ConvergenceError
-from slabrel.failure.sections.screening import screened
-from slabrel.findings import Finding, within
-from slabrel.model.characteristic import characteristic
-from slabrel.model.variables.joint import build_variables
-from slabrel.model.variables.traffic_fit import as_given
-from slabrel.model.varying import SCALE, is_scaled, with_vehicle_scaled
+from slabrel.assessment.scenario import Scenario
+from slabrel.assessment.weighing import Limit
+from slabrel.findings import Finding, Kind
+from slabrel.model.building import build_slab
+from slabrel.model.loads.questions import Asked, Line, Placing, with_placings
+from slabrel.model.variables.crossings import over_crossings
+from slabrel.model.variables.joint import build_variables, names_behind
 from slabrel.store.datasets import dataset, findings_of, stack, with_warnings
 from slabrel.study.expressions import parse
 from slabrel.study.schema import Study
@@ -27,73 +29,101 @@ from slabrel.units import GRAVITY
 
 log = logging.getLogger(__name__)
 
-
-def cases_with_a_vehicle(study: Study) -> list[str]:
-    return [case for case in study.loads.cases or [""] if study.loads.vehicle_of(case)]
-
-
-def weights(assessment: Assessment) -> xr.Dataset:
-    """Along the load cases that have a vehicle."""
-    cases = cases_with_a_vehicle(assessment.scenario.study)
-    return with_warnings(_joined([_weigh(assessment, case) for case in cases], cases), assessment.scenario.findings)
+BASES = {"code": "the code", "target": "the target"}
+LOWER = 0.99  # of a weight. One below this is worth a condition
 
 
-def _joined(results: Sequence[xr.Dataset], cases: Sequence[str]) -> xr.Dataset:
+def weights(
+    assessment: Assessment, vehicle: str | None = None, line: Line | None = None, dynamic: float | None = None
+) -> xr.Dataset:
+    """Of each load case's own vehicle, along those cases. A named one has one entry: the case that governs."""
+    slab, loads = assessment.slab, assessment.scenario.study.loads
+    if vehicle is None:
+        questions = [[Asked(slab, case)] for case in slab.roads if loads.vehicle_of(case)]
+    else:
+        every = [Asked(slab, case, vehicle, line, dynamic) for case in slab.roads]
+        driven = [own for own in every if own.hosts or own.traffic.load_model_1]
+        questions = [driven or [own for own in every if slab.roads[own.case]] or every]
+    cases, results = zip(*(_weigh(assessment, asked) for asked in questions), strict=True)
     result = stack(results, "case", cases)
-    return result if cases[0] else with_warnings(result.drop_attrs(deep=False), findings_of(results[0]))
+    if len(results) == 1:
+        result = with_warnings(result.drop_attrs(deep=False), findings_of(results[0]))
+    return with_warnings(result, assessment.scenario.findings)
 
 
-def _weigh(whole: Assessment, case: str) -> xr.Dataset:
-    """Only the vehicle is scaled; all else in its case stays as given."""
-    study = whole.scenario.study
-    name, assessment = (
-        str(study.loads.vehicle_of(case)),
-        whole.of(replace(whole.scenario, study=with_vehicle_scaled(study, case))),
-    )
-    values: dict[str, Any] = {"vehicle": name, "vehicle_weight": _tonnes(study, name)[0]}
-    slab = assessment.slab
-    notes: list[Finding | str] = [*slab.warnings, *of_the_slab(slab)]
+def _weigh(whole: Assessment, asked: Sequence[Asked]) -> tuple[str, xr.Dataset]:
+    study, name = whole.scenario.study, asked[0].name
+    placings = {own.label: own for question in asked for own in question.placings}
+    counted, aside = ([own for own in placings.values() if own.is_aside == flag] for flag in (False, True))
+    bases: dict[str, Callable[[Sequence[Placing]], Limit]] = {}
     if study.analysis.partial_factors:
-        log.info("weight of %s by the code", name)
-        fixed = characteristic(as_given(slab.study))[0]
-        _, rated, found = assessment.load_factor(replace(assessment.scenario, study=fixed))[case]
-        mode = min(rated, key=lambda own: rated[own].factor)
-        values |= _permitted("code", rated[mode].factor, _tonnes(fixed, name), mode)
-        notes += found
-    if slab.variables.names and study.target() is not None:
-        log.info("weight of %s by beta", name)
-        scale, mode = np.nan, ""
-        try:
-            scale, mode, found = _by_beta(assessment)
-        except Unreachable as error:
-            scale, always = np.nan if error.always_met else 0.0, "the target is met however heavy the vehicle"
-            never = "The target is missed even without the vehicle."
-            found = [Finding.of(f"There is no weight by beta, since {always}." if error.always_met else never)]
-        except ConvergenceError as error:
-            found = [Finding.of(f"There is no weight by beta, since {error}.")]
-        values |= _permitted("target", scale, _tonnes(study, name), mode)
-        notes += [*of_the_variables(whole.slab), *found]
-    return dataset(values, notes)
+        bases["code"] = lambda own: weighing.by_code(whole.of(Scenario(with_placings(study, own))))
+    if study.target() is not None and build_slab(with_placings(study, counted)).variables.names:
+        bases["target"] = lambda own: _by_target(whole, own)
+    if not bases:
+        raise study.error(("analysis",), "a weight needs partial_factors, or a target_beta and a random variable")
+
+    limits, notes = dict[str, Limit](), list[Finding | str]([own for question in asked for own in question.findings])
+    values: dict[str, Any] = {"vehicle": name, "vehicle_weight": _tonnes(study, name)[0]}
+    for basis, solve in bases.items():
+        log.info("weight of %s by %s", name, BASES[basis])
+        limit = limits[basis] = solve(counted)
+        gross, axle = _tonnes(limit.slab.study, name)
+        scale = limit.scale if limit.scale < np.inf or basis == "code" else np.nan
+        own = {"scale": scale, "weight": scale * gross, "axle": scale * axle, "mode": limit.mode}
+        own |= {"case": placings[limit.slab.situation.case].case, "plan": as_json(plan_of(limit.slab))}
+        own |= {"sign": on_a_sign(scale * gross) if asked[0].question == "sign" else None}
+        own |= {"unused": as_json(_unused(study, limit, basis))}
+        values |= {f"{key}_by_{basis}": value for key, value in own.items()}
+        notes += [*limit.slab.warnings, *limit.findings]
+        if limit.scale < LOWER * limit.without:
+            mode, preset = next(iter(limit.details.items()))
+            before = f"{limit.without * gross:.1f} t" if limit.without < np.inf else "no limit"
+            notes.append(Kind.UNLISTED_GOVERNS(mode=mode, less=_down(scale * gross), weight=before, preset=preset))
+        if aside and limit.scale > 0 and (other := solve(aside)).scale < LOWER * limit.scale:
+            lane = placings[other.slab.situation.case].where.removeprefix("in ")
+            notes.append(Kind.OTHER_LANE(lane=lane, name=name, less=_down(other.scale * gross), basis=BASES[basis]))
+
+    least = min(limits, key=lambda basis: np.nan_to_num(values[f"weight_by_{basis}"], nan=np.inf))
+    question = next(own for own in asked if own.case == values[f"case_by_{least}"])
+    left_out = {basis: _unused(study, limit, basis) for basis, limit in limits.items()}
+    values |= {"question": question.question, "statement": as_json(list(stated(question, asked, limits, left_out)))}
+    return question.case, dataset(values, notes)
+
+
+def _by_target(whole: Assessment, placings: Sequence[Placing]) -> Limit:
+    """What was survived was the study's own traffic, and that is what a record has measured."""
+    slab = build_slab(with_placings(whole.scenario.study, placings))
+    is_needed = slab.study.evidence.survived or any(
+        item.variable in names_behind(slab.study, slab.used) for item in slab.study.evidence.traffic
+    )
+    scenario = with_record(whole.scenario.study, whole.solvers) if is_needed else Scenario(whole.scenario.study)
+    study, notes = over_crossings(build_slab(with_placings(scenario.study, placings)))
+    variables, entering = build_variables(study), names_behind(study, build_slab(study).used)
+    means, theirs = variables.at(variables.means), names_behind(study, whole.slab.used)
+    frozen = {name: float(means[name]) for name in (theirs - entering) & {*variables.random, *variables.derived}}
+    before = study.model_copy(update={"loads": scenario.study.loads, "variables": study.variables | frozen})
+    limit = weighing.by_target(whole.of(replace(scenario, study=study, before=before)))
+    return limit._replace(findings=[*limit.findings, *scenario.findings, *notes])
+
+
+def _unused(study: Study, limit: Limit, basis: str) -> unused.Unused:
+    if basis == "code":
+        return unused.by_code(study, limit.slab, [name for name, own in limit.details.items() if own.basis == "mean"])
+    return unused.by_beta(study, limit.slab, study.checks.series, has_target=True)
 
 
 def _tonnes(study: Study, name: str) -> tuple[float, float]:
     """The gross weight and the heaviest axle, at the means and without any factor."""
-    variables = build_variables(study)
+    variables = build_variables(study.once())
     loads = [float(parse(axle.load)(variables.at(variables.means))) / GRAVITY for axle in study.vehicles[name].axles]
     return sum(loads), max(loads)
 
 
-def _permitted(basis: str, scale: float, tonnes: tuple[float, float], mode: str) -> dict[str, Any]:
-    values = scale, scale * tonnes[0], scale * tonnes[1], mode
-    return {f"{key}_by_{basis}": own for key, own in zip(("scale", "weight", "axle", "mode"), values, strict=True)}
+def on_a_sign(tonnes: float) -> float:
+    """Rounded down to whole tonnes, or to halves below 10."""
+    return _down(tonnes, 1 if tonnes >= 10 else 2)
 
 
-def _by_beta(assessment: Assessment) -> tuple[float, str, list[Finding]]:
-    study, loaded = assessment.scenario.study, cache(partial(assessment.scenario.changing, SCALE))
-    scale, name, index = assessment.solve_for(loaded, goals(study), seed=study.analysis.seed)
-    bridge = assessment.bridge(loaded(scale))
-    nearest, slab = bridge.critical(name, 1.0)[0], bridge.structure.slab
-    capacities, loads = slab.state(slab.variables.means)
-    at_means = bridge.structure.solvers[0].known.factor((capacities, loads * is_scaled(slab), loads * ~is_scaled(slab)))
-    there = within("At the permitted weight", [*(index.doubts if index else ()), *screened(slab, at_means)])
-    return scale, nearest.place.partition(":")[0], [*nearest.warnings(), *bridge.assumptions(), *there]
+def _down(tonnes: float, parts: int = 10) -> float:
+    return math.floor(tonnes * parts + 1e-9) / parts if math.isfinite(tonnes) else tonnes

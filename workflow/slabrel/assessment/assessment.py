@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import xarray as xr
@@ -13,7 +13,7 @@ from slabrel.assessment.index import Index, index_of, proof_of
 from slabrel.assessment.load_factors import Rating, rate_case
 from slabrel.assessment.refining import sharpen_tests
 from slabrel.assessment.scenario import Scenario
-from slabrel.assessment.survivals import Survivals
+from slabrel.assessment.survivals import Survivals, Tested
 from slabrel.errors import AlwaysFails, NoBoundary
 from slabrel.failure.bending.positions import governing_slabs, survey
 from slabrel.failure.bending.storing import Solvers
@@ -39,6 +39,7 @@ class Assessment:
         self.scenario, self.solvers, self._positions = scenario, solvers or Solvers(), positions
         self._bridges: dict[tuple, tuple[Scenario, Bridge]] = {}
         self._survivals = Survivals(self.solvers.cache)
+        self._earlier: Assessment | None = None
 
     def of(self, scenario: Scenario) -> "Assessment":
         return Assessment(scenario, self.solvers)
@@ -88,10 +89,20 @@ class Assessment:
         weakest = now.changed(study.at_time(period.weakest)) if period else now
         if scenario.instant:
             return Bridge(weakest.slab.study, weakest, self.modes)
-        past = tuple(self._survivals.of(scenario, now, self.modes))
+        past = tuple(self._survivals.of(scenario, now, partial(self._as_tested, scenario, now)))
         bridge = Bridge(study, weakest, self.modes, period, past, scenario.before or study)
         sharpen_tests(bridge)
         return bridge
+
+    def _as_tested(self, scenario: Scenario, now: Structure) -> Tested:
+        """Under the variable loads that it had, which for a weight are not those of the question."""
+        if scenario.before is None or scenario.before.loads is scenario.study.loads:
+            return now, self.modes
+        if self._earlier is None:
+            self._earlier = self.of(Scenario(scenario.before))
+        structure = self._earlier.structure
+        slabs = tuple(replace(slab, used=now.slab.used) for slab in structure.slabs)
+        return replace(structure, slabs=slabs), self._earlier.modes
 
     @property
     def at_weakest(self) -> Structure:

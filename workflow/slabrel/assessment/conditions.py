@@ -38,6 +38,7 @@ def of_the_slab(slab: SlabModel) -> Iterator[Finding]:
         yield Kind.NO_PERMANENT_LOAD()
     elif permanent < LIGHTEST * volume and not any(action.is_self_weight for action in slab.actions):
         yield Kind.LIGHT_PERMANENT_LOAD(permanent=float(permanent), weight=float(24 * volume))
+    yield from (own for road in slab.roads.values() if road for own in road.findings)
     if not study.checks.shear and (study.fields or not with_areas(slab)):
         cause = "a random field is not screened" if study.fields else "the section gives no bar areas to estimate it"
         yield Kind.UNSCREENED(cause=cause)

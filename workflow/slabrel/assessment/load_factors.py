@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from shapely import Geometry
 
+from slabrel.failure.across import held_to_lines
 from slabrel.failure.bending import holding_down
 from slabrel.failure.bending.design_loads import DesignLoads
 from slabrel.failure.bending.known import KnownSolves, ModelSolver
@@ -19,6 +20,7 @@ from slabrel.failure.sections.screening import screened
 from slabrel.findings import Finding, Kind, within
 from slabrel.mechanics.deck import axes_at
 from slabrel.mechanics.panels import panels
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.slab import TIPPING, SlabModel
 from slabrel.model.varying import is_scaled
 from slabrel.study.analysis import COLLAPSE
@@ -27,12 +29,17 @@ from slabrel.study.analysis import COLLAPSE
 class Rated(NamedTuple):
     factor: float
     place: str
+    situation: Situation
 
 
 class Rating(NamedTuple):
     slab: SlabModel
     checks: dict[str, Rated]
     findings: list[Finding]
+
+    @property
+    def governing(self) -> str:
+        return min(self.checks, key=lambda name: self.checks[name].factor)
 
 
 def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
@@ -44,13 +51,13 @@ def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
     factor, mechanism = loads.least(solver, _panels(slab))
     parked = slab.parked(mechanism.situation or slab.situation)
     place = "; ".join(filter(None, ["the deck tips off its supports" * loads.tips(mechanism), describe(parked)]))
-    rated, notes = {COLLAPSE: Rated(factor, place)}, list[Finding | str](slab.warnings)
-    for name, mode in modes_of(slab).items():
+    rated, notes = {COLLAPSE: Rated(factor, place, parked.situation)}, list[Finding | str](slab.warnings)
+    bending = min((own for own in solver.known.mechanisms if own.name != TIPPING), key=loads.factor, default=mechanism)
+    modes, in_use = modes_of(slab), partial(loads.in_use, bending)
+    for name, mode in modes.items():
         if isinstance(mode, ElasticMode):
-            bending = min(
-                (own for own in solver.known.mechanisms if own.name != TIPPING), key=loads.factor, default=mechanism
-            )
-            rated[name] = Rated(*mode.at_means(partial(loads.in_use, bending)))
+            failing = (Rated(own, mode.where(at, its), its.situation()) for own, at, its in mode.failing(in_use))
+            rated[name] = next(failing, Rated(np.inf, "", slab.situation))
             notes += mode.effects.lifting
     notes += within("With design strengths", slab.ductility_warnings(slab.variables.means, mechanism))
     steady = "loads fail {} even without the vehicle" if is_scaled(slab).any() else "permanent load alone fails {}"
@@ -66,6 +73,8 @@ def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
         notes.append(Kind.UNUSED_SOLVES(count=len(failed), cause=failed[0]))
     if 0 < factor < np.inf:
         held = holding_down.at_means(parked, Structure((parked,), (solver,), solvers.cache))
+        least = min(own.factor for own in rated.values())
+        held += held_to_lines(parked, loads.state(mechanism), modes, solvers.cache, least, in_use)
         notes += within("In the code rating", [*held, *screened(slab, factor)])
     return Rating(slab, rated, list(map(Finding.of, notes)))
 

@@ -1,6 +1,6 @@
 """The slab as it was under each load that it has survived."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from slabrel.arrays import Array
@@ -31,15 +31,15 @@ class Survivals:
     def __init__(self, cache: Cache) -> None:
         self.cache, self._built = cache, dict[str, Tested]()
 
-    def of(self, scenario: Scenario, structure: Structure, modes: dict[str, FailureMode]) -> Iterator[Bridge]:
-        """One for each position of each test up to the scenario's time."""
+    def of(self, scenario: Scenario, structure: Structure, usual: Callable[[], Tested]) -> Iterator[Bridge]:
+        """One for each position of each test up to the scenario's time. One without loads has the `usual`."""
         study = scenario.study
         now = study.life.age if study.life else 0.0
         for key, item in study.evidence.items("survived").items():
             if isinstance(item, SurvivedLoad) and (time := now if item.time is None else item.time) <= study.time:
                 then = (scenario.before or study).at_time(time)
                 tests = [self._under(own, structure) for own in under_test(then, key)] if item.has_loads else None
-                for tested, own_modes in tests or [(structure, modes)]:
+                for tested, own_modes in tests or [usual()]:
                     yield Bridge(then, tested.changed(then, parse(item.load_factor)), own_modes, before=then)
 
     def _under(self, loaded: Study, structure: Structure) -> Tested:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from slabrel.errors import ConvergenceError
 from slabrel.failure.settings import SETTINGS
+from slabrel.study.schema import Study
 
 ROUNDS = 8
 Excess = Callable[[float], float]  # of beta over its target, at a value of the quantity
@@ -15,6 +16,13 @@ class Unreachable(ConvergenceError):
     def __init__(self, message: str, always_met: bool = False) -> None:
         super().__init__(message)
         self.always_met = always_met
+
+
+def goals(study: Study) -> dict[str, float]:
+    """The target of the ultimate limit state, and that of each of its modes that asks for more."""
+    whole = study.target(study.checks.overall)
+    own = {name: study.target(name) or 0.0 for name in study.checks.series}
+    return {} if whole is None else {study.checks.overall: whole} | {n: goal for n, goal in own.items() if goal > whole}
 
 
 def solve_for(

@@ -10,6 +10,7 @@ from slabrel.failure.bending.solver import PlasticSolver
 from slabrel.failure.bending.structure import Structure
 from slabrel.failure.shape import Critical, FailureMode, Picture
 from slabrel.findings import Finding
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.variables.joint import build_variables
 from slabrel.probability.form import LimitState
 
@@ -26,10 +27,15 @@ class Collapse(FailureMode):
                 mode.point,
                 self.name + ": the deck tips off its supports" * mode.tips,
                 partial(_picture, mode, structure),
+                partial(_situation, mode),
                 partial(findings_at, mode, structure),
             )
             for mode in structure.modes(load_factor)
         ]
+
+
+def _situation(mode: Mode) -> Situation:
+    return mode.mechanism.situation or mode.problem.slab.situation
 
 
 def _picture(mode: Mode, structure: Structure) -> Picture | None:

@@ -1,6 +1,9 @@
 """The failure modes that a study checks."""
 
+from dataclasses import replace
+
 from slabrel.failure.collapse import Collapse
+from slabrel.failure.sections.screening import with_areas
 from slabrel.failure.shape import FailureMode
 from slabrel.model.slab import SlabModel
 from slabrel.study.analysis import COLLAPSE
@@ -14,5 +17,7 @@ def modes_of(slab: SlabModel) -> dict[str, FailureMode]:
         from slabrel.failure.sections.punching import Punching
         from slabrel.failure.sections.shear import Shear
 
+        if len(slab.study.checks.series) > 1:  # where the study does not list the mode, a layer may lack its area
+            slab = replace(slab, sections=with_areas(slab) or slab.sections)
         kinds |= {"shear": Shear, "punching": Punching, "crack_width": CrackWidth, "deflection": Deflection}
     return {name: kinds[name](name, slab) for name in slab.study.checks.modes}

@@ -24,6 +24,7 @@ class Critical(NamedTuple):
     point: DesignPoint
     place: str
     picture: Callable[[], Picture | None]
+    situation: Callable[[], Situation]
     warnings: Callable[[], list[Finding]] = list
 
 

@@ -11,6 +11,7 @@ from slabrel.mechanics.mesh.meshing import MAX_TRIANGLES, estimated_triangles, t
 from slabrel.mechanics.mesh.snapping import snap
 from slabrel.mechanics.panels import panels
 from slabrel.mechanics.traffic.lanes import Situation
+from slabrel.mechanics.traffic.sharing import abreast
 from slabrel.model.design import by_panel, designed
 from slabrel.model.geometry.outline import build_plan
 from slabrel.model.loads.actions import build_actions
@@ -83,13 +84,13 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     divided = _has_fields(study, variables, used, others, count)
     cells = Cells.of(deck, bars, triangulate(deck, mesh_size(study, deck)) if divided else None)
     own_variables = slab_variables(study, variables, used, cells)
-    warnings = [*plan.warnings, *_parallel_layers(sections), *_misfits(study, bars, means)]
+    warnings = [*plan.warnings, *_parallel_layers(sections), *_misfits(study, bars, means, own_variables)]
     warnings += [warning for own in own_variables.fields.values() for warning in own.warnings]
     if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
         warnings.append("A symmetry edge mirrors the traffic, so lopsided positions are unseen. Model the whole deck.")
     parts = tuple(sections), (*actions, *(road.actions if road else ())), tuple(dict.fromkeys(warnings))
     slab = SlabModel(study, own_variables, deck, *parts, Situation(case), roads, fixed, used, cells, (deck, cells))
-    return slab.parked(situation if situation and situation.stands else road.layout.abreast(case)) if road else slab
+    return slab.parked(situation if situation and situation.stands else abreast(road.layout, case)) if road else slab
 
 
 def build_cases(slab: SlabModel) -> list[SlabModel]:
@@ -134,12 +135,12 @@ def _parallel_layers(sections: Iterable[ZoneSection]) -> list[str]:
     ]
 
 
-def _misfits(study: Study, layers: Iterable[Bars], means: Values) -> list[str]:
+def _misfits(study: Study, layers: Iterable[Bars], means: Values, variables: Variables) -> list[str]:
     """Presets of another load, check or formula, or from tests of shallower members."""
     found = []
     depth = max(float(np.mean(bars.state(means).get("depth", 0))) for bars in layers)
     traffic = [study.loads.traffic, *(case.traffic for case in study.loads.cases.values())]
-    given = [own for own, preset in study.source.presets.items() if preset == LOAD_MODEL_1 and own in study.variables]
+    given = [own for own, preset in study.source.presets.items() if preset == LOAD_MODEL_1 and own in variables.random]
     if given and not any(own and own.load_model_1 for own in traffic) and not study.design:
         found.append(f"{given[0]} is a factor on Load Model 1, with a mean below one, but the traffic is another.")
     for name, check in study.checks.modes.items():

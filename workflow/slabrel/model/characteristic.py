@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from slabrel.arrays import Array
 from slabrel.model.building import build_slab
 from slabrel.model.loads.actions import Action
+from slabrel.model.loads.traffic import FACTOR
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Variables, build_variables, constant_at, names_behind
 from slabrel.study.evidence import Evidence
@@ -18,12 +20,12 @@ from slabrel.study.schema import Distribution, Study
 
 STRENGTHS = "fc", "fcu", "fy", "force", "moment"
 LOW, HIGH = 0.05, 0.98  # fractiles of a strength, and of a variable load's yearly maximum
-FACTOR = 2.5  # of a load's several variables, one with a lesser mean may be a factor on it
 
 
 class Used(NamedTuple):
     value: float
     basis: str
+    fractile: float | None = None  # None at the mean
 
 
 def characteristic(study: Study) -> tuple[Study, dict[str, Used]]:
@@ -41,15 +43,28 @@ def characteristic(study: Study) -> tuple[Study, dict[str, Used]]:
         if (given := parse(own.uncertainty)).names & random.keys():
             left = float(np.min(given.without(random)(variables.at(variables.means))))
             certain[name] = own.model_copy(update={"uncertainty": left})
+    surveyed = _surveyed(study)
     changes: dict[str, Any] = {
-        "variables": study.variables | {name: own.value for name, own in used.items()},
+        "variables": study.variables | {name: own.value for name, own in used.items() if name not in surveyed},
         "correlation": [],
     }
     changes |= {"evidence": Evidence(), "checks": type(study.checks).model_validate(certain)}
     fixed = study.model_copy(update=changes | {"analysis": study.analysis.model_copy(update={"facets": "exact"})})
-    fixed._fixed = random
-    entering = names_behind(fixed, build_slab(fixed).used)
+    fixed._fixed, fixed._fractiles = random, {name: used[name].fractile for name in surveyed}
+    rated = build_slab(fixed)
+    for name in surveyed:
+        cells = rated.at_means[name]
+        basis = (
+            f"in each place its {used[name].basis} given the measurements, from {cells.min():.4g} to {cells.max():.4g}"
+        )
+        used[name] = Used(float(cells.mean()), basis)
+    entering = names_behind(fixed, rated.used)
     return fixed, {name: own for name, own in used.items() if name in entering}
+
+
+def _surveyed(study: Study) -> set[str]:
+    """The fields that have measurements. They keep a value for each place."""
+    return {name for name, own in study.fields.items() if own.measurements}
 
 
 def _certain_parts(study: Study, variables: Variables) -> dict[str, Expression]:
@@ -65,7 +80,7 @@ def _certain_parts(study: Study, variables: Variables) -> dict[str, Expression]:
 
 def _stated(study: Study, variables: Variables) -> Iterator[tuple[str, Used]]:
     """Evidence takes the place of what was stated."""
-    for name in variables.random.keys() - {own.variable for own in variables.updates}:
+    for name in variables.random.keys() - {own.variable for own in variables.updates} - _surveyed(study):
         own, named = study.variables[name], study.source.presets.get(name)
         if isinstance(own, Distribution) and own.characteristic is not None:
             yield (
@@ -78,11 +93,18 @@ def _stated(study: Study, variables: Variables) -> Iterator[tuple[str, Used]]:
 
 def _loads(slab: SlabModel, variables: Variables) -> Iterator[tuple[str, Used]]:
     study = slab.study
-    z = special.ndtri_exp([study.analysis.reference_period * np.log(HIGH)])
     means = dict(variables.at(variables.means))
 
+    def high(name: str) -> Used:
+        """Only a period's maximum is taken back to one year."""
+        own, marginal = study.variables[name], variables.random[name]
+        is_maximum = isinstance(own, Distribution) and own.is_maximum
+        z = special.ndtri_exp([(study.analysis.reference_period if is_maximum else 1) * np.log(HIGH)])
+        value = float(marginal.from_normal(np.copysign(1, marginal.moments()[0]) * z)[0])
+        return Used(value, "98 % of a year's greatest" if is_maximum else "98 % fractile")
+
     traffic = filter(None, map(study.loads.traffic_of, study.loads.cases or [""]))
-    dynamic = names_behind(study, [parse(own.dynamic_factor) for own in traffic])
+    dynamic = names_behind(study, [parse(own.dynamic) for own in traffic])
 
     def changed(action: Action, name: str, value: float) -> Any:
         """The load over its mean, with one variable changed."""
@@ -102,11 +124,8 @@ def _loads(slab: SlabModel, variables: Variables) -> Iterator[tuple[str, Used]]:
         sizes = [name for name in names if abs(variables.random[name].moments()[0]) > FACTOR]
         sizes += [name for name in names if not np.isclose(changed(action, name, 2 * means[name]), 2).all()]
         if sizes and not maxima:
-            high = {name: variables.random[name].from_normal(z)[0] for name in names}
-            sizes.append(max(names, key=lambda name: float(np.max(changed(action, name, high[name])))))
-        for name in dict.fromkeys([*maxima, *sizes] or others):
-            sign = np.copysign(1, variables.random[name].moments()[0])
-            yield name, Used(float(variables.random[name].from_normal(sign * z)[0]), "98 % of a year's greatest")
+            sizes.append(max(names, key=lambda name: float(np.max(changed(action, name, high(name).value)))))
+        yield from ((name, high(name)) for name in dict.fromkeys([*maxima, *sizes] or others))
 
 
 def _strengths(slab: SlabModel, variables: Variables, stated: set[str]) -> Iterator[tuple[str, Used]]:
@@ -115,13 +134,18 @@ def _strengths(slab: SlabModel, variables: Variables, stated: set[str]) -> Itera
     for expression in dict.fromkeys(own for bars in slab.bars for key, own in bars.inputs.items() if key in STRENGTHS):
         for name in sorted(expression.names):
             behind = names_behind(slab.study, [parse(name)]) & variables.random.keys()
-            if name in variables.random:
-                ends = variables.random[name].from_normal(special.ndtri([LOW, 1 - LOW]))
+            if name in variables.random or behind & _surveyed(slab.study):  # whose fractile differs from place to place
+                for own in sorted(behind if name not in variables.random else {name}):
+                    ends = variables.random[own].from_normal(special.ndtri([LOW, 1 - LOW]))
+                    points = (np.where(np.array(variables.names) == own, end, variables.means) for end in ends)
+                    yield own, _worse(ends, [expression(variables.at(point)) for point in points])
             elif behind - stated:
-                own = variables.needed_by([parse(name)])
-                u = np.random.default_rng(0).standard_normal((100_000, len(own.names)))
-                ends = np.quantile(own.at(own.joint.to_physical(u))[name], [LOW, 1 - LOW])
-            else:
-                continue
-            worse = int(np.argmin([expression(means | {name: end}) for end in ends]))
-            yield name, Used(float(ends[worse]), ("5 % fractile", "95 % fractile")[worse])
+                needed = variables.needed_by([parse(name)])
+                u = np.random.default_rng(0).standard_normal((100_000, len(needed.names)))
+                ends = np.quantile(needed.at(needed.joint.to_physical(u))[name], [LOW, 1 - LOW])
+                yield name, _worse(ends, [expression(means | {name: end}) for end in ends])
+
+
+def _worse(ends: Array, strengths: list[float]) -> Used:
+    worse = int(np.argmin(strengths))
+    return Used(float(ends[worse]), ("5 % fractile", "95 % fractile")[worse], (LOW, 1 - LOW)[worse])

@@ -12,6 +12,7 @@ from slabrel.model.loads.proof_loads import under_test
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Variables, build_variables
 from slabrel.model.variables.measurements import MEASURED
+from slabrel.model.variables.plausible import checked
 from slabrel.model.varying import check_parameter, with_value
 from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.expressions import parse
@@ -54,6 +55,8 @@ def check(study: Study) -> SlabModel | None:
     for name in study.fields if len(study.checks.names) > 1 or study.analysis.compare_models else ():
         message = "a field serves collapse alone; move the other checks and models to a study without"
         raise study.error(("variables", name, "field"), message)
+    if (overload := study.analysis.weight.overload) is not None:
+        checked(study, ("analysis", "weight", "overload"), overload, variables.at(variables.means), None)
     _check_sections(slab)
     _check_decision(slab)
     return slab

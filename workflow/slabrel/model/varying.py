@@ -1,10 +1,9 @@
 """A study with one of its parameters changed, or with one of its load cases alone."""
 
-from typing import Any
-
 import numpy as np
 
 from slabrel.arrays import Array
+from slabrel.model.loads.traffic import SCALE
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import build_variables
 from slabrel.study.loads import Traffic
@@ -12,28 +11,23 @@ from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
 from slabrel.text import suggestion
 
-SCALE = "_on_the_vehicle"
 # A distribution's parameter -> those that it displaces.
 PARAMETERS: dict[str, tuple[str, ...]] = {"mean": ("characteristic", "fractile"), "sd": ("cov",), "cov": ("sd",)}
 PARAMETERS |= dict.fromkeys(("lower", "upper", "characteristic"), ())
 
 
-def with_vehicle_scaled(study: Study, case: str) -> Study:
-    """In one load case alone, and with the constant SCALE on every load of that case's vehicle."""
-    name, traffic = str(study.loads.vehicle_of(case)), study.loads.traffic_of(case)
-    assert traffic and traffic.lanes
-    vehicle, copy = study.vehicles[name], f"{name} "  # a test keeps the vehicle as it was
-    scaled: dict[str, Any] = {
-        key: [axle.model_copy(update={"load": f"{SCALE} * ({axle.load})"}) for axle in getattr(vehicle, key)]
-        for key in vehicle.given("axles", "otherwise")
-    }
-    scaled |= dict.fromkeys(vehicle.given("lane_load"), f"{SCALE} * ({vehicle.lane_load})")
-    lanes = [lane.model_copy(update={"vehicle": copy}) if lane.vehicle == name else lane for lane in traffic.lanes]
-    changes = {
-        "variables": study.variables | {SCALE: 1.0},
-        "vehicles": study.vehicles | {copy: vehicle.model_copy(update=scaled)},
-    }
-    return in_case(study, case, traffic.model_copy(update={"lanes": lanes})).model_copy(update=changes)
+def wandering(study: Study) -> Study:
+    """With each vehicle anywhere across its lane, unless the study or its code holds it to its line."""
+
+    def freed(traffic: Traffic | None) -> Traffic | None:
+        lanes = [
+            lane.model_copy(update={"within": lane.within or lane.width}) for lane in (traffic and traffic.lanes) or ()
+        ]
+        return traffic and traffic.model_copy(update={"lanes": lanes})
+
+    cases = {name: own.model_copy(update={"traffic": freed(own.traffic)}) for name, own in study.loads.cases.items()}
+    loads = study.loads.model_copy(update={"traffic": freed(study.loads.traffic), "cases": cases})
+    return study.model_copy(update={"loads": loads})
 
 
 def is_scaled(slab: SlabModel) -> Array:

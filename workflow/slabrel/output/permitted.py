@@ -1,5 +1,6 @@
 """The code rating, the ladder and the permitted weights, as plain data."""
 
+import json
 import math
 from typing import Any
 
@@ -22,7 +23,13 @@ def code_rating(result: xr.Dataset) -> dict[str, Any]:
         for case, row in rows(result, "case")
     }
     governing = {"case": word(result, "governing_case"), "limit_state": word(result, "governing_check")}
-    return values(result, "rating_factor") | governing | {"cases": cases, "conditions": conditions(findings_of(result))}
+    described = {"conditions": conditions(findings_of(result)), "situation": situation(result)}
+    return values(result, "rating_factor") | governing | {"cases": cases} | described
+
+
+def situation(result: xr.Dataset) -> list[list[str]]:
+    """Rows of an item and its words."""
+    return list(json.loads(word(result, "statement") or "[]"))
 
 
 def ladder(study: Study, results: Results) -> list[dict[str, Any]]:
@@ -54,7 +61,8 @@ def weights(result: xr.Dataset) -> list[dict[str, Any]]:
     found = []
     for case, row in rows(result, "case"):
         found.append({"case": case, "vehicle": word(row, "vehicle"), "weight": number(row, "vehicle_weight")})
+        found[-1] |= {"question": word(row, "question"), "situation": situation(row)}
         for basis in (own for own in ("by_code", "by_target") if f"weight_{own}" in row):
             own = {key: number(row, f"{key}_{basis}") for key in ("scale", "weight", "axle")}
-            found[-1][basis] = own | {"mode": word(row, f"mode_{basis}")}
+            found[-1][basis] = own | {"mode": word(row, f"mode_{basis}"), "sign": number(row, f"sign_{basis}")}
     return found

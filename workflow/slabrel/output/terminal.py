@@ -25,6 +25,7 @@ COLUMNS = {
     "beta_upper": ("upper", ".2f"),
     "beta_survived": ("survived", ".2f"),
 }
+QUESTIONS = {"sign": "On a sign, each ", "permit": "With a permit, ", "escorted": "With an escort, "}
 FULL = re.compile("No space left on device|Disk quota exceeded|The disk that holds")
 UNSEEN = 0.03  # the share of the collapse load that may be given away in silence
 HIGHEST = 8.0  # the greatest beta that can be meant as a figure
@@ -99,12 +100,19 @@ def weighed(item: Mapping[str, Any]) -> str:
     limits = []
     for key, basis in (("by_code", "the code"), ("by_target", "the target beta")):
         if (own := item.get(key)) and own["weight"]:
-            limits.append(
-                f"{_down(own['weight'], 1)} t by {basis} (axle {_down(own['axle'], 1)} t; {own['mode']} governs)"
-            )
+            sign = f"; sign {own['sign']:g} t" if own.get("sign") is not None else ""
+            details = f"axle {_down(own['axle'], 1)} t; {own['mode']} governs{sign}"
+            limits.append(f"{_down(own['weight'], 1)} t by {basis} ({details})")
         elif own:
             limits.append(f"{'no result' if own['weight'] is None else 'nothing'} by {basis}")
-    return f"{item['vehicle']}{' in case ' * bool(item['case'])}{item['case']} may weigh {', and '.join(limits)}"
+    vehicle = f"{QUESTIONS.get(item.get('question', ''), '')}{item['vehicle']}"
+    return f"{vehicle}{' in case ' * bool(item['case'])}{item['case']} may weigh {', and '.join(limits)}"
+
+
+def listed(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The situation of a weight or a rating, with its items in a column."""
+    width = max((len(item) for item, _ in rows), default=0)
+    return [line for item, words in rows for line in folded(f"  {item.ljust(width)}  {words}", width + 4)]
 
 
 def _down(limit: float, digits: int) -> str:
@@ -129,10 +137,10 @@ def other_warnings(summary: Mapping[str, Any]) -> list[str]:
     return [own for own in summary["warnings"] if not own.endswith(tuple(summary["verdict"].get("conditions", ())))]
 
 
-def folded(line: str) -> list[str]:
+def folded(line: str, indent: int = 4) -> list[str]:
     """To the terminal's width. Paths stay whole."""
     width = min(shutil.get_terminal_size((117, 0)).columns - 1, 116)
-    return textwrap.wrap(line, width, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
+    return textwrap.wrap(line, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False)
 
 
 def wrapped(label: str, texts: Sequence[str]) -> list[str]:

@@ -18,6 +18,7 @@ from slabrel.output.figures.canvas import Drawings, style
 from slabrel.output.figures.collapse import at_collapse
 from slabrel.output.figures.deck import deck_drawing
 from slabrel.output.figures.gallery import drawings
+from slabrel.output.figures.plans import situations
 from slabrel.pipeline.jobs.keys import stage_keys
 from slabrel.pipeline.stages import STAGES
 from slabrel.store import netcdf
@@ -27,10 +28,11 @@ from slabrel.text import suggestion
 AT_ONCE = "deck", "mechanism", "moments", "yield_lines"
 
 
-def draw(study: StudyLike, figure: str = "deck", *, results: str | Path | None = None) -> Figure:
+def draw(study: StudyLike, figure: str = "deck", *, results: str | Path | xr.Dataset | None = None) -> Figure:
     """A matplotlib figure: "deck", "mechanism", "moments" or "yield_lines".
 
-    With `results`, the study's folder from a run, any figure of its report, such as "beta" or "profile".
+    With `results`, the study's folder from a run, any figure of its report, such as "beta" or "profile". With what
+    `rate` or `permit` has returned, its plan: "rating", or "weight_1" and on.
     """
     loaded, names = load_study(study), []
     if results is None and figure not in AT_ONCE:
@@ -38,7 +40,7 @@ def draw(study: StudyLike, figure: str = "deck", *, results: str | Path | None =
             f"figure: '{figure}' needs `results`, the folder of a run; without it, {suggestion(figure, AT_ONCE)}"
         )
     with style():
-        for drawing in _computed(loaded) if results is None else _stored(loaded, Path(results)):
+        for drawing in _computed(loaded) if results is None else _stored(loaded, results):
             if drawing.name == figure:
                 drawing.figure._repr_png_ = partial(_png, drawing.figure)  # type: ignore[attr-defined]
                 return drawing.figure
@@ -53,10 +55,12 @@ def _computed(study: Study) -> Drawings:
     yield from at_collapse(model.slab, model.plate.mesh, collapse_at_means(assessment, model, True, study.analysis.gap))
 
 
-def _stored(study: Study, folder: Path) -> Drawings:
+def _stored(study: Study, folder: str | Path | xr.Dataset) -> Drawings:
+    if isinstance(folder, xr.Dataset):
+        return situations(study, {"weights" if "question" in folder else "code": folder})
     keys, found = stage_keys(study, check(study)), dict[str, xr.Dataset]()
     for name in (own for own in STAGES["figures"].earlier if own in keys):
-        path = folder / f"{name}.nc"
+        path = Path(folder, f"{name}.nc")
         if path.is_file():
             found[name] = netcdf.read(path)
         if name not in found or json.loads(found[name].attrs["provenance"])["fingerprint"] != keys[name]:

@@ -195,6 +195,27 @@ class Beta(Marginal):
         return np.where(z < 0, self.lower + inward, self.upper - inward)
 
 
+@dataclass(frozen=True)
+class Greatest(Marginal):
+    """Of so many independent values of a parent distribution."""
+
+    parent: Marginal
+    count: int
+
+    def log_tails(self, x: float) -> tuple[Array, Array]:
+        return _raised(*self.parent.log_tails(x), self.count)
+
+    def quantile(self, log_below: Array, log_above: Array) -> Array:
+        return self.parent.quantile(*_raised(log_below, log_above, 1 / self.count))
+
+
+def _raised(log_below: Array, log_above: Array, power: float) -> tuple[Array, Array]:
+    """Both tails of a cumulative probability to this power."""
+    with np.errstate(all="ignore"):
+        hazard = _log_hazard(log_below, log_above) + np.log(power)
+        return -np.exp(hazard), np.where(hazard < -30, hazard, log_complement(-np.exp(hazard)))
+
+
 class Truncated(Marginal):
     """A parent distribution, given that it lies between two bounds."""
 

@@ -4,7 +4,9 @@ A block's maximum is location + scale (exp(shape G) - 1) / shape, with G standar
 G becomes G + log n.
 """
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import exprel, gammaln
@@ -17,12 +19,66 @@ FEWEST = 6
 # mix single vehicles with meetings, so their body bends more than their tail: a wider prior errs on the unsafe side.
 SHAPE_PRIOR = -0.01, 0.045
 _POINTS = 32  # along each axis of the grid
+_FAR = 200.0  # a Gumbel variate that is never reached
+_DRAWS = 4000  # from each of several posteriors
 _LEVELS = 0.05, 0.5, 0.95
 
 
+class Tail(ABC):
+    """The posterior of the levels that are seldom passed, as weighted points."""
+
+    weights: Array
+    maxima: Array
+    blocks_per_year: float
+
+    @abstractmethod
+    def level(self, years: float) -> Array:
+        """At each point: that which is passed once in the period, on average."""
+
+    @abstractmethod
+    def rate(self, level: Array | float) -> Array:
+        """At each point: how often it is passed in a year."""
+
+    def mean_of(self, years: float) -> tuple[float, float, float]:
+        """The mean greatest value of the period: its 5 % point, median and 95 % point."""
+        low, estimate, high = self._interval(self._mean(years))
+        return float(low), float(estimate), float(high)
+
+    def _mean(self, years: float) -> Array:
+        """Exact for a Gumbel distribution."""
+        return self.level(years * np.exp(np.euler_gamma))
+
+    def return_levels(self, years: Array) -> Array:
+        """[5, 50 and 95 %, period]: the level that is passed once in each period, on average.
+
+        A block's maximum of cumulative probability F belongs at -1 / (blocks_per_year log F) years.
+        """
+        return np.array([self._interval(self.level(own)) for own in np.atleast_1d(years)]).T
+
+    def as_gumbel(self, years: float) -> tuple[Array, Array]:
+        """The period's maximum as a + b G, where (log a, log b) = mean + root @ z for two standard normals z.
+
+        b is the secant out to 1,000 years or ten periods, whichever is longer: reliability depends on that tail.
+        """
+        far, a = max(1000.0, 10 * years), self.level(years)
+        b = (self.level(far) - a) / np.log(far / years)
+        logs = np.log(np.maximum([a, b], np.maximum(b, 1e-30) * [[1e-2], [1]]))
+        covariance = np.cov(logs, aweights=self.weights, ddof=0)
+        return logs @ self.weights, np.linalg.cholesky(covariance + 1e-14 * np.eye(2))
+
+    @property
+    def chance_of_greatest(self) -> float:
+        """That so many blocks hold a maximum as great as the greatest seen. A small one shows a tail that is missed."""
+        return float(self.weights @ -np.expm1(-len(self.maxima) / self.blocks_per_year * self.rate(self.maxima.max())))
+
+    def _interval(self, values: Array) -> Array:
+        order = np.argsort(values)
+        return np.interp(_LEVELS, np.cumsum(self.weights[order]) - self.weights[order] / 2, values[order])
+
+
 @dataclass(frozen=True)
-class Fit:
-    """The posterior, as weighted points."""
+class Fit(Tail):
+    """Of one kind of event."""
 
     location: Array
     scale: Array
@@ -31,43 +87,46 @@ class Fit:
     blocks_per_year: float
     maxima: Array
 
-    def mean_of(self, years: float) -> tuple[float, float, float]:
-        """The mean greatest value of the period: its 5 % point, median and 95 % point."""
-        shape = np.where(np.abs(self.shape) < 1e-8, 1e-8, self.shape)
-        low, estimate, high = self._interval(self._level(years, gammaln(1 - shape) / shape))
-        return float(low), float(estimate), float(high)
-
-    def return_levels(self, years: Array) -> Array:
-        """[5, 50 and 95 %, period]: the level that is passed once in each period, on average.
-
-        A block's maximum of cumulative probability F belongs at -1 / (blocks_per_year log F) years.
-        """
-        return np.array([self._interval(self._level(own)) for own in np.atleast_1d(years)]).T
-
-    def as_gumbel(self, years: float) -> tuple[Array, Array]:
-        """The period's maximum as a + b G, where (log a, log b) = mean + root @ z for two standard normals z.
-
-        b is the secant out to 1,000 years or ten periods, whichever is longer: reliability depends on that tail.
-        """
-        far, a = max(1000.0, 10 * years), self._level(years)
-        b = (self._level(far) - a) / np.log(far / years)
-        logs = np.log(np.maximum([a, b], 1e-2 * self.scale * [[1], [1e-9]]))
-        covariance = np.cov(logs, aweights=self.weights, ddof=0)
-        return logs @ self.weights, np.linalg.cholesky(covariance + 1e-14 * np.eye(2))
-
-    @property
-    def chance_of_greatest(self) -> float:
-        """That so many blocks hold a maximum as great as the greatest seen. A small one shows a tail that is missed."""
-        reduced = _reduced((self.maxima.max() - self.location) / self.scale, self.shape)
-        return float(self.weights @ -np.expm1(-len(self.maxima) * np.exp(-reduced)))
-
-    def _level(self, years: float, beyond: Array | float = 0.0) -> Array:
+    def level(self, years: float, beyond: Array | float = 0.0) -> Array:
         reduced = np.log(years * self.blocks_per_year) + beyond
         return self.location + self.scale * reduced * exprel(self.shape * reduced)
 
-    def _interval(self, values: Array) -> Array:
-        order = np.argsort(values)
-        return np.interp(_LEVELS, np.cumsum(self.weights[order]) - self.weights[order] / 2, values[order])
+    def rate(self, level: Array | float) -> Array:
+        reduced = _reduced((level - self.location) / self.scale, self.shape)
+        outside = np.where(self.shape > 0, -_FAR, _FAR)
+        return self.blocks_per_year * np.exp(-np.where(np.isnan(reduced), outside, reduced).clip(-_FAR, _FAR))
+
+    def _mean(self, years: float) -> Array:
+        shape = np.where(np.abs(self.shape) < 1e-8, 1e-8, self.shape)
+        return self.level(years, gammaln(1 - shape) / shape)
+
+
+@dataclass(frozen=True)
+class Either(Tail):
+    """Of independent kinds of event, whose rates add up."""
+
+    kinds: Sequence[Fit]  # each with as many equally likely points
+    weights: Array
+    blocks_per_year: float
+    maxima: Array  # of all kinds together
+
+    @classmethod
+    def of(cls, kinds: Sequence[Fit], maxima: Array, blocks_per_year: float) -> "Either":
+        generator, weights, drawn = np.random.default_rng(0), np.full(_DRAWS, 1 / _DRAWS), []
+        for kind in kinds:
+            own = np.searchsorted(np.cumsum(kind.weights), (generator.permutation(_DRAWS) + 0.5) / _DRAWS)
+            drawn.append(replace(kind, location=kind.location[own], scale=kind.scale[own], shape=kind.shape[own]))
+        return cls([replace(kind, weights=weights) for kind in drawn], weights, blocks_per_year, maxima)
+
+    def rate(self, level: Array | float) -> Array:
+        return np.sum([kind.rate(level) for kind in self.kinds], axis=0)
+
+    def level(self, years: float) -> Array:
+        low, high = (np.max([kind.level(years * own) for kind in self.kinds], axis=0) for own in (1, len(self.kinds)))
+        for _ in range(12):
+            often = self.rate(middle := (low + high) / 2) * years > 1
+            low, high = np.where(often, middle, low), np.where(often, high, middle)
+        return (low + high) / 2
 
 
 def _reduced(standard: Array, shape: Array) -> Array:

@@ -26,6 +26,10 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     "rated_variable": ("rated_variable", "1", "random variable in the code rating"),
     "characteristic": ("rated_variable", "1", "characteristic value, in the variable's own unit"),
     "basis": ("rated_variable", "1", "how the characteristic value was found"),
+    "statement": ("", "1", "JSON: the situation, as rows of an item and its words"),
+    "plan": ("", "1", "JSON: the lanes, wheels and loaded area that govern the rating"),
+    "unused": ("", "1", "JSON: each input that is not used, with the reason"),
+    "question": ("", "1", "sign, permit or escorted"),
     "vehicle": ("", "1", "vehicle that is scaled"),
     "vehicle_weight": ("", "t", "gross weight of the vehicle as given, at the means"),
     **{
@@ -36,6 +40,10 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
             ("weight", "t", "permitted gross weight"),
             ("axle", "t", "heaviest axle at the permitted weight"),
             ("mode", "1", "mode that limits the weight"),
+            ("case", "1", "load case that limits the weight"),
+            ("sign", "t", "gross weight for a sign, rounded down"),
+            ("plan", "1", "JSON: the lanes, wheels and loaded area that limit the weight"),
+            ("unused", "1", "JSON: each input that is not used, with the reason"),
         )
     },
     # Measured traffic. Shares are of the load effect of the study's own traffic, without its factors

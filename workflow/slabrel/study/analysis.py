@@ -11,6 +11,7 @@ from slabrel.text import squeezed, suggestion
 
 COLLAPSE, ULTIMATE = "collapse", "ultimate"
 Facets = Literal[8, 16, 32, "exact"]
+Question = Literal["sign", "permit", "escorted"]
 Method = Literal["auto", "form", "sorm", "monte-carlo", "importance", "subset"]
 
 
@@ -102,14 +103,16 @@ class PartialFactors(Model):
     favourable: Annotated[Number, Field(gt=0, le=1.5)] = 1.0
     """On a permanent load where it helps."""
     variable: Factor
+    rail: Factor | None = None
+    """In place of `variable`, on rail traffic."""
     concrete: Factor
     steel: Factor
     alpha_cc: Annotated[Number, Field(ge=0.5, le=1)] = 1.0
     """On the concrete's strength in bending."""
 
 
-# The recommended values for road bridges: EN 1990, Table A2.4(B), and EN 1992-2.
-EUROCODE = PartialFactors(permanent=1.35, variable=1.35, concrete=1.5, steel=1.15, alpha_cc=0.85)
+# The recommended values: EN 1990, Table A2.4(B), and EN 1992-2.
+EUROCODE = PartialFactors(permanent=1.35, variable=1.35, rail=1.45, concrete=1.5, steel=1.15, alpha_cc=0.85)
 FACTOR_SETS = dict.fromkeys(("Eurocode", "EN 1990", "EN 1990 A2"), EUROCODE)
 
 
@@ -120,6 +123,19 @@ def _factor_set(value: Any) -> Any:
     if isinstance(value, str):
         raise ValueError(f"'{value}' is not a known set of factors; {suggestion(value, FACTOR_SETS)}")
     return value
+
+
+class Weight(Model):
+    """What the permitted weight of a vehicle is to mean."""
+
+    question: Annotated[Question, AnyCase] | None = None
+    """A sign for all vehicles, a permit for one among the other traffic, or a permit for one that is escorted."""
+    crossings: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    """In the reference period. What scatters from one crossing to the next takes the greatest of so many."""
+    overload: Value | None = None
+    """The real weight over the permitted one. Default: the static_factor, or 1 in a permit for a named vehicle."""
+    gap: Annotated[Number, Field(ge=1, le=500)] = 4.0
+    """m from the last axle of one vehicle to the first of the next, in the queue behind a sign."""
 
 
 class Analysis(Model):
@@ -141,6 +157,7 @@ class Analysis(Model):
         PartialFactors | None, BeforeValidator(_factor_set, json_schema_input_type=PartialFactors | str | None)
     ] = None
     """For a code rating: the factors, or the name of a set, such as Eurocode."""
+    weight: Weight = Weight()
     compare_models: bool = False
     """Also give beta by plastic theory without torsion, and by first yield of an elastic plate."""
     averaging_width: Annotated[Number, Field(ge=0.1, le=20)] = 1.0

@@ -91,8 +91,10 @@ class Vehicle(Model):
     """m before and behind the axles, within which its lane has no pressure."""
     code: bool = False
     """Whether it is a code's load model, which a code rating takes without random factors."""
-    static: bool = False
-    """Whether it is known to need a dynamic factor."""
+    static: bool | None = None
+    """True if it needs a dynamic factor, and false if its loads include one, as a code's model is taken to."""
+    rail: bool = False
+    """Whether it runs on rails. It then keeps to its line, and a code rating gives it the factor for rail traffic."""
     source: str | None = None
 
     @model_validator(mode="after")
@@ -105,6 +107,16 @@ class Vehicle(Model):
     def sides(self) -> list[float]:
         """Of each wheel, m to the left."""
         return sorted({self.track * (own / (self.wheels - 1) - 0.5) + 0.0 for own in range(self.wheels)})
+
+    @property
+    def breadth(self) -> float:
+        """m over the tyres."""
+        return self.track + self.wheel[1]
+
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether its loads are known to include dynamic effects."""
+        return self.impact != 1.0 or (self.code if self.static is None else not self.static)
 
     @property
     def middle(self) -> float:
@@ -127,8 +139,20 @@ class Lane(Model):
     """m between the kerbs, if the lane may lie anywhere between them. The line is then the carriageway's."""
     factor: Value = 1.0
     """On this lane's vehicle and pressure."""
+    wander: bool | None = None
+    """Whether the vehicle may be anywhere across the lane. Default: with `within`, and when its weight is asked."""
 
     one_of = "line", "layer"
+
+
+class WeighedLane(Lane):
+    """No key of a study: the lane of a vehicle whose weight is asked. That vehicle has factors of its own."""
+
+    overload: Value = 1.0
+    dynamic_factor: Value = 1.0
+    rail: bool = False
+    gap: float | None = None
+    """m from axle to axle, if such vehicles stand in a queue."""
 
 
 class LoadModel1(Model):
@@ -155,8 +179,8 @@ class Traffic(Model):
     load_model_1: LoadModel1 | None = None
     static_factor: Value = 1.0
     """On all of the traffic."""
-    dynamic_factor: Value = 1.0
-    """On all of the traffic."""
+    dynamic_factor: Value | None = None
+    """On all of the traffic. Without one, a vehicle that may need it is named."""
     spread: Spread = 0.0
     """The depth in mm through which wheel loads spread at 45 degrees."""
     both_ways: bool = True
@@ -169,6 +193,10 @@ class Traffic(Model):
         if not (self.lanes or self.load_model_1):
             raise ValueError("give lanes, load_model_1, or both")
         return self
+
+    @property
+    def dynamic(self) -> float | str:
+        return 1.0 if self.dynamic_factor is None else self.dynamic_factor
 
 
 class Case(Model):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from slabrel.study.kinds import Model
+from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
 
 Part = TypeVar("Part", bound=Model)
@@ -16,7 +17,7 @@ def only(study: Study, parts: Collection[str]) -> Study:
     The study must have been checked, which parses its expressions.
     """
     named, needed = study.source.names, set(study.variables if "variables" in parts else "t")
-    pending = {name for key, names in named.items() if key[0] in parts for name in names}
+    pending = {name for key, names in named.items() if _is_in(key, parts) for name in names}
     while pending:
         needed |= pending
         pending = {name for key, names in named.items() if key[0] == "variables" and key[1] in needed for name in names}
@@ -28,6 +29,10 @@ def only(study: Study, parts: Collection[str]) -> Study:
     }
     correlation = [row for row in study.correlation if row[0] in needed]
     return _cut(study, parts).model_copy(update={"variables": variables, "correlation": correlation})
+
+
+def _is_in(key: Key, parts: Collection[str]) -> bool:
+    return key[0] in parts or ".".join(map(str, key[:2])) in parts
 
 
 def data_files(study: Study) -> list[Path]:

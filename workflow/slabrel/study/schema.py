@@ -1,7 +1,7 @@
 """Schema of a study file: the one source of its keys, defaults and validation."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
@@ -82,6 +82,11 @@ class Distribution(Model):
     """Whether it is the greatest of the reference period's independent years. Default: if it is a Gumbel load."""
     description: str | None = None
 
+    @property
+    def is_maximum(self) -> bool:
+        """Of the reference period, if it is a load."""
+        return self.distribution == "gumbel" if self.period_maximum is None else self.period_maximum
+
 
 def _variable_form(value: Any) -> str:
     if isinstance(value, dict):
@@ -142,6 +147,8 @@ class Study(Model):
     _source: Source = PrivateAttr(default_factory=Source)
     as_page: ClassVar[Any] = None  # a method that the public interface supplies, since the report lies above this
     _fixed: dict[str, Expression] | None = PrivateAttr(default=None)
+    _fractiles: dict[str, float | None] = PrivateAttr(default_factory=dict)
+    _repeated: dict[str, int] = PrivateAttr(default_factory=dict)
 
     def _repr_html_(self) -> str | None:
         """For a notebook."""
@@ -151,6 +158,24 @@ class Study(Model):
     def fixed(self) -> dict[str, Expression] | None:
         """Only of a study at its characteristic values: what is certain of each variable that had been random."""
         return self._fixed
+
+    @property
+    def fractiles(self) -> dict[str, float | None]:
+        """Only of such a study: the fractile that each surveyed field takes in every place, or None for its mean."""
+        return self._fractiles
+
+    @property
+    def repeated(self) -> dict[str, int]:
+        """The variables that stand for the greatest of so many independent values."""
+        return self._repeated
+
+    def repeating(self, names: Iterable[str], count: int) -> "Study":
+        changed = self.model_copy()
+        changed._repeated = dict.fromkeys(names, count)
+        return changed
+
+    def once(self) -> "Study":
+        return self.repeating((), 1)
 
     @property
     def design(self) -> PartialFactors | None:

@@ -17,7 +17,7 @@ from slabrel.units import USUAL, Unit, is_unit, unit
 # Unit -> its keys. `Model.key` goes before `key`. A key that is not here takes a number in any unit.
 _KEYS = {
     "m": "outline holes polygon line at size width track wheel positions length mesh_size averaging_width "
-    "upstream_head origin further clear within TrafficRecord.lanes base Traffic.step",
+    "upstream_head origin further clear within TrafficRecord.lanes base Traffic.step Weight.gap",
     "mm": "thickness depth cover diameter spacing spread limit aggregate",
     "mm2": "area_loss Flats.error",
     "mm2/m": "area",
@@ -35,7 +35,8 @@ _KEYS = {
     CONTENT: "surface critical",
     "1": "cov material_cov fractile rho0 variance gap factor static_factor dynamic_factor alpha_axles alpha_pressure "
     "uncertainty pitting rate load_factor load_factors test_loads target_beta correlation prior_samples prior_dof "
-    "impact PartialFactors.permanent favourable PartialFactors.variable concrete steel alpha_cc",
+    "impact overload PartialFactors.rail "
+    "PartialFactors.permanent favourable PartialFactors.variable concrete steel alpha_cc",
 }
 UNITS = {key: name for name, keys in _KEYS.items() for key in keys.split()}
 PARAMETERS = "mean", "characteristic", "lower", "upper", "sd"  # in the variable's own unit

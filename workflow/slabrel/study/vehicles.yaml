@@ -12,6 +12,7 @@ vehicles:
     source: EN 1991-2, 6.3.2, without the dynamic factor. Each axle is assumed to bear on one sleeper
     code: true
     static: true
+    rail: true
     track: 0
     wheel: [0.26, 2.6]
     axles: [{at: 0, load: 250}, {at: 1.6, load: 250}, {at: 3.2, load: 250}, {at: 4.8, load: 250}]

@@ -9,6 +9,7 @@ import shapely
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
+from slabrel.failure.bending.finite_elements import State
 from slabrel.failure.bending.known import Solver
 from slabrel.failure.settings import SETTINGS
 from slabrel.mechanics.tipping import overturning_works
@@ -44,8 +45,12 @@ class DesignLoads:
 
     def factor(self, mechanism: Mechanism) -> float:
         """Zero if it forms without the loads that grow."""
-        (capacities, scaled), steady = self._state[:2], self._steady(self._harming(mechanism))
+        capacities, scaled, steady = self.state(mechanism)
         return mechanism.factor(capacities, scaled, steady) if mechanism.ratio(capacities, steady) > 1 else 0.0
+
+    def state(self, mechanism: Mechanism) -> State:
+        """For a solver, with the permanent load that is worst for this mechanism."""
+        return *self._state[:2], self._steady(self._harming(mechanism))
 
     def tips(self, mechanism: Mechanism) -> bool:
         return mechanism.is_rigid(*self.slab.state(self.slab.variables.means))

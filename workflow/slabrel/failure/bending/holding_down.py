@@ -90,20 +90,20 @@ def _loss(
     if all(other.situation != slab.situation for other in places):
         places.append(slab)
     models = [ElaborateModel(own.loosened(), None, "exact", cache) for own in places]
-    if (tied := _factor(ElaborateModel(slab, None, "exact", cache), state(slab))) <= 0:
+    if (tied := factor_of(ElaborateModel(slab, None, "exact", cache), state(slab))) <= 0:
         return None
-    factors = [_factor(own, state(own.slab)) for own in models]
+    factors = [factor_of(own, state(own.slab)) for own in models]
     for index in np.argsort(factors):
         own, loose = places[index], factors[index]
         # Another case or span may be the weaker in this state without lifting at all.
         if loose < (1 - RELIES) * tied < np.inf and (
-            own is slab or loose < (1 - RELIES) * _factor(ElaborateModel(own, None, "exact", cache), state(own))
+            own is slab or loose < (1 - RELIES) * factor_of(ElaborateModel(own, None, "exact", cache), state(own))
         ):
             return tied, loose, models[index]
     return None
 
 
-def _factor(model: ElaborateModel, state: State) -> float:
+def factor_of(model: ElaborateModel, state: State) -> float:
     if any(own.ratio(state[0], state[2] if state[2].any() else state[1]) <= 0 for own in tipping(model.slab)):
         return 0.0
     try:

@@ -38,7 +38,7 @@ def scan(slab: SlabModel, solvers: Solvers, share: Callable[[list[Start]], list[
     return solvers.stored()
 
 
-def survey(slab: SlabModel, solvers: Solvers, gap: float | None) -> xr.Dataset:
+def survey(slab: SlabModel, solvers: Solvers, gap: float | None, roughly: bool = False) -> xr.Dataset:
     """Every solve, and in `governing` the worst situation of each case, the worst of all first."""
     found, cache, scanned = [], solvers.cache, 0
     for case in build_cases(slab):
@@ -49,7 +49,7 @@ def survey(slab: SlabModel, solvers: Solvers, gap: float | None) -> xr.Dataset:
             continue
         solver = solvers.of(case)
         try:
-            sites = solver.search(state)
+            sites = solver.search(state, roughly)
         except Infeasible:
             _refuse(case, solvers)
             raise

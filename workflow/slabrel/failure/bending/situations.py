@@ -49,6 +49,7 @@ def describe(slab: SlabModel, situation: Situation | None = None) -> str:
         return "".join(words)
     for (way, lane), (aside, offset, turned, form) in zip(slab.road.layout.lanes, situation.stands, strict=True):
         if aside is not None and offset is not None:
+            aside += lane.shift(form)
             aheads = np.array(list(dict.fromkeys(ahead for _, ahead, _ in lane.wheels(form, turned))))
             axles = [way.point(offset + ahead, aside) for ahead in aheads]
             on = np.flatnonzero(shapely.dwithin(slab.deck.shape, shapely.points(axles), lane.contact[0] / 2))
@@ -56,8 +57,8 @@ def describe(slab: SlabModel, situation: Situation | None = None) -> str:
             x, y = slab.deck.origin + (way.point(offset, aside) if whole else axles[on[0]])
             how = "centred" if whole else f"with {len(on)} of {len(axles)} axles on the deck, axle {on[0] + 1}"
             words.append(f"vehicle of {lane.name} {how} at ({x:.2f}, {y:.2f}){', turned around' * turned}")
-            words[-1] += f", {len(aheads)} axles over {np.ptp(aheads):.3g} m" * (len(lane.forms) > 1)
-        elif lane.forms:
+            words[-1] += f", {len(aheads)} axles over {np.ptp(aheads):.3g} m" * lane.varies
+        elif lane.forms and any(lane is own for own in way.abreast):
             words.append(f"no {lane.name}" if aside is None else f"{lane.name} without its vehicle")
     shares = _loaded_shares(slab, situation)
     if (shares < 0.99).any():

@@ -84,7 +84,7 @@ class PlasticSolver:
         state, enough = growing(capacities, loads), enough * np.abs(loads).max()
         if not self.is_searched:
             try:
-                self.search(mean_state(self.slab))
+                self.search(mean_state(self.slab), roughly=bool(self.slab.study.design))
             except Infeasible:  # as with design strengths
                 self.search(state)
         if proving:
@@ -120,15 +120,19 @@ class PlasticSolver:
     def _is_new(self, situation: Situation) -> bool:
         return not any(site.situation.is_near(situation, SETTINGS.near / 2) for site in self.sites)
 
-    def search(self, state: State) -> list[Site]:
-        """The sites in this state, the worst first. The first search also tries each lane of the worst one empty."""
+    def search(self, state: State, roughly: bool = False) -> list[Site]:
+        """The sites in this state, the worst first. The first search also tries each lane of the worst one empty.
+
+        `roughly` proves only most of the least factor, which leaves the vehicles unslid until a state needs more.
+        """
         if not self.is_begun:
             self.begin(self.spans.starts(), state)
             self.is_begun = True
-        self._settle(state, SETTINGS.close)
+        enough = SETTINGS.rough * self.known.factor(state) if roughly else np.inf
+        self._settle(state, SETTINGS.close, enough)
         if self.sites and not self.is_searched:
             self._leave_out_lanes(min(self.sites, key=lambda site: site.factor(state)), state)
-            self._settle(state, SETTINGS.close)
+            self._settle(state, SETTINGS.close, enough)
         self.is_searched = True
         return sorted(self.sites, key=lambda site: site.factor(state))
 
@@ -176,7 +180,8 @@ class PlasticSolver:
             return
         if proving or (self.sites and not self.slab.variables.fields):
             self._span(state)
-        most = SETTINGS.field_visits if self.slab.variables.fields and not (proving or state[2].any()) else np.inf
+        is_sampled = self.slab.variables.fields and not (proving or state[2].any() or self.slab.study.design)
+        most = SETTINGS.field_visits if is_sampled else np.inf
         while (waiting := [site for site in sites if site not in proved]) and level() > 0:
             site = min(waiting, key=lambda own: own.factor(state))
             twins = (factor for other, factor in proved.items() if site.follows(other, self.slab, state))

@@ -134,15 +134,14 @@ class ElasticMode(FailureMode):
         for place in self._places_of(structure):
             for point in plane_points(self._least(structure, load_factor, [place]), structure.slab):
                 own = place, worst(place, point.u)
-                where = f"{self.name}: {self.where(*own)}"
-                found.append(Critical(point, where, partial(self._picture, *own), partial(self.warnings, *own)))
+                where, picture = f"{self.name}: {self.where(*own)}", partial(self._picture, *own)
+                found.append(Critical(point, where, picture, own[1].situation, partial(self.warnings, *own)))
         return found
 
     def _picture(self, place: Place, effect: Effect) -> Picture | None:
         if effect.row is None:
             return None
-        situation = effect.influence.situation(effect.row, effect.blend)
-        return Picture(self.where(place, effect), situation, partial(effect.influence.surface, effect.row))
+        return Picture(self.where(place, effect), effect.situation(), partial(effect.influence.surface, effect.row))
 
     def where(self, place: Place, effect: Effect) -> str:
         return "{} at ({:.2f}, {:.2f})".format(place.what, *place.points[effect.cut] + self.slab.deck.origin)

@@ -1,6 +1,7 @@
 """First yield of an elastic plate, as a model of the slab: each cut and face is a plane in capacities and loads."""
 
 import numpy as np
+import shapely
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
@@ -24,6 +25,8 @@ class FirstYield:
         normals = np.tile(np.column_stack([np.cos(angles), np.sin(angles)]), (len(points), 1))
         width = slab.study.analysis.averaging_width
         self.cuts = mean_moments(self.elastic, np.repeat(points, len(angles), axis=0), normals, width)
+        if slab.cells.centres is not None:  # a field has a capacity for each triangle
+            zones = shapely.STRtree(slab.cells.deck.zones).nearest(shapely.points(points))
         self.zones, self.tensors = np.repeat(zones, len(angles)), dyad(normals, normals)
 
     def under(self, slab: SlabModel) -> Model:

@@ -14,11 +14,12 @@ from slabrel.failure.sections.influence import Influence, elastic_plate
 from slabrel.findings import Finding, Kind
 from slabrel.mechanics.deck import segments
 from slabrel.mechanics.elastic.elastic_plate import Share
+from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.building import build_cases
 from slabrel.model.loads.actions import Action
+from slabrel.model.loads.traffic import SCALE
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Products, Values
-from slabrel.model.varying import SCALE
 from slabrel.probability.search import scouting_sample
 
 PULL = 0.05  # of the greatest reaction; less is not worth a warning
@@ -37,6 +38,9 @@ class Effect:
     blend: int
     by_group: Array
     cap: Array | None = None  # another bound on it, of which the lesser counts
+
+    def situation(self) -> Situation:
+        return self.influence.slab.situation if self.row is None else self.influence.situation(self.row, self.blend)
 
     @staticmethod
     def of_each(effects: Sequence["Effect"]) -> Callable[[Array], Array]:

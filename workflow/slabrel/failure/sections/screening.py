@@ -8,6 +8,7 @@ from slabrel.findings import Finding, Kind
 from slabrel.model.resistance.reinforcement import ZoneSection
 from slabrel.model.slab import SlabModel
 from slabrel.study.checks import Checks
+from slabrel.study.presets import TESTED, tested_name
 
 COULD_GOVERN = 1.2  # times the collapse load. Tests scatter by about 17 % around these formulas
 BRITTLE_TOO = 1.5  # times the load of the other of the two, if that is checked
@@ -33,6 +34,23 @@ def screened(slab: SlabModel, collapse: float) -> list[Finding]:
                 kind = Kind.SHEAR_MAY_GOVERN if name == "shear" else Kind.PUNCHING_MAY_GOVERN
                 found.append(kind(basis=basis, factor=factor, collapse=float(collapse), place=place))
     return found
+
+
+def unlisted(slab: SlabModel) -> dict[str, str]:
+    """Each mode that can be estimated, with the preset of its uncertainty for this depth."""
+    if slab.variables.fields or not with_areas(slab):
+        return {}
+    depth = 1000 * max(depths(slab))
+    fitting = (
+        key for key in TESTED if key[1] == "en 1992" and key[2] <= depth and key[0] not in slab.study.checks.modes
+    )
+    return {key[0]: tested_name(*key) for key in fitting}
+
+
+def depths(slab: SlabModel) -> list[float]:
+    """The effective depth of each zone, m."""
+    layers = ([bars.state(slab.at_means).get("depth", 0) for bars in own.bars] for own in slab.sections)
+    return [float(max(own, default=100)) / 1000 for own in layers]
 
 
 def with_areas(slab: SlabModel) -> tuple[ZoneSection, ...]:

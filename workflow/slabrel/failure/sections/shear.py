@@ -13,6 +13,7 @@ from slabrel.codes.shear import shear_en_1992, shear_thoft_christensen
 from slabrel.failure.bending.mechanisms import relative_margin
 from slabrel.failure.sections.elastic import ElasticMode, Place, once, state_of
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
+from slabrel.failure.sections.screening import depths
 from slabrel.failure.sections.tension_face import by_tension_face
 from slabrel.findings import Finding
 from slabrel.mechanics.deck import SUPPORTED, Edge
@@ -31,8 +32,7 @@ class Shear(ElasticMode):
     @cached_property
     def depths(self) -> Array:
         """Of each zone, m."""
-        layers = ([bars.state(self.slab.at_means)["depth"] for bars in own.bars] for own in self.slab.sections)
-        return np.array([max(own, default=100) / 1000 for own in layers])
+        return np.array(depths(self.slab))
 
     @cached_property
     def effects(self) -> Effects:

@@ -1,7 +1,6 @@
 """The places where wheels, alone or in groups, may punch: beside free edges and holes, and in each zone."""
 
 from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
 import shapely
@@ -11,29 +10,48 @@ from slabrel.arrays import Array
 from slabrel.mechanics.deck import Deck, left_normal, parts, segments
 from slabrel.mechanics.elastic.perimeters import groups
 from slabrel.mechanics.traffic.lanes import FAR, Lane, Layout, Way
+from slabrel.mechanics.traffic.sharing import abreast
+
+Placed = list[tuple[Way, Lane, float]]  # vehicles, each with how far aside it stands
 
 
 def wheel_groups(layout: Layout, deck: Deck, distance: float) -> Iterator[tuple[list[int], list[Geometry]]]:
     """The numbers of each group's loads, and its outline in each place that is worth a look."""
-    parallel: dict[tuple, list[Way]] = {}
-    for way in layout.ways:
-        parallel.setdefault(tuple(way.direction.round(3)), []).append(way)
-    for ways in parallel.values():
-        frame = np.array([ways[0].direction, left_normal(ways[0].direction)])
+    for placed in _arrangements(layout):
+        frame = np.array([placed[0][0].direction, left_normal(placed[0][0].direction)])
         shape, zones = (
             shapely.transform(own, lambda points, f=frame: points @ f.T) for own in (deck.shape, deck.zones)
         )
         shapely.prepare(shape)
-        sides = (1, -1) if any(len(way.lanes) > 1 for way in ways) else (1,)
-        for side, form in product(
-            sides, sorted({form for way in ways for lane in way.lanes for form in _closest(lane)})
-        ):
-            loads, boxes, room = _abreast(ways, frame[1], side, form)
-            for members in map(list, groups(boxes, distance, np.eye(2)) if loads else ()):
+        for form in sorted({form for _, lane, _ in placed for form in _closest(lane)}):
+            loads, boxes, room = _wheels(placed, frame[1], form)
+            for members in map(list, groups(boxes, distance, np.eye(2))):
                 hull = shapely.GeometryCollection([boxes[i] for i in members]).convex_hull
                 moves = _moves(hull, room[members, 0].max(), room[members, 1].min(), shape, zones)
                 corners = shapely.get_coordinates(hull) + np.reshape(list(moves), (-1, 1, 2))
                 yield [loads[i] for i in members], list(shapely.polygons(corners @ frame))
+
+
+def _arrangements(layout: Layout) -> Iterator[Placed]:
+    """Parallel lanes packed against each kerb; and again with each vehicle as near as it gets to either neighbour."""
+    shared = [way for own in layout.groups for way in (layout.ways[i] for i in own) if len(own) + len(way.abreast) > 2]
+    for side in (1, -1) if shared else (1,):
+        parallel: dict[tuple, Placed] = {}
+        for way, lane, aside, _ in layout.present(abreast(layout, "", side)):
+            if lane.forms:
+                parallel.setdefault(tuple(way.direction.round(3)), []).append((way, lane, aside))
+        for placed in parallel.values():
+            yield placed
+            placed = sorted(placed, key=lambda own: own[0].point(0, own[2]) @ left_normal(own[0].direction))
+            ranges = np.array(
+                [
+                    (aside, lane.play) if any(way is own for own in shared) else (0, way.room + lane.play)
+                    for way, lane, aside in placed
+                ]
+            )
+            for lean in (1, -1) if len(placed) > 1 and ranges[:, 1].any() else ():
+                asides = ranges[:, 0] + lean * (-1) ** np.arange(len(placed)) * ranges[:, 1]
+                yield [(way, lane, aside) for (way, lane, _), aside in zip(placed, asides, strict=True)]
 
 
 def _closest(lane: Lane) -> list[int]:
@@ -42,17 +60,16 @@ def _closest(lane: Lane) -> list[int]:
     return [sets.index(own) for own in set(sets)]
 
 
-def _abreast(ways: list[Way], across: Array, side: int, form: int) -> tuple[list[int], list[Geometry], Array]:
-    """Every wheel, with the lanes packed against one kerb; and how far each can move to the right and to the left."""
+def _wheels(placed: Placed, across: Array, form: int) -> tuple[list[int], list[Geometry], Array]:
+    """Every wheel, and how far each can move to the right and to the left."""
     loads, boxes, room = [], [], []
-    for way in ways:
-        for place, lane in enumerate(way.lanes):
-            aside, (long, wide) = side * (way.room - place * lane.width), np.array(lane.contact) / 2
-            for load, ahead, left in lane.wheels(form * (form < len(lane.forms))):
-                y = way.middle @ across + aside + left
-                boxes.append(shapely.box(ahead - long, y - wide, ahead + long, y + wide))
-                loads.append(load)
-                room.append([-way.room - aside, way.room - aside])
+    for way, lane, aside in placed:
+        (long, wide), reach = np.array(lane.contact) / 2, way.room + lane.play
+        for load, ahead, left in lane.wheels(form if form in _closest(lane) else 0):
+            y = way.middle @ across + aside + left
+            boxes.append(shapely.box(ahead - long, y - wide, ahead + long, y + wide))
+            loads.append(load)
+            room.append([-reach - aside, reach - aside])
     return loads, boxes, np.array(room)
 
 

@@ -23,16 +23,42 @@ NOWHERE = Footprint(shapely.MultiPolygon(), 0.0)
 
 @dataclass(frozen=True)
 class Lane:
-    """A lane with at most one vehicle, which drives along its middle."""
+    """A lane with at most one vehicle."""
 
     name: str
     width: float
     pressure: int | None = None  # the number of its load; without one, the way's pressure acts here too
     loads: tuple[int, ...] = ()  # of the wheels
-    forms: tuple[Wheels, ...] = ()  # that the vehicle may take, such as with other spacings
+    forms: tuple[Wheels, ...] = ()  # that the vehicle may take, such as with other spacings, or off the middle
     contact: tuple[float, float] = (0.0, 0.0)  # m along and across
     turns: bool = False  # whether the vehicle may also face the other way
     clear: float | None = None  # m before and behind the axles, within which the lane's pressure does not act
+
+    @property
+    def is_empty(self) -> bool:
+        return self.pressure is None and not self.forms
+
+    @property
+    def breadth(self) -> float:
+        """Of the vehicle, over its tyres."""
+        return float(np.ptp([left for *_, left in self.wheels()])) + self.contact[1] if self.forms else 0.0
+
+    @property
+    def play(self) -> float:
+        """How far off the lane's middle its forms put the vehicle."""
+        return max(map(self.shift, range(len(self.forms))), default=0.0)
+
+    @property
+    def varies(self) -> bool:
+        """Whether its forms differ in their axles."""
+        return len({self.length(form) for form in range(len(self.forms))}) > 1
+
+    def shift(self, form: int) -> float:
+        return round(float(np.mean([left for *_, left in self.wheels(form)])), 6)
+
+    def length(self, form: int) -> float:
+        """From the first axle to the last."""
+        return float(np.ptp([ahead for _, ahead, _ in self.wheels(form)]))
 
     @property
     def options(self) -> list[tuple[int, bool]]:
@@ -58,6 +84,17 @@ class Way:
     width: float
     lanes: tuple[Lane, ...]
     pressure: int | None = None
+    share: float = 1.0  # of a lane's width, which no other lane may enter
+    gap: float | None = None  # in a queue, the least m from axle to axle. Its lanes are then the vehicles of one lane
+
+    @property
+    def abreast(self) -> tuple[Lane, ...]:
+        """The lanes that lie side by side."""
+        return self.lanes if self.gap is None else self.lanes[:1]
+
+    @property
+    def claim(self) -> float:
+        return self.share * self.lanes[0].width
 
     @property
     def room(self) -> float:
@@ -118,6 +155,7 @@ class Layout:
     ways: tuple[Way, ...]
     count: int  # of the loads
     spread: float  # m, by which a wheel's patch widens on each side
+    groups: tuple[tuple[int, ...], ...]  # of the ways whose lanes keep clear of one another. Each way is in one
 
     @property
     def direction(self) -> Array:
@@ -138,15 +176,6 @@ class Layout:
         for (way, lane), stand in zip(self.lanes, situation.stands, strict=True):
             if stand.aside is not None:
                 yield way, lane, stand.aside, stand
-
-    def abreast(self, case: str) -> Situation:
-        """The lanes packed against the left kerb, and every vehicle at mid-deck."""
-        stands = [
-            Stand(round(way.room - place * lane.width, 6), 0.0 if lane.forms else None)
-            for way in self.ways
-            for place, lane in enumerate(way.lanes)
-        ]
-        return Situation(case, tuple(stands))
 
     def empty(self, case: str) -> Situation:
         """No vehicle, and no pressure."""

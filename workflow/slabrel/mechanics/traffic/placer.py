@@ -3,10 +3,9 @@
 A surface is given by its values at the placer's `points`. A load does harm where the surface is positive.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
-from itertools import permutations
 
 import numpy as np
 import shapely
@@ -14,6 +13,8 @@ from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import parts
+from slabrel.mechanics.traffic import sharing
+from slabrel.mechanics.traffic.arranging import nose_to_tail, queued
 from slabrel.mechanics.traffic.lanes import Lane, Layout, Situation, Stand, Way
 from slabrel.mechanics.traffic.raster import Patches, Raster
 
@@ -29,17 +30,26 @@ class Placer:
     def __init__(self, layout: Layout, grade: tuple[float, float, float] = FINE) -> None:
         self.layout = layout
         self.cell = float(np.clip(np.sqrt(layout.shape.area / grade[0]), *grade[1:]))
-        self.bands = [_Band(layout, way, self.cell) for way in layout.ways]
+        slots: dict[int, Array] = {}
+        for group in layout.groups:
+            slots |= zip(group, sharing.slots([layout.ways[own] for own in group], 2 * self.cell), strict=True)
+        self.bands = [_Band(layout, way, self.cell, slots[number]) for number, way in enumerate(layout.ways)]
         self.points = np.vstack([band.raster.points for band in self.bands])
         self._within = cache(lambda panel: shapely.intersects_xy(panel, *self.points.T))
         self._ends = np.cumsum([len(band.raster.points) for band in self.bands])[:-1]
-        self.batch = max(int(NUMBERS / max(band.size for band in self.bands)), 1)  # surfaces worth passing at once
+        size = max(sum(self.bands[own].size for own in group) for group in layout.groups)
+        self.batch = max(int(NUMBERS / size), 1)  # surfaces worth passing at once
 
     def greatest(self, surfaces: Array, intensities: Array) -> tuple[Array, Array]:
         """The work of each unit load [surface, load], and the stands [surface, lane, 4] with NaN for None."""
-        works = np.zeros((len(surfaces), self.layout.count))
-        stands = [band.greatest(volumes, intensities, works) for band, volumes in self._volumes(surfaces)]
-        return works, np.concatenate(stands, axis=1)
+        works, stands = np.zeros((len(surfaces), self.layout.count)), dict[int, Array]()
+        every = list(self._volumes(surfaces))
+        for group in self.layout.groups:
+            bands = [self.bands[own] for own in group]
+            scores, placings = zip(*(self.bands[own].scored(every[own][1], intensities) for own in group), strict=True)
+            slots = sharing.arranged([band.way for band in bands], [band.asides for band in bands], scores)
+            stands |= {own: place(chosen, works) for own, place, chosen in zip(group, placings, slots, strict=True)}
+        return works, np.concatenate([stands[own] for own in sorted(stands)], axis=1)
 
     def worst(self, case: str, surface: Array, intensities: Array, panels: Sequence[Geometry]) -> Situation:
         """With the loaded area as a few polygons, most often whole panels."""
@@ -88,16 +98,13 @@ class Placer:
 class _Band:
     """One way, with the places that its lanes and vehicles may take."""
 
-    def __init__(self, layout: Layout, way: Way, cell: float) -> None:
+    def __init__(self, layout: Layout, way: Way, cell: float, asides: Array) -> None:
         self.way, self.spread, self.cell, self.width = way, layout.spread, cell, way.lanes[0].width
         sides = [
             abs(left) + lane.contact[1] / 2 + layout.spread for lane in way.lanes for *_, left in _every_wheel(lane)
         ]
         self.raster = Raster(layout.shape, way, way.room + max([self.width / 2, *sides]), cell)
-        # From each kerb, in steps that divide a lane, so that lanes can be packed against either.
-        steps = np.arange(0, 2 * way.room + 1e-9, self.width / np.ceil(self.width / (2 * cell)))
-        self.asides = np.unique(np.concatenate([steps - way.room, way.room - steps]).round(6))
-        self.strips = self.raster.strips(self.asides, self.width)
+        self.asides, self.strips = asides, self.raster.strips(asides, self.width)
         self.whole = self.raster.strips(np.zeros(1), way.width)[0]
 
     @cached_property
@@ -136,9 +143,12 @@ class _Band:
         """The work of each unit wheel: [wheel, surface, aside, offset, option]."""
         offsets, options = self.vehicles[_kind(lane)]
         works = np.zeros((len(options), len(lane.loads), len(volumes), len(self.asides), len(offsets)))
-        for option, wheels in enumerate(options):
-            for index, wheel in wheels.items():
-                works[option, index] = wheel.works(volumes)
+        tracks: dict[float, Array] = {}
+        for option, (wheels, own) in enumerate(zip(options, lane.options, strict=True)):
+            for (index, wheel), (*_, left) in zip(wheels.items(), lane.wheels(*own), strict=True):
+                if left not in tracks:
+                    tracks[left] = wheel.strips(volumes)
+                works[option, index] = wheel.works(tracks[left])
         return np.moveaxis(works, 0, -1)
 
     def _cleared(self, lane: Lane, volumes: Array) -> Array:
@@ -151,65 +161,71 @@ class _Band:
         loads = [load for load in (self.way.pressure, *(lane.pressure for lane in self.way.lanes)) if load is not None]
         return intensities[loads].max(initial=0) * self.whole[:, None] * self.raster.areas
 
-    def greatest(self, volumes: Array, intensities: Array, works: Array) -> Array:
-        """Adds to `works`, and returns the stands."""
+    def scored(self, volumes: Array, intensities: Array) -> tuple[Array, Callable[[Array, Array], Array]]:
+        """The most work of each lane, [lane, surface, aside]; and a function that puts the lanes in chosen slots.
+
+        That function adds to the works, and returns the stands.
+        """
         way, every = self.way, np.arange(len(volumes))
         adverse = np.maximum(volumes, 0).sum(axis=2)
         in_lane, elsewhere = adverse @ self.strips.T, 0.0 if way.pressure is None else intensities[way.pressure]
         kinds = {_kind(lane): lane for lane in way.lanes if lane.forms}
         rolled, cleared = {kind: self._rolled(lane, volumes) for kind, lane in kinds.items()}, {}
-        scores, places = np.zeros((len(way.lanes), *in_lane.shape)), {}
-        for index, lane in enumerate(way.lanes):
+        scores, totals = np.zeros((len(way.abreast), *in_lane.shape)), {}
+        for index, lane in enumerate(way.abreast):
             if lane.forms:
-                totals = np.einsum("w,w...->...", intensities[list(lane.loads)], rolled[_kind(lane)])
+                totals[index] = np.einsum("w,w...->...", intensities[list(lane.loads)], rolled[_kind(lane)])
                 if lane.pressure is not None and lane.clear is not None:
                     cleared[index] = self._cleared(lane, volumes)
-                    totals -= intensities[lane.pressure] * cleared[index]
-                totals = totals.reshape(*in_lane.shape, -1)
-                best = totals.argmax(axis=2)
-                scores[index] = np.take_along_axis(totals, best[..., None], axis=2)[..., 0].clip(0)
-                places[index] = np.where(scores[index] > 0, best, -1)
+                    totals[index] -= intensities[lane.pressure] * cleared[index]
+                scores[index] = self._in_file(lane, totals[index]).max(axis=2).clip(0)
             if lane.pressure is not None:
                 scores[index] += (intensities[lane.pressure] - elsewhere) * in_lane
 
-        stands, rest = np.full((len(volumes), len(way.lanes), 4), np.nan), adverse @ self.whole
-        for index, (lane, slot) in enumerate(zip(way.lanes, self._arranged(scores), strict=True)):
-            there, driving = slot >= 0, np.zeros(len(slot), dtype=bool)
-            if lane.forms:
-                driving = there & (places[index][every, slot] >= 0)
-                offset, option = np.divmod(places[index][every, slot], len(lane.options))
-                works[:, lane.loads] = rolled[_kind(lane)][:, every, slot, offset, option].T * driving[:, None]
-                form, turned = np.array(lane.options)[option].T
-                along = self.vehicles[_kind(lane)][0][offset]
-                stands[driving, index, 1:] = np.column_stack([along, turned, form])[driving]
-            if lane.pressure is not None:
-                works[:, lane.pressure] = in_lane[every, slot] * there
-                if index in cleared:
-                    works[:, lane.pressure] -= cleared[index][every, slot, offset, option] * driving
-                rest = rest - works[:, lane.pressure]
-            needed = there & (driving | (lane.pressure is not None) | (way.room == 0))
-            stands[needed, index, 0] = self.asides[slot[needed]]
-        if way.pressure is not None:
-            works[:, way.pressure] = rest
-        return stands
+        def place(slots: Array, works: Array) -> Array:
+            stands, rest = np.full((len(volumes), len(way.lanes), 4), np.nan), adverse @ self.whole
+            for index, (lane, slot) in enumerate(zip(way.abreast, slots, strict=True)):
+                there, driving = slot >= 0, np.zeros(len(slot), dtype=bool)
+                if lane.forms:
+                    option, offsets = self._positions(lane, totals[index][every, slot])
+                    form, turned = np.array(lane.options)[option].T
+                    for number, offset in reversed(list(enumerate(offsets, index))):
+                        driving, own = there & (offset >= 0), rolled[_kind(lane)][:, every, slot, offset, option]
+                        works[:, way.lanes[number].loads] = own.T * driving[:, None]
+                        along = self.vehicles[_kind(lane)][0][offset]
+                        stands[driving, number] = np.column_stack([self.asides[slot], along, turned, form])[driving]
+                if lane.pressure is not None:
+                    works[:, lane.pressure] = in_lane[every, slot] * there
+                    if index in cleared:
+                        works[:, lane.pressure] -= cleared[index][every, slot, offset, option] * driving
+                    rest = rest - works[:, lane.pressure]
+                needed = there & ((lane.pressure is not None) | (way.room == 0))
+                stands[needed, index, 0] = self.asides[slot[needed]]
+            if way.pressure is not None:
+                works[:, way.pressure] = rest
+            return stands
 
-    def _arranged(self, scores: Array) -> Array:
-        """From [lane, surface, aside] to [lane, surface]: the best slots that do not overlap, or -1 for no lane."""
-        lanes, count, size = scores.shape
-        clear = np.searchsorted(self.asides, self.asides - self.width + 1e-5) - 1  # the last slot to the right
-        best, slots = np.full(count, -np.inf), np.full((lanes, count), -1)
-        for order in (order for used in range(lanes, 0, -1) for order in permutations(range(lanes), used)):
-            totals = [scores[order[0]]]
-            for lane in order[1:]:
-                before = np.maximum.accumulate(totals[-1], axis=1)[:, clear]
-                totals.append(np.where(clear >= 0, scores[lane] + before, -np.inf))
-            better = totals[-1].max(axis=1) > best + 1e-9 * np.abs(scores).max(axis=(0, 2))
-            best[better], slots[:, better] = totals[-1].max(axis=1)[better], -1
-            last = np.full(better.sum(), size)
-            for lane, total in zip(order[::-1], totals[::-1], strict=True):
-                slots[lane, better] = np.where(np.arange(size) <= last[:, None], total[better], -np.inf).argmax(axis=1)
-                last = clear[slots[lane, better]]
-        return slots
+        return scores, place
+
+    def _behind(self, lane: Lane, option: int) -> Array:
+        """For each offset, the number of offsets that the next vehicle of a queue may take."""
+        offsets, pitch = self.vehicles[_kind(lane)][0], lane.length(lane.options[option][0]) + (self.way.gap or 0)
+        return np.searchsorted(offsets, offsets - pitch + self.cell / 4)
+
+    def _in_file(self, lane: Lane, totals: Array) -> Array:
+        """From [..., offset, option] to [..., option]: the most work of the lane's vehicle, or of its queue."""
+        if self.way.gap is None:
+            return totals.max(axis=-2)
+        count, options = len(self.way.lanes), range(len(lane.options))
+        return np.stack([nose_to_tail(totals[..., o], self._behind(lane, o), count)[-1].max(-1) for o in options], -1)
+
+    def _positions(self, lane: Lane, totals: Array) -> tuple[Array, Array]:
+        """From [surface, offset, option]: the worst option, and the offsets [vehicle, surface], or -1 for none."""
+        option = self._in_file(lane, totals).argmax(axis=1)
+        offsets = np.empty((1 if self.way.gap is None else len(self.way.lanes), len(totals)), dtype=int)
+        for own in np.unique(option):
+            offsets[:, option == own] = queued(totals[option == own, :, own], self._behind(lane, own), len(offsets))
+        return option, offsets
 
     def parked(self, whole: Array, pressed: Array, stands: Sequence[Stand], works: Array) -> None:
         """Adds to `works`. `pressed` is the surface where pressure acts."""
@@ -221,7 +237,7 @@ class _Band:
                 rest -= works[lane.pressure]
             if aside is not None and offset is not None:
                 for index, wheel in self._wheels(lane, np.array([aside]), np.array([offset]), form, turned).items():
-                    works[lane.loads[index]] = wheel.works(whole[None]).item()
+                    works[lane.loads[index]] = wheel.works(wheel.strips(whole[None])).item()
         if self.way.pressure is not None:
             works[self.way.pressure] = rest
 

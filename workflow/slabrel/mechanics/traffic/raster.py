@@ -19,10 +19,13 @@ class Patches(NamedTuple):
     along: sparse.csr_array
     scale: Array
 
-    def works(self, volumes: Array) -> Array:
-        """Of a unit load, from [surface, row, column] to [surface, aside, offset]."""
-        strips = self.across @ volumes
-        return (strips.reshape(-1, strips.shape[2]) @ self.along).reshape(len(volumes), *self.scale.shape) * self.scale
+    def strips(self, volumes: Array) -> Array:
+        """From [surface, row, column] to [column, surface and aside]. Wheels in one track share it."""
+        return (self.across @ volumes).reshape(-1, volumes.shape[2]).T.copy()
+
+    def works(self, strips: Array) -> Array:
+        """Of a unit load: [surface, aside, offset]."""
+        return (self.along @ strips).T.reshape(-1, *self.scale.shape) * self.scale
 
 
 class Raster:
@@ -53,11 +56,11 @@ class Raster:
     def patches(self, asides: Array, offsets: Array, contact: tuple[float, float], spread: float) -> Patches:
         """The share of the contact patch on the deck, times the mean deflection where it arrives."""
         across = self.strips(asides, contact[1] + 2 * spread)
-        along = sparse.csr_array(self.lengths(offsets, contact[0] + 2 * spread).T)
+        along = sparse.csr_array(self.lengths(offsets, contact[0] + 2 * spread))
         sides = asides - contact[1] / 2, asides + contact[1] / 2
         behind = self._area_behind(*sides, np.append(offsets + contact[0] / 2, offsets - contact[0] / 2))
         front, back = behind[:, : len(offsets)], behind[:, len(offsets) :]
-        share, area = (front - back) / (contact[0] * contact[1]), across @ self.areas @ along
+        share, area = (front - back) / (contact[0] * contact[1]), (along @ (across @ self.areas).T).T
         scale = np.divide(share, area, out=np.zeros_like(area), where=np.minimum(share, area) > 1e-7)
         return Patches(across, along, scale)
 

@@ -8,6 +8,7 @@ import shapely
 from shapely import Geometry, LineString
 
 from slabrel.arrays import Array
+from slabrel.findings import Finding, Kind
 from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.panels import panels
 from slabrel.mechanics.traffic.lanes import NOWHERE, Lane, Layout, Way, Wheels, beside
@@ -15,6 +16,7 @@ from slabrel.mechanics.traffic.placer import Placer
 from slabrel.model.geometry.layers import DrawnLayer
 from slabrel.model.geometry.plan import SMALLEST, Plan
 from slabrel.model.loads.actions import Action
+from slabrel.model.loads.carriageways import laid_out, play_of
 from slabrel.model.variables.joint import Values
 from slabrel.model.variables.plausible import checked
 from slabrel.study import loads as given
@@ -28,6 +30,9 @@ LM1_AXLES, LM1_PRESSURES = (300.0, 200.0, 100.0), (9.0, 2.5)
 TANDEM = given.Vehicle(axles=[given.Axle(at=at, load=1) for at in (0, 1.2)], track=2, wheel=(0.4, 0.4), code=True)
 SPACING, SPACINGS = 0.5, 10  # the step in m in which a spacing varies, and the most steps
 
+SCALE = "_on_the_vehicle"  # the constant on every load of a vehicle whose weight is asked
+FACTOR = 2.5  # a variable with a lesser mean may be a factor on a load, and one with a greater mean is its size
+
 Factors = tuple[Expression, ...]
 
 
@@ -38,6 +43,9 @@ class Road:
     layout: Layout
     actions: tuple[Action, ...]  # of the layout's loads, not yet placed
     deck: Deck  # without loads
+    traffic: given.Traffic  # with a line in place of each layer of the drawing, so that each way is one of its items
+    held: tuple[float, ...]  # m by which each way's vehicle could leave its line, where the study leaves that open
+    findings: tuple[Finding, ...]
 
     @cached_property
     def panels(self) -> list[Geometry]:
@@ -54,16 +62,45 @@ def build_road(plan: Plan, deck: Deck, case: str, means: Values) -> Road | None:
     if (traffic := loads.traffic_of(case)) is None:
         return None
     key = ("loads", "traffic") if traffic is loads.traffic else ("loads", "cases", case, "traffic")
-    reader, lanes = _Reader(plan, key, means, traffic), enumerate(traffic.lanes or [])
-    lines = [(index, lane, line) for index, lane in lanes for line in reader.lines(("lanes", index), lane)]
-    if len(lines) > 12:
+    reader, listed = _Reader(plan, key, means, traffic), enumerate(traffic.lanes or [])
+    lines = [(index, lane, line) for index, lane in listed for line in reader.lines(("lanes", index), lane)]
+    if len(lines) > max(len(traffic.lanes or ()), 12):
         raise plan.study.error((*key, "lanes"), f"the layers hold {len(lines)} lanes; keep at most 12")
+    lanes = [lane.model_copy(update=_on(plan, line)) for _, lane, line in lines]
     ways = [reader.lane(number, *own) for number, own in enumerate(lines, 1)]
-    ways += [reader.load_model_1(traffic.load_model_1)] if traffic.load_model_1 else []
+    vehicles = [plan.study.vehicles.get(lane.vehicle or "") for lane in lanes]
+    wandering = list(map(_wanders, lanes, vehicles))
+    if model := traffic.load_model_1:
+        ways.append(reader.load_model_1(model))
+        model = model.model_copy(update=_on(plan, reader.lines(("load_model_1",), model)[0]))
+        wandering.append(False)
     # Offsets count one way for all lanes, so that the vehicles can be moved together.
     ways = [way if way.direction @ ways[0].direction >= 0 else _reversed(way) for way in ways]
-    layout = Layout(plan.shape, tuple(ways), len(reader.actions), traffic.spread / 1000)
-    return Road(layout, tuple(reader.actions), deck)
+    held = tuple(play_of(plan.shape, way) if own is None else 0.0 for way, own in zip(ways, wandering, strict=True))
+    laid, groups, notes = laid_out(ways, list(map(bool, wandering)))
+    findings = tuple(dict.fromkeys([*reader.findings, *map(Finding.of, notes)]))
+    plan.warnings.extend(map(str, findings))
+    layout = Layout(plan.shape, laid, len(reader.actions), traffic.spread / 1000, groups)
+    resolved = traffic.model_copy(update={"lanes": lanes, "load_model_1": model})
+    return Road(layout, tuple(reader.actions), deck, resolved, held, findings)
+
+
+def _on(plan: Plan, line: Array) -> dict[str, object]:
+    return {"line": list(map(tuple, (plan.origin + line).tolist())), "layer": None}
+
+
+def _wanders(lane: given.Lane, vehicle: given.Vehicle | None) -> bool | None:
+    """None where the study leaves it open. A code centres a vehicle on its own lane load, as rails do a train."""
+    if vehicle is None or lane.wander is not None:
+        return bool(vehicle and lane.wander)
+    if vehicle.rail or (vehicle.code and vehicle.lane_load is not None):
+        return False
+    return True if lane.within or isinstance(lane, given.WeighedLane) else None
+
+
+def notional_lanes(width: float) -> tuple[int, float]:
+    """Their number and width on a carriageway, by EN 1991-2, Table 4.1."""
+    return (2, width / 2) if 5.4 <= width < 6 else (int(width / 3 + 1e-9), 3.0)
 
 
 def _spacings(axles: list[given.Axle]) -> list[list[float]]:
@@ -89,21 +126,39 @@ class _Reader:
     means: Values
     traffic: given.Traffic
     actions: list[Action] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def value(self, source: float | str, *key: str | int) -> Factors:
         return (checked(self.plan.study, (*self.key, *key), source, self.means, None),)
 
-    def load(self, name: str, factors: Factors, unit: str, vehicle: given.Vehicle | None) -> int:
-        """Returns its number. A code rating takes a code's load model without the factors that were random."""
-        static, dynamic = (
-            self.value(getattr(self.traffic, key), key)[0] for key in ("static_factor", "dynamic_factor")
-        )
-        kept = (static, dynamic, *factors)
-        if vehicle and vehicle.code and (random := self.plan.study.fixed):
-            kept = tuple(
-                own if index == 1 and vehicle.static else own.without(random) for index, own in enumerate(kept)
-            )
-        self.actions.append(Action(name, True, kept, unit, NOWHERE))
+    def shared(self, code: given.Vehicle | None = None, item: given.Lane | None = None) -> Factors:
+        """The static and the dynamic factor. A weighed vehicle has its own. A code's static model keeps the latter."""
+        static, dynamic = self.traffic.static_factor, self.traffic.dynamic
+        if isinstance(item, given.WeighedLane):
+            static, dynamic = item.overload, item.dynamic_factor
+        impact = self.value(dynamic, "dynamic_factor")
+        return self.bare(self.value(static, "static_factor"), code) + self.bare(impact, code, keep_if_static=True)
+
+    def bare(self, factors: Factors, vehicle: given.Vehicle | None, keep_if_static: bool = False) -> Factors:
+        """A code rating takes a code's load model without the factors that were random."""
+        random = self.plan.study.fixed
+        if not (random and vehicle and vehicle.code) or (keep_if_static and vehicle.static):
+            return factors
+        return tuple(own.without(random) for own in factors)
+
+    def size(self, load: Expression, vehicle: given.Vehicle) -> Expression:
+        """The same for one of its own loads. A variable that is the load itself keeps its characteristic value."""
+
+        def is_factor(whole: Expression, left: Expression) -> bool:
+            return bool(abs(whole(self.means)) <= FACTOR * abs(left(self.means)))
+
+        random = self.plan.study.fixed if vehicle.code else None
+        left = load.without({name: own for name, own in (random or {}).items() if is_factor(parse(name), own)})
+        return left if is_factor(load, left) else load
+
+    def load(self, name: str, factors: Factors, unit: str) -> int:
+        """Returns its number."""
+        self.actions.append(Action(name, True, factors, unit, NOWHERE))
         return len(self.actions) - 1
 
     def driven(self, lane: Lane, vehicle: given.Vehicle, forces: list[Factors]) -> Lane:
@@ -113,7 +168,7 @@ class _Reader:
             for number, left in enumerate(sides, 1):
                 wheel = f"wheel {number}" if len(sides) > 2 else f"{'left' if left > 0 else 'right'} wheel"
                 name = f"{lane.name}, axle {count}" + f", {wheel}" * (len(sides) > 1)
-                loads.append(self.load(name, (*force, parse(1 / len(sides))), "kN", vehicle))
+                loads.append(self.load(name, (*force, parse(1 / len(sides))), "kN"))
         for first, axles in ((0, vehicle.axles), (len(vehicle.axles), vehicle.otherwise)):
             for aheads in _spacings(axles) if axles else ():
                 places = dict(enumerate(aheads, first))
@@ -148,28 +203,32 @@ class _Reader:
         lane = Lane(f"{'path' if self.traffic.load_model_1 else 'lane'} {number}", item.width)
         factor = self.value(item.factor, *key, "factor")
         if item.pressure is not None:
-            pressure = factor + self.value(item.pressure, *key, "pressure")
-            lane = replace(lane, pressure=self.load(lane.name, pressure, "kN/m2", None))
+            pressure = self.shared() + factor + self.value(item.pressure, *key, "pressure")
+            lane = replace(lane, pressure=self.load(lane.name, pressure, "kN/m2"))
         elif item.vehicle is None:
             raise study.error((*self.key, *key), "give the lane a vehicle, a pressure, or both")
         if (item.within or item.width) < item.width:
             raise study.error(
                 (*self.key, *key, "within"), "this is less than the lane's own width; give the kerbs' distance"
             )
-        if item.vehicle is not None:
-            lane = self.with_vehicle(lane, key, item.vehicle, factor)
         way = self.way(key, line, item.within or item.width, [lane])
         if item.vehicle is not None:
+            way = replace(way, lanes=(self.with_vehicle(lane, key, item, factor),))
+            if isinstance(item, given.WeighedLane) and item.gap is not None:
+                length = np.ptp(shapely.get_coordinates(way.band(0, way.width) & self.plan.shape) @ way.direction)
+                count = int((length + way.lanes[0].length(0)) / (item.gap + way.lanes[0].length(0)))
+                followers = tuple(self.with_vehicle(lane, key, item, factor) for _ in range(count))
+                way = replace(way, lanes=way.lanes + followers, gap=item.gap)
             vehicle = study.vehicles[item.vehicle]
             if (share := beside(self.plan.shape, way, vehicle.sides, vehicle.wheel[1])) > 0.02:
                 self.plan.warnings.append(
-                    f"{share:.0%} of the weight of {item.vehicle.strip()} in {lane.name} is beside the deck, and is "
+                    f"{share:.0%} of the weight of {item.vehicle} in {lane.name} is beside the deck, and is "
                     "left out. Move the lane, unless the slab is meant as a strip of a wider one."
                 )
         return way
 
-    def with_vehicle(self, lane: Lane, key: Key, name: str, factor: Factors) -> Lane:
-        study = self.plan.study
+    def with_vehicle(self, lane: Lane, key: Key, item: given.Lane, factor: Factors) -> Lane:
+        study, name = self.plan.study, str(item.vehicle)
         if name not in study.vehicles:
             remedy = suggestion(name, [*study.vehicles, *shipped()[0]])
             raise study.error((*self.key, *key, "vehicle"), f"there is no such entry in vehicles; {remedy}")
@@ -180,33 +239,52 @@ class _Reader:
         def own(source: float | str, *inner: str | int) -> Expression:
             return checked(study, (*place, *inner), source, self.means, None)
 
+        weighed, design = item if isinstance(item, given.WeighedLane) else None, study.design
+        factors = self.shared(vehicle, item) + self.bare(factor, vehicle) + (parse(SCALE),) * bool(weighed)
+        if design and design.rail and (vehicle.rail or (weighed and weighed.rail)):
+            factors += (parse(design.rail / design.variable),)
         if vehicle.lane_load is not None:
             if lane.pressure is not None:
                 raise study.error((*self.key, *key, "pressure"), f"{name} brings its own lane load; remove this")
-            pressure = *factor, own(vehicle.lane_load, "lane_load"), parse(1 / lane.width)
-            lane = replace(lane, pressure=self.load(lane.name, pressure, "kN/m2", vehicle))
+            pressure = *factors, self.size(own(vehicle.lane_load, "lane_load"), vehicle), parse(1 / lane.width)
+            lane = replace(lane, pressure=self.load(lane.name, pressure, "kN/m2"))
+        impact = own(vehicle.impact, "impact")
         forces: list[Factors] = [
-            (*factor, own(vehicle.impact, "impact"), own(axle.load, group, index, "load"))
+            (*factors, impact, self.size(own(axle.load, group, index, "load"), vehicle))
             for group in ("axles", "otherwise")
             for index, axle in enumerate(getattr(vehicle, group) or ())
         ]
-        if vehicle.static and self.traffic.dynamic_factor == self.traffic.static_factor == 1.0 == factor[0].steps[0]:
-            self.plan.warnings.append(f"{name.strip()} includes no dynamic effects, and has no dynamic_factor.")
+        self.check_dynamic(name, impact, self.shared(None, item)[1])
+        if not (weighed or vehicle.is_dynamic or self.traffic.dynamic_factor is not None):
+            mean = float(factor[0](self.means))
+            kind = Kind.NOT_DYNAMIC if vehicle.static and mean <= 1 else Kind.PERHAPS_NOT_DYNAMIC
+            self.findings.append(kind(name=name, lane=f", but only its lane's factor of {mean:.3g}" * (mean > 1)))
         return self.driven(lane, vehicle, forces)
+
+    def check_dynamic(self, name: str, *factors: Expression) -> None:
+        if (least := min(float(own(self.means)) for own in factors)) < 1 - 1e-6:
+            self.findings.append(Kind.DYNAMIC_BELOW_ONE(name=name, factor=least))
 
     def load_model_1(self, model: given.LoadModel1) -> Way:
         """Lanes beyond the third carry what the remaining area does, so they need no place of their own."""
-        key, alphas = ("load_model_1",), model.alpha_pressure
-        count, width = (2, model.width / 2) if 5.4 <= model.width < 6 else (int(model.width / 3 + 1e-9), 3.0)
+        key, (count, width) = ("load_model_1",), notional_lanes(model.width)
+
+        def adjusted(load: float, alphas: str, rank: int) -> Factors:
+            alpha = self.value(getattr(model, alphas)[rank], *key, alphas, rank)
+            return *self.shared(TANDEM), parse(load), *self.bare(alpha, TANDEM)
+
         first, others = (
-            self.load(name, (parse(pressure), *self.value(alphas[i], *key, "alpha_pressure", i)), "kN/m2", TANDEM)
-            for i, (name, pressure) in enumerate(zip(("lane 1", "rest of the carriageway"), LM1_PRESSURES, strict=True))
+            self.load(name, adjusted(LM1_PRESSURES[rank], "alpha_pressure", rank), "kN/m2")
+            for rank, name in enumerate(("lane 1", "rest of the carriageway"))
         )
         lanes = []
         for rank, axle in enumerate(LM1_AXLES[:count]):
-            load = parse(axle), *self.value(model.alpha_axles[rank], *key, "alpha_axles", rank)
-            lane = Lane(f"lane {rank + 1}", width, None if rank else first)
-            lanes.append(self.driven(lane, TANDEM, [load, load]))
+            lane = Lane(f"lane {rank + 1}", width)
+            if rank or (model.alpha_axles[0], model.alpha_pressure[0]) != (0, 0):  # or else lane 1 needs no room
+                lane = replace(lane, pressure=None if rank else first)
+                lane = self.driven(lane, TANDEM, [adjusted(axle, "alpha_axles", rank)] * 2)
+            lanes.append(lane)
+        self.check_dynamic("Load Model 1", self.shared()[1])
         line, *more = self.lines(key, model)
         if more:
             message = f"layer {model.layer} has {len(more) + 1} lines; keep only the carriageway's centre line on it"

@@ -11,7 +11,7 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.model.variables.measurements import Update, measured, update
 from slabrel.model.variables.random_fields import FieldOnDeck
-from slabrel.probability.distributions import Marginal, Truncated, marginal
+from slabrel.probability.distributions import Greatest, Marginal, Truncated, marginal
 from slabrel.probability.form import LimitState
 from slabrel.probability.joint import Joint, copula_correlation, nataf
 from slabrel.probability.parameters import mean_and_sd
@@ -173,6 +173,9 @@ def build_variables(study: Study) -> Variables:
             constants[name] = constant_at(study, key, definition, constants)
         else:
             derived[name] = parse(definition)
+    for name, count in study.repeated.items():
+        if name in random:
+            random[name], _ = Greatest(random[name], count), parameters.pop(name, None)
     random = {name: random[name] for name in study.variables if name in random}
     pearson = {(a, b): rho for a, b, rho in study.correlation}
     variables = Variables(constants, random, derived, _copula(study, random), pearson, parameters, tuple(updates))

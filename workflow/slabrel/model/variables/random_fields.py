@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy import special
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Deck, Edge
 from slabrel.model.variables.measurements import table_at, unit_warnings
-from slabrel.probability.distributions import Marginal, normal_quantile
+from slabrel.probability.distributions import Marginal, gauss_hermite, normal_quantile
 from slabrel.probability.joint import Joint
 from slabrel.probability.karhunen_loeve import Expansion, Kriging
 from slabrel.study.schema import MAX_TERMS, RandomField, Study
@@ -57,6 +58,31 @@ class FieldOnDeck:
         return (self.basis @ alpha) ** 2 / (self.expansion.kriging.variance(self.centres) + self.noise + 1e-6)
 
 
+@dataclass(frozen=True)
+class CharacteristicField(FieldOnDeck):
+    """In a code rating. It is certain, and its one term does nothing."""
+
+    fractile: float | None  # None for the mean
+
+    @cached_property
+    def basis(self) -> Array:
+        return np.zeros((len(self.centres), 1))
+
+    @cached_property
+    def at_mean(self) -> Array:
+        return np.zeros(1)
+
+    @cached_property
+    def _values(self) -> Array:
+        z, weights = gauss_hermite(24) if self.fractile is None else (special.ndtri([self.fractile]), np.ones(1))
+        kriging = self.expansion.kriging
+        z = kriging.mean(self.centres)[:, None] + np.sqrt(kriging.variance(self.centres))[:, None] * z
+        return self.marginal.from_normal(z.ravel()).reshape(z.shape) @ weights
+
+    def __call__(self, terms: Array) -> Array:
+        return self._values[:, None] + 0 * terms
+
+
 def standardised(marginal: Marginal, values: Array) -> Array:
     with np.errstate(all="ignore"):
         below, above = np.array([marginal.log_tails(value) for value in values], dtype=float).reshape(-1, 2).T
@@ -83,13 +109,14 @@ def field_on_deck(study: Study, name: str, marginal: Marginal, deck: Deck, centr
         if len(_expansions) > 8:
             _expansions.clear()
         _expansions[content] = Expansion.of(kriging, grid, given.variance, given.terms, MAX_TERMS)
-    if (kept := _expansions[content].kept) < 0.9:
+    if (kept := _expansions[content].kept) < 0.9 and not study.design:
         warnings.append(f"The field {name} keeps only {kept:.0%} of its variance, so beta is too high; add terms.")
     if given.length < 1.2 * np.sqrt(deck.shape.area / len(centres)) and given.rho0 < 1:
         warnings.append(f"The field {name} varies within a triangle, where it is taken as constant; lower mesh_size.")
     if given.mirrored:
         warnings.append(f"The field {name} is mirrored in each symmetry edge, and lopsided mechanisms are not seen.")
-    return FieldOnDeck(name, marginal, _expansions[content], centres, noise, tuple(warnings))
+    parts = name, marginal, _expansions[content], centres, noise, tuple(warnings)
+    return CharacteristicField(*parts, study.fractiles[name]) if study.design else FieldOnDeck(*parts)
 
 
 def _conditioned(

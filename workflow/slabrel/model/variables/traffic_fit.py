@@ -33,6 +33,14 @@ def with_measured(study: Study, fit: xr.Dataset) -> Study:
     return study.model_copy(update={"variables": study.variables | added | {name: f"{level} + {scale} * {name}_peak"}})
 
 
+def is_measured(study: Study) -> bool:
+    """Whether `with_measured` has been applied."""
+    return any(
+        f"{item.variable}_peak" in study.variables and isinstance(study.variables[item.variable], str)
+        for item in study.evidence.traffic
+    )
+
+
 def as_given(study: Study) -> Study:
     """Without what `with_measured` has put in."""
     variables = dict(study.variables)

@@ -1,6 +1,7 @@
 """Traffic on the deck: the positions tried, and each governing mode with its lanes, wheels and loaded area."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import shapely
@@ -8,16 +9,26 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from slabrel.analyses.pictures import SAME_PLACE, picture_grid
+from slabrel.analyses.statement import plan_of
 from slabrel.failure.bending.situations import decoded, describe
-from slabrel.mechanics.deck import parts, segments
+from slabrel.mechanics.deck import Deck, segments
 from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.building import build_slab
 from slabrel.model.slab import SlabModel
-from slabrel.output.figures.canvas import Drawing, Drawings, chart
+from slabrel.output.figures.canvas import RED, Drawing, Drawings, chart
 from slabrel.output.figures.deck import add_legend, draw_area, draw_lines, plan_view
 from slabrel.output.values import Results, rows
 from slabrel.study.analysis import COLLAPSE
 from slabrel.study.schema import Study
+
+WHEEL = {"edgecolor": "black", "linewidth": 0.7, "zorder": 7}
+LOOKS: dict[str, dict[str, Any]] = {
+    "range": {"facecolor": "#fbe6c2", "linewidth": 0, "zorder": 1, "label": "Where the vehicle may drive"},
+    "pressure": {"fill": False, "hatch": "..", "edgecolor": "#333333", "linewidth": 0, "alpha": 0.55, "zorder": 3}
+    | {"label": "Lane pressure"},
+    "wheels": WHEEL | {"facecolor": "#F0E442", "label": "Wheel"},
+    "weighed": WHEEL | {"facecolor": RED, "label": "Wheel of the weighed vehicle"},
+}
 
 
 def traffic(study: Study, results: Results) -> Drawings:
@@ -75,7 +86,7 @@ def mode(slab: SlabModel, picture: xr.Dataset, when: str, name: str) -> Drawing:
     label = "Deflection, down positive" if limit_state == COLLAPSE else "Influence, adverse positive"
     figure.colorbar(shades, ax=axes, label=label, ticks=[-1, 0, 1], shrink=0.8)
     if slab.road:
-        draw_traffic(axes, slab)
+        draw_traffic(axes, deck, plan_of(slab))
     add_legend(figure, axes)
     beta = f"beta = {float(picture['picture_beta']):.2f} by FORM"
     if limit_state == COLLAPSE:
@@ -86,24 +97,14 @@ def mode(slab: SlabModel, picture: xr.Dataset, when: str, name: str) -> Drawing:
     return Drawing(name, f"{what}. Worst traffic: {describe(slab)}.", figure)
 
 
-def draw_traffic(axes: Axes, slab: SlabModel) -> None:
-    assert slab.road
-    deck, layout = slab.deck, slab.road.layout
-    footprints = deck.footprints[-layout.count :]
-    wheels = [load for _, lane in layout.lanes for load in lane.loads]
-    pressed = shapely.union_all([own.shape for load, own in enumerate(footprints) if load not in wheels])
-    if not pressed.is_empty:
-        look = {"fill": False, "hatch": "..", "edgecolor": "#333333", "linewidth": 0, "alpha": 0.55}
-        draw_area(axes, deck, pressed, zorder=3, label="Lane pressure", **look)
-    for way, lane, aside, stand in layout.present(slab.situation):
-        band = parts(way.band(aside, lane.width) & deck.shape, 2)
-        draw_lines(axes, segments(band) + deck.origin, color="#222222", linewidth=0.7, ls="--", zorder=4, label="Lane")
-        along = (shapely.get_coordinates(band) - way.middle) @ way.direction
-        share = 0.88 if (stand.offset or 0) < 0 else 0.12
-        x, y = deck.origin + way.point(along.min() + share * np.ptp(along), aside)
+def draw_traffic(axes: Axes, deck: Deck, plan: Mapping[str, Any]) -> None:
+    """`plan` is as `plan_of` gives it."""
+    for key, look in LOOKS.items():
+        if plan[key] and not (shape := shapely.from_wkt(plan[key])).is_empty:
+            draw_area(axes, deck, shape, **look)
+    for name, band, place in plan["lanes"]:
+        ends = segments(shapely.from_wkt(band)) + deck.origin
+        draw_lines(axes, ends, color="#222222", linewidth=0.7, ls="--", zorder=4, label="Lane")
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-        axes.text(x, y, lane.name, ha="center", va="center", fontsize=7, bbox=box, zorder=8)
-    for load in wheels:
-        if not footprints[load].shape.is_empty:
-            look = {"facecolor": "#F0E442", "edgecolor": "black", "linewidth": 0.7}
-            draw_area(axes, deck, footprints[load].shape, zorder=7, label="Wheel", **look)
+        x, y = deck.origin + place
+        axes.text(x, y, name, ha="center", va="center", fontsize=7, bbox=box, zorder=8)

@@ -1,6 +1,6 @@
 """The sections of a report on what the bridge may carry: the ladder, the code rating, weights and measured traffic."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
@@ -11,29 +11,36 @@ from slabrel.output.values import Results
 from slabrel.study.schema import Study
 
 BASES = {"by_code": "code rating", "by_target": "target beta"}
+SITUATION = columns("Item | As assessed")
 
 
 def carrying(study: Study, results: Results, summary: Mapping[str, Any]) -> Iterator[Section]:
     if "code" in results:
-        yield _code(study, results["code"], summary)
+        yield _code(results["code"], summary)
     if "weights" in summary:
-        rows = [
-            [item["case"], item["vehicle"], item["weight"], basis, *item[key].values()]
-            for item in summary["weights"]
-            for key, basis in BASES.items()
-            if key in item
-        ]
-        header = columns(
-            "Case | Vehicle | As given, t=.1f | By | Factor=.3f | Gross, t=.2f | Axle, t=.2f | Governed by"
-        )
-        text = "The vehicle's axles grow together, and all else in its load case stays as given. Weights are static."
-        yield Section("Permitted weights", [text], [Table("weights", "Gross weight and heaviest axle", header, rows)])
+        yield _weights(summary["weights"])
     if "measured" in results:
         yield _measured(study, results["measured"])
 
 
-def _code(study: Study, result: xr.Dataset, summary: Mapping[str, Any]) -> Section:
-    assert study.analysis.partial_factors
+def _weights(items: Sequence[Mapping[str, Any]]) -> Section:
+    rows = [
+        [item["case"], item["vehicle"], item["weight"], basis, *item[key].values()]
+        for item in items
+        for key, basis in BASES.items()
+        if key in item
+    ]
+    header = columns("Case | Vehicle | As given, t=.1f | By | Factor=.3f | Gross, t=.2f | Axle, t=.2f | Governed by")
+    tables = [Table("weights", "Gross weight and heaviest axle", header | columns("Sign, t=g"), rows)]
+    for count, item in enumerate(items, 1):
+        caption = "What stands on the bridge" + f" in case {item['case']}" * bool(item["case"])
+        tables.append(Table(f"weight_situation_{count}", caption, SITUATION, item["situation"]))
+    return Section(
+        "Permitted weights", ["The vehicle's axles grow together. Weights are static."], tables, ["weight_*"]
+    )
+
+
+def _code(result: xr.Dataset, summary: Mapping[str, Any]) -> Section:
     steps = [[own["step"].capitalize(), own["bending"], own["load_factor"]] for own in summary["ladder"]]
     header = columns("Step | In bending=.3f | In all checks=.3f")
     tables = [Table("ladder", "The factor on the variable loads that each step permits", header, steps)]
@@ -42,12 +49,10 @@ def _code(study: Study, result: xr.Dataset, summary: Mapping[str, Any]) -> Secti
     tables.append(Table("code_rating", "Rating factors", columns("Case | Check | Factor=.3f | Where"), rows))
     used = zip(*(result[name].values.tolist() for name in ("rated_variable", "characteristic", "basis")), strict=True)
     tables.append(Table("characteristic", "Characteristic values", columns("Variable | Value=.5g | Basis"), list(used)))
-    factors = ", ".join(f"{name} {value:g}" for name, value in study.analysis.partial_factors)
-    text = [
-        "The loads as given are carried where the factor is 1 or more. The elastic step ends at first yield.",
-        f"Partial factors: {factors}. Random factors on a code's load model, and on a resistance, are left out.",
-    ]
-    return Section("From the code rating to reliability", text, tables)
+    rows = [row for row in summary["code_rating"]["situation"] if row[0] != "Characteristic values"]
+    tables.insert(2, Table("rating_situation", "What stands on the bridge", SITUATION, rows))
+    text = ["The loads as given are carried where the factor is 1 or more. The elastic step ends at first yield."]
+    return Section("From the code rating to reliability", text, tables, ["rating"])
 
 
 def _measured(study: Study, result: xr.Dataset) -> Section:

@@ -137,7 +137,7 @@ def _loads(slab: SlabModel, is_critical: bool) -> Table:
 
 def _checks(study: Study) -> Table:
     given = study.checks.model_dump(exclude_none=True)
-    given["analysis"] = study.analysis.model_dump(exclude={"sweeps", "solve_for"})
+    given["analysis"] = study.analysis.model_dump(exclude={"sweeps", "solve_for", "weight"})
     given |= study.model_dump(include={"life", "decision"}, exclude_none=True)
     rows = [[name.replace("_", " ").capitalize(), said(own)] for name, own in given.items()]
     return Table("settings", "Checks and settings", columns("Item | Settings"), rows)

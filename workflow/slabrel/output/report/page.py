@@ -68,7 +68,8 @@ def _facts(study: Study, summary: Mapping[str, Any]) -> list[list[str]]:
     if "permitted_load_factor" in summary and "weights" not in summary:
         text = "Not calculated, since the loads name no vehicle."
         if any(map(study.loads.traffic_of, study.loads.cases or [""])):
-            text += f' For a lorry, run: slabrel permit {quoted(study.source.files[0].name)} "lorry 3 axles"'
+            name = quoted(study.source.files[0].name)
+            text += f' For a sign, run: slabrel permit {name} "lorry 3 axles" --question sign'
         facts.append(["Permitted weight", text])
     if "code_rating" in summary:
         facts.append(["Rating factor", rated(summary["code_rating"])])

@@ -10,6 +10,7 @@ ITEM = re.compile(r"\b(?:(?:loads|slab|evidence|vehicles|analysis)\.(?:[\w.]|\[\
 NOUNS = {"variable": "variable load", "permanent": "permanent load", "loads": "test load", "survived": "survived load"}
 NOUNS |= {own + "s": own for own in ("lane", "support", "hole", "axle", "position", "sweep")}
 PHRASES = {"uncertainty": "model uncertainty", "both_ways": "in both directions"}
+PHRASES |= {"wander": "anywhere across the lane"}
 PHRASES |= {"load_model_1": "Load Model 1", "alpha_axles": "factors on the tandems", "within": "between kerbs"}
 PHRASES |= {"alpha_pressure": "factors on the pressures", "near_supports": "reduction near supports", "line": "along"}
 UNITS = dict.fromkeys(("width", "within", "track", "averaging_width", "mesh_size", "clear", "wheel", "size"), " m")

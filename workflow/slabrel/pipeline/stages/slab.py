@@ -187,7 +187,7 @@ def _weighs(study: Study, slab: SlabModel | None) -> Any:
     return slab and asked and any(map(study.loads.vehicle_of, study.loads.cases or [""]))
 
 
-@stage(_weighs, (*RATED, FACTORS), after=("positions", "measured", "known"), solves=150)
+@stage(_weighs, (*RATED, FACTORS, "analysis.weight"), after=("positions", "measured", "known"), solves=150)
 def weights(job: Job) -> Dataset:
     """The weight permitted for the vehicle of each load case."""
     from slabrel.analyses.weights import weights

@@ -1,0 +1,119 @@
+"""The factor on a vehicle at which the code rating is 1, or beta meets its target."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slabrel.assessment.assessment import Assessment
+from slabrel.assessment.conditions import of_the_slab, of_the_variables
+from slabrel.assessment.targets import Unreachable, goals
+from slabrel.errors import ConvergenceError, StudyError
+from slabrel.failure.bending.positions import survey
+from slabrel.failure.sections.screening import COULD_GOVERN, depths, unlisted
+from slabrel.findings import Finding, Kind, within
+from slabrel.model.building import build_slab
+from slabrel.model.characteristic import characteristic
+from slabrel.model.loads.traffic import SCALE
+from slabrel.model.slab import SlabModel
+from slabrel.model.variables.traffic_fit import as_given
+from slabrel.study.analysis import Analysis
+from slabrel.study.presets import preset
+from slabrel.study.schema import Distribution, Study
+
+AVERAGED = 4  # effective depths, over which tests on slabs spread the shear force (Lantsoght and others)
+CLEAR = 0.7  # in beta. A mode so far above the target takes under 0.01 from the index of the whole
+
+
+class Limit(NamedTuple):
+    scale: float  # infinite if any weight will do, and NaN without a result
+    mode: str
+    place: str
+    slab: SlabModel  # in the load case that governs, with its traffic where it does
+    findings: list[Finding]
+    details: dict[str, Any]  # the characteristic values; or for each mode that was added, the preset of its uncertainty
+    without: float = np.nan  # the scale without those modes
+
+
+def by_code(assessment: Assessment) -> Limit:
+    fixed, values = characteristic(as_given(assessment.scenario.study))
+    ratings = assessment.load_factor(replace(assessment.scenario, study=fixed)).values()
+    worst, *others = sorted(ratings, key=lambda own: own.checks[own.governing].factor)
+    least, found = worst.checks[worst.governing], [*of_the_slab(assessment.slab), *worst.findings]
+    for own in (own for other in others for own in other.findings):
+        bears = own.figures.get("factor", own.figures.get("free", 0)) < COULD_GOVERN * least.factor
+        found += [own] * (bears and own.kind is not Kind.NOTE and all(own.kind is not old.kind for old in found))
+    return Limit(least.factor, worst.governing, least.place, worst.slab.parked(least.situation), found, values)
+
+
+def by_target(assessment: Assessment) -> Limit:
+    """With shear and punching wherever they can govern, whether or not the study lists them."""
+    # The vehicle as given is not the one that governs, so its worst place at the means is of no interest.
+    positions = survey(assessment.slab, assessment.solvers, None, roughly=True)
+    assessment = Assessment(assessment.scenario, assessment.solvers, positions)
+    limit, presets = _by_beta(assessment), unlisted(assessment.slab)
+    if not (presets and limit.scale > 0):
+        return limit
+    wider, study = _with_checks(assessment, presets), assessment.scenario.study
+    there, betas = wider.scenario.changing(SCALE, min(limit.scale, 1e3)), {}
+    for name in presets:
+        with suppress(StudyError):  # too deep for its span to be cut
+            alone = replace(there, instant=True, study=_without_tests(there.study))
+            betas[name] = wider.bridge(alone, name).index(name, 1.0, study.analysis.seed)
+    if min(betas.values(), default=np.inf) > max(goals(study).values()) + CLEAR:
+        return limit
+    presets = {name: presets[name] for name in betas}
+    lower = _by_beta(wider if presets == unlisted(assessment.slab) else _with_checks(assessment, presets), limit.scale)
+    if lower.scale >= limit.scale:
+        return limit
+    return lower._replace(
+        details={name: presets[name] for name in sorted(betas, key=betas.__getitem__)}, without=limit.scale
+    )
+
+
+def _without_tests(study: Study) -> Study:
+    return study.model_copy(update={"evidence": study.evidence.model_copy(update={"survived": []})})
+
+
+def _with_checks(assessment: Assessment, presets: dict[str, str]) -> Assessment:
+    def changed(study: Study) -> Study:
+        checks, variables = dict[str, Any](study.checks.modes), dict(study.variables)
+        for name, known in ((name, preset(own, 1)) for name, own in presets.items()):
+            checks[name] = {"formula": "en 1992", "uncertainty": f"_of_{name}"} | (
+                {"near_supports": True} if name == "shear" else {}
+            )
+            variables[f"_of_{name}"] = Distribution(distribution="lognormal", mean=known.mean, cov=known.cov)
+        changes = {"checks": type(study.checks).model_validate(checks), "variables": variables}
+        if "shear" in presets and study.analysis.averaging_width == Analysis().averaging_width:
+            width = max(round(AVERAGED * min(depths(assessment.slab)), 2), study.analysis.averaging_width)
+            changes["analysis"] = study.analysis.model_copy(update={"averaging_width": width})
+        return study.model_copy(update=changes)
+
+    scenario = assessment.scenario
+    scenario = replace(scenario, study=changed(scenario.study), before=scenario.before and changed(scenario.before))
+    return Assessment(scenario, assessment.solvers, assessment.positions)
+
+
+def _by_beta(assessment: Assessment, start: float = 1.0) -> Limit:
+    study, loaded = assessment.scenario.study, cache(partial(assessment.scenario.changing, SCALE))
+    found = [*of_the_slab(assessment.slab), *of_the_variables(assessment.slab)]
+    try:
+        scale, name, index = assessment.solve_for(loaded, goals(study), min(start, 1.0), study.analysis.seed)
+    except Unreachable as error:
+        always = "There is no weight by beta, since the target is met however heavy the vehicle."
+        found.append(Finding.of(always if error.always_met else "The target is missed even without the vehicle."))
+        return Limit(np.inf if error.always_met else 0.0, "", "", assessment.slab, found, {})
+    except ConvergenceError as error:
+        found.append(Finding.of(f"There is no weight by beta, since {error}."))
+        return Limit(np.nan, "", "", assessment.slab, found, {})
+    bridge = assessment.bridge(loaded(scale))
+    nearest = bridge.critical(name, 1.0)[0]
+    found += [
+        *nearest.warnings(),
+        *bridge.assumptions(),
+        *within("At the permitted weight", index.doubts if index else ()),
+    ]
+    mode, _, place = nearest.place.partition(": ")
+    return Limit(scale, mode, place, build_slab(study, nearest.situation()), found, {})
