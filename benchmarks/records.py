@@ -8,7 +8,13 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
+from slabrel import load_study
+from slabrel.analyses.measured_traffic import WEEKS, fit_of
+from slabrel.analyses.record_surfaces import governing, influence_lines
+from slabrel.failure.bending.storing import Solvers
 from slabrel.mechanics.traffic.crossings import InfluenceLines, full_weeks, greatest_effects
+from slabrel.mechanics.traffic.meetings import weekly_maxima
+from slabrel.model.building import build_slab
 from slabrel.probability.extremes import fit_maxima
 from slabrel.readers.traffic.records import read_record
 from usual import timed
@@ -17,36 +23,46 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "scripts"))
 from synthetic_traffic import WEEK, traffic, write  # noqa: E402
 
-BRIDGE = ROOT / "config/studies/three_spans_on_columns.yaml"
-PERIODS, SEEDS = 10, 50  # of 50 years simulated directly, and of one year fitted
+STUDIES = ROOT / "config/studies"
+SITES = ("three_spans_on_columns", 2500, 40), ("two_span", 8000, 20)  # lorries a week, and decades simulated directly
+YEARS = range(100, 150)  # the seeds of the years that are fitted. The method was chosen on 0 to 17
 
 
-def bridge_lines() -> list[InfluenceLines]:
-    from slabrel.analyses.measured_traffic import governing_lines
+def bridge_lines(name: str = SITES[0][0]) -> list[InfluenceLines]:
+    """Of the governing surface of each mode, for a lane each way about the middle of the carriageway."""
+    slab = build_slab(load_study(STUDIES / f"{name}.yaml"))
+    surfaces = {own.mode: own for own in reversed(list(governing(slab, Solvers())))}
+    way = slab.road.layout.ways[0]
+    ends = ([way.point(along * side, -1.75 * side) + slab.deck.origin for along in (0, 1)] for side in (1, -1))
+    return [influence_lines(slab, list(surfaces.values())[::-1], line, 2.0) for line in ends]
 
-    return list(governing_lines(BRIDGE))
+
+def true_mean(lines: list[InfluenceLines], flow: int, decades: int) -> np.ndarray:
+    """Of the greatest of 50 years, from the distribution of all weekly maxima."""
+    years = (traffic(1000 + seed, 260, flow) for seed in range(2 * decades))
+    weekly = np.vstack([greatest_effects(lines, *own, np.minimum(own.time // WEEK, 259).astype(int)) for own in years])
+    return np.diff(np.linspace(0, 1, len(weekly) + 1) ** (50 * WEEKS)) @ np.sort(weekly, axis=0)
+
+
+def report(lines: list[InfluenceLines], flow: int, truth: np.ndarray) -> None:
+    found = []
+    for lorries in (traffic(seed, 52, flow) for seed in YEARS):
+        week = full_weeks(lorries.time)[0]
+        maxima = weekly_maxima(lines, *(own[week >= 0] for own in (*lorries, week)))
+        fits = [(fit_of(maxima, own), fit_maxima(maxima.recorded[:, own], WEEKS)) for own in range(len(truth))]
+        found.append([[fit.mean_of(50) for fit in own] for own in fits])
+    for surface, both in enumerate(np.transpose(found, (1, 2, 3, 0)) / truth[:, None, None, None], 1):
+        for method, (low, estimate, high) in zip(("meetings apart", "one fit"), both, strict=True):
+            print(
+                f"{flow} a week, surface {surface}, {method}: the 90 % interval holds the mean 50-year effect for "
+                f"{np.sum((low <= 1) & (high >= 1))} of {len(YEARS)} years, and is too low for {np.sum(high < 1)}; "
+                f"bias {estimate.mean() - 1:+.1%}; the lowest estimate is {estimate.min() - 1:+.1%}"
+            )
 
 
 def coverage() -> None:
-    lines, decades = bridge_lines(), []
-    for seed in range(5 * PERIODS):
-        lorries = traffic(1000 + seed, 520)
-        decades.append(greatest_effects(lines, *lorries, (lorries.time // (52 * WEEK)).astype(int)).max(axis=0))
-    greatest = np.reshape(decades, (PERIODS, 5, -1)).max(axis=1)
-    truth, error = greatest.mean(axis=0), greatest.std(axis=0, ddof=1) / np.sqrt(PERIODS)
-    intervals = []
-    for seed in range(SEEDS):
-        lorries = traffic(seed, 52)
-        maxima = greatest_effects(lines, *lorries, full_weeks(lorries.time)[0])
-        intervals.append([fit_maxima(own, 52).mean_of(50) for own in maxima.T])
-    for surface, (low, estimate, high) in enumerate(np.transpose(intervals, (1, 2, 0))):
-        true, width = truth[surface], np.maximum(high / estimate - 1, 1 - low / estimate)
-        print(
-            f"Surface {surface + 1}: the 90 % interval holds the mean 50-year effect (known to "
-            f"{error[surface] / true:.1%}) for {np.sum((low <= true) & (true <= high))} of {SEEDS} seeds, and is too "
-            f"low for {np.sum(high < true)}; bias {estimate.mean() / true - 1:+.1%}; its wider side is "
-            f"{np.median(width):.1%}, at most {width.max():.1%}"
-        )
+    for name, flow, decades in SITES:
+        report(lines := bridge_lines(name), flow, true_mean(lines, flow, decades))
 
 
 def peak() -> float:
@@ -60,7 +76,8 @@ def peak() -> float:
 def _cost(path: Path, lines: list[InfluenceLines]) -> tuple[int, float, float, float]:
     reading, own = timed(lambda: read_record(path))
     vehicles = own.time, own.lane, own.speed, own.loads, own.behind
-    crossing = timed(lambda: greatest_effects(lines, *vehicles, full_weeks(own.time)[0]))[0]
+    week = full_weeks(own.time)[0]
+    crossing = timed(lambda: weekly_maxima(lines, *(each[week >= 0] for each in (*vehicles, week))))[0]
     return len(own.time), reading, crossing, peak()
 
 

@@ -215,6 +215,7 @@ def test_a_wheel_beside_the_deck_is_named(y, warnings):
 def test_a_proof_load_with_its_own_loads_raises_the_permitted_weight():
     study = lorry()
     del study["analysis"]["partial_factors"], study["checks"]["shear"]
+    study["slab"]["section"]["layers"] = layers(700, 700, 700, 700)  # without bar areas, bending alone governs
     proved = study | {"evidence": {"survived": [{"loads": [{"force": 250, "at": [4, 0.5], "size": [0.3, 1]}]}]}}
     before, after = (float(slabrel.permit(own)["weight_by_target"][0]) for own in (study, proved))
     assert after > 1.1 * before
@@ -238,3 +239,38 @@ def test_in_place_of_load_model_1_a_vehicle_may_touch_the_kerb():
     study["analysis"]["mesh_size"] = 4
     weight = slabrel.permit(study, "LM2")["weight_by_code"].item()
     assert weight == pytest.approx(1200 / 1.35 / 1.7 / 9.80665, rel=2e-3)
+
+
+@pytest.mark.parametrize("years", [1, 50])
+@pytest.mark.parametrize("marked", [{}, {"period_maximum": False}])
+def test_a_load_that_is_no_maximum_keeps_its_fractile(years, marked):
+    changes = {"variables": {"q": random("normal", 20, 2, **marked)}, "analysis": {"reference_period": years}}
+    assert fixed_loads(merge(beam(8, [{"pressure": "q"}]), changes)) == pytest.approx([24.107], rel=1e-4)
+
+
+@pytest.mark.parametrize(("load", "expected"), [("P", 251.85), ("300 * k", 300), ("k * P", 251.85), ("P + 10", 261.85)])
+def test_a_codes_vehicle_keeps_its_own_loads(load, expected):
+    variables = {"P": random("gumbel", 200, 20), "k": random("gumbel", 0.8, 0.05)}
+    vehicles = {"own": {"axles": [{"at": 0, "load": load}], "track": 0, "wheel": [0.3, 1], "code": True}}
+    traffic = {"lanes": [{"line": [[0, 0.5], [1, 0.5]], "vehicle": "own"}]}
+    study = merge(beam(8), {"variables": variables, "vehicles": vehicles, "loads": {"traffic": traffic}})
+    assert fixed_loads(study) == pytest.approx([expected], rel=1e-4)
+
+
+def test_rail_traffic_takes_its_own_partial_factor():
+    study = merge(
+        beam(8, width=3), {"loads": {"traffic": {"lanes": [{"line": [[0, 1.5], [1, 1.5]], "vehicle": "LM71"}]}}}
+    )
+    study["analysis"]["partial_factors"] = "Eurocode"
+    assert 1.35 * fixed_loads(study)[1:].sum() == pytest.approx(1.45 * 1000)
+
+
+def test_a_rating_takes_the_measurements_of_a_field(tmp_path):
+    (tmp_path / "left.csv").write_text("x,y,left\n" + "".join(f"{x},0.5,0.7\n" for x in range(9)))
+    field = {"length": 4, "measurements": {"file": str(tmp_path / "left.csv"), "column": "left", "error": 0.002}}
+    study = beam(8, [{"pressure": 20}]) | {"variables": {"left": random("lognormal", 0.95, 0.12, field=field)}}
+    study["slab"]["section"]["layers"]["bottom_x"]["area"] = "3000 * left"
+    moment = 0.7 * FORCE * (0.5 - 0.7 * FORCE / 40_000)
+    result = slabrel.rate(merge(study, {"analysis": {"mesh_size": 1}}))
+    assert result["rating_factor"] == pytest.approx((moment / 8 - 18.9) / 30, rel=0.01)
+    assert "the measurements of left" in result["statement"].item()

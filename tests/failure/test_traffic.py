@@ -8,6 +8,7 @@ import slabrel
 from slabrel.failure.bending.positions import governing_slabs, survey
 from slabrel.failure.bending.storing import Solvers
 from slabrel.mechanics.traffic.lanes import Situation, Stand
+from slabrel.mechanics.traffic.sharing import abreast
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge
 from studies import ONE_WAY, box, deck, layers, random, saved
@@ -50,7 +51,7 @@ def test_load_model_1(width, axles, per_metre):
     study = deck(box(0, 0, 10, 14), ONE_WAY, [])
     study["loads"]["traffic"] = {"load_model_1": {"line": [[0, 7], [1, 7]], "width": width}, "dynamic_factor": 1.1}
     layout = build_slab(slabrel.load_study(study)).road.layout
-    situations = [layout.shifted(layout.abreast(""), 0, -aside) for aside in (0, 0.4, 20)]
+    situations = [layout.shifted(abreast(layout, ""), 0, -aside) for aside in (0, 0.4, 20)]
     assert [total(study, own) for own in situations] == pytest.approx([1.1 * (axles + 10 * per_metre)] * 3)
 
 

@@ -72,6 +72,19 @@ class Kind(Enum):
         "presses down.",
         "If it can lift the deck, give that as a fixed variable load; or else bound it at zero.",
     )
+    UNSCREENED = Role.CONDITION, "shear", "Shear is not checked, and {cause}."
+    NOT_CHECKED_AT_MEANS = (
+        Role.BOTH,
+        "means",
+        "Shear, ductility and holding down were not checked at the means, where there is no collapse load: {cause}.",
+    )
+    SHORT_RECORD = (
+        Role.BOTH,
+        "record",
+        "The record of traffic is short: {weeks} weeks show neither the seasons nor the rare vehicles of a year.",
+    )
+    SHEAR_MAY_GOVERN = Role.BOTH, "shear", "Shear " + _UNCHECKED, "Add checks.shear."
+    PUNCHING_MAY_GOVERN = Role.BOTH, "punching", "Punching " + _UNCHECKED, "Add checks.punching."
     NOT_DYNAMIC = (
         Role.BOTH,
         "dynamic",
@@ -123,19 +136,6 @@ class Kind(Enum):
         "may be far too high.",
         "Give a record of every lane that carries lorries.",
     )
-    UNSCREENED = Role.CONDITION, "shear", "Shear is not checked, and {cause}."
-    NOT_CHECKED_AT_MEANS = (
-        Role.BOTH,
-        "means",
-        "Shear, ductility and holding down were not checked at the means, where there is no collapse load: {cause}.",
-    )
-    SHORT_RECORD = (
-        Role.BOTH,
-        "record",
-        "The record of traffic is short: {weeks} weeks show neither the seasons nor the rare vehicles of a year.",
-    )
-    SHEAR_MAY_GOVERN = Role.BOTH, "shear", "Shear " + _UNCHECKED, "Add checks.shear."
-    PUNCHING_MAY_GOVERN = Role.BOTH, "punching", "Punching " + _UNCHECKED, "Add checks.punching."
     HOLDING_DOWN = Role.BOTH, "holding down", "The {result} relies on holding down. Free to lift, {without}.", _PULL
     HOLDING_DOWN_UNCHECKED = (
         Role.BOTH,

@@ -48,7 +48,7 @@ def code_rating(assessment: Assessment, elastic: bool = False) -> xr.Dataset:
 def _stated(study: Study, fixed: Study, rating: Rating, used: dict[str, Used]) -> dict[str, str]:
     """The situation in the load case that governs."""
     least, case = rating.checks[rating.governing], rating.slab.situation.case
-    left_out = unused.by_code(study, build_slab(fixed), [n for n in used if used[n].basis == "mean"])
+    left_out = unused.by_code(study, build_slab(fixed), used)
     rows = [("Question", "A rating: the factor on all design variable loads at which the first check is just met")]
     rows += [("Load cases", f"{', '.join(study.loads.cases)}. The rows below are of {case}")] * bool(case)
     rows += [*statement.other_traffic(study, rating.slab), *statement.by_the_code(study, used)]

@@ -1,16 +1,19 @@
 """The inputs of a study that an answer does not use, each with the reason."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from slabrel.model.characteristic import YEARLY, Used
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import names_behind
+from slabrel.study.analysis import Weight
 from slabrel.study.expressions import parse
 from slabrel.study.reading import dotted
 from slabrel.study.schema import Distribution, Study
 
 Unused = dict[str, str]  # key -> reason
 FACTORS = "left to the partial factors"
+TAKEN = {"mean": "taken at the mean", "as stated": "taken at its stated characteristic value"}
 
 
 def _given(part: Any, key: str) -> Any:
@@ -18,22 +21,24 @@ def _given(part: Any, key: str) -> Any:
     return vars(part).get(key)
 
 
-def _of_any(study: Study, slab: SlabModel, checks: list[str]) -> Iterator[tuple[str, str]]:
+def _of_any(study: Study, slab: SlabModel, checks: list[str], is_weight: bool) -> Iterator[tuple[str, str]]:
     """`slab` is that of the answer, whose loads may differ from the study's."""
     for name in (name for name in study.checks.modes if name not in checks):
         yield f"checks.{name}", "another limit state"
+    if not is_weight and _given(study.analysis, "weight") not in (None, Weight()):
+        yield "analysis.weight", "it concerns weights alone"
     entering = names_behind(slab.study, slab.used) | {*slab.variables.names}
     for name, own in study.variables.items():
         if isinstance(own, Distribution) and name not in entering and not name.endswith("_prior"):
             yield f"variables.{name}", "not part of this situation"
 
 
-def by_beta(study: Study, slab: SlabModel, checks: list[str], has_target: bool = False) -> Unused:
-    found = dict(_of_any(study, slab, checks))
+def by_beta(study: Study, slab: SlabModel, checks: list[str], is_weight: bool = False) -> Unused:
+    found = dict(_of_any(study, slab, checks, is_weight))
     if _given(study.analysis, "partial_factors"):
         found["analysis.partial_factors"] = "beta takes no partial factors"
-    if not has_target and _given(study.analysis, "target_beta"):
-        found["analysis.target_beta"] = "beta is only compared with it"
+    if not is_weight:
+        found |= dict.fromkeys(_targets(study), "beta is only compared with it")
     for key, item in study.evidence.items("traffic").items():
         if f"variables.{item.variable}" in found or f"variables.{item.variable}_peak" in found:
             found[dotted(("evidence", *key))] = "none of the traffic that it measured is on the bridge"
@@ -42,19 +47,34 @@ def by_beta(study: Study, slab: SlabModel, checks: list[str], has_target: bool =
     return {key: reason for key, reason in found.items() if not _is_fitted(study, key)}
 
 
-def by_code(study: Study, slab: SlabModel, at_means: list[str]) -> Unused:
-    """`at_means` are the variables whose characteristic value is their mean."""
-    found = dict(_of_any(study, slab, study.checks.series))
-    found |= {f"variables.{name}.sd": "taken at the mean" for name in at_means if name in study.variables}
+def by_code(study: Study, slab: SlabModel, used: Mapping[str, Used], is_weight: bool = False) -> Unused:
+    """`used` has the characteristic values."""
+    found = dict(_of_any(study, slab, study.checks.series, is_weight))
+    for name, own in ((name, study.variables[name]) for name in used):
+        if isinstance(own, Distribution):
+            scatter = own.given("sd", "cov", "fractile") * (
+                used[name].basis == ("as stated" if own.fractile else "mean")
+            )
+            found |= {f"variables.{name}.{key}": TAKEN[used[name].basis] for key in scatter}
+            if own.field and not own.field.measurements:
+                found[f"variables.{name}.field"] = "it has one characteristic value everywhere"
     for name in study.checks.series:
         behind = names_behind(study, [parse(study.checks.modes[name].uncertainty)])
         found |= {f"variables.{own}": FACTORS for own in behind if f"variables.{own}" in found}
     found |= {dotted(("evidence", *key)): FACTORS for key in study.evidence.items("traffic", "survived")}
+    found |= dict.fromkeys(_targets(study), FACTORS)
     if _given(study, "correlation"):
         found["correlation"] = "each variable takes its own characteristic value"
-    if _given(study.analysis, "target_beta"):
-        found["analysis.target_beta"] = FACTORS
+    if study.analysis.reference_period != 1 and all(own.basis != YEARLY for own in used.values()):
+        found["analysis.reference_period"] = FACTORS
+    if is_weight and study.analysis.weight.crossings:
+        found["analysis.weight.crossings"] = FACTORS
     return {key: reason for key, reason in found.items() if not _is_fitted(study, key)}
+
+
+def _targets(study: Study) -> list[str]:
+    own = [f"checks.{name}.target_beta" for name in study.checks.series if study.checks.modes[name].target_beta]
+    return own + ["analysis.target_beta"] * bool(_given(study.analysis, "target_beta"))
 
 
 def _is_fitted(study: Study, key: str) -> bool:

@@ -8,7 +8,7 @@ from slabrel.analyses.unused import Unused
 from slabrel.assessment.weighing import Limit
 from slabrel.failure.bending.situations import describe
 from slabrel.model.building import build_slab
-from slabrel.model.loads.questions import Asked, with_placings
+from slabrel.model.questions import Asked, with_placings
 from slabrel.study.loads import WeighedLane
 
 QUESTIONS = {

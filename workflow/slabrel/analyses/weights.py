@@ -19,8 +19,8 @@ from slabrel.assessment.scenario import Scenario
 from slabrel.assessment.weighing import Limit
 from slabrel.findings import Finding, Kind
 from slabrel.model.building import build_slab
-from slabrel.model.loads.questions import Asked, Line, Placing, with_placings
-from slabrel.model.variables.crossings import over_crossings
+from slabrel.model.crossings import over_crossings
+from slabrel.model.questions import Asked, Line, Placing, with_placings
 from slabrel.model.variables.joint import build_variables, names_behind
 from slabrel.store.datasets import dataset, findings_of, stack, with_warnings
 from slabrel.study.expressions import parse
@@ -109,8 +109,8 @@ def _by_target(whole: Assessment, placings: Sequence[Placing]) -> Limit:
 
 def _unused(study: Study, limit: Limit, basis: str) -> unused.Unused:
     if basis == "code":
-        return unused.by_code(study, limit.slab, [name for name, own in limit.details.items() if own.basis == "mean"])
-    return unused.by_beta(study, limit.slab, study.checks.series, has_target=True)
+        return unused.by_code(study, limit.slab, limit.details, is_weight=True)
+    return unused.by_beta(study, limit.slab, study.checks.series, is_weight=True)
 
 
 def _tonnes(study: Study, name: str) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from slabrel.assessment.conditions import of_the_slab, of_the_variables
 from slabrel.assessment.targets import Unreachable, goals
 from slabrel.errors import ConvergenceError, StudyError
 from slabrel.failure.bending.positions import survey
-from slabrel.failure.sections.screening import COULD_GOVERN, depths, unlisted
+from slabrel.failure.sections.screening import COULD_GOVERN, unlisted
 from slabrel.findings import Finding, Kind, within
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import characteristic
@@ -87,7 +87,7 @@ def _with_checks(assessment: Assessment, presets: dict[str, str]) -> Assessment:
             variables[f"_of_{name}"] = Distribution(distribution="lognormal", mean=known.mean, cov=known.cov)
         changes = {"checks": type(study.checks).model_validate(checks), "variables": variables}
         if "shear" in presets and study.analysis.averaging_width == Analysis().averaging_width:
-            width = max(round(AVERAGED * min(depths(assessment.slab)), 2), study.analysis.averaging_width)
+            width = max(round(AVERAGED * min(assessment.slab.depths), 2), study.analysis.averaging_width)
             changes["analysis"] = study.analysis.model_copy(update={"averaging_width": width})
         return study.model_copy(update=changes)
 

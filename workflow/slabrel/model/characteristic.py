@@ -20,6 +20,7 @@ from slabrel.study.schema import Distribution, Study
 
 STRENGTHS = "fc", "fcu", "fy", "force", "moment"
 LOW, HIGH = 0.05, 0.98  # fractiles of a strength, and of a variable load's yearly maximum
+YEARLY = "98 % of a year's greatest"
 
 
 class Used(NamedTuple):
@@ -101,7 +102,7 @@ def _loads(slab: SlabModel, variables: Variables) -> Iterator[tuple[str, Used]]:
         is_maximum = isinstance(own, Distribution) and own.is_maximum
         z = special.ndtri_exp([(study.analysis.reference_period if is_maximum else 1) * np.log(HIGH)])
         value = float(marginal.from_normal(np.copysign(1, marginal.moments()[0]) * z)[0])
-        return Used(value, "98 % of a year's greatest" if is_maximum else "98 % fractile")
+        return Used(value, YEARLY if is_maximum else "98 % fractile")
 
     traffic = filter(None, map(study.loads.traffic_of, study.loads.cases or [""]))
     dynamic = names_behind(study, [parse(own.dynamic) for own in traffic])

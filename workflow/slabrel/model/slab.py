@@ -121,6 +121,12 @@ class SlabModel:
         return self.bars[self.cells.layer[self.capacities(self.variables.means[None]).argmax()]].angle
 
     @property
+    def depths(self) -> list[float]:
+        """The effective depth of each zone, m."""
+        layers = ([bars.state(self.at_means).get("depth", 0) for bars in own.bars] for own in self.sections)
+        return [float(max(own, default=100)) / 1000 for own in layers]
+
+    @property
     def mesh_size(self) -> float:
         return mesh_size(self.study, self.deck)
 

@@ -40,17 +40,11 @@ def unlisted(slab: SlabModel) -> dict[str, str]:
     """Each mode that can be estimated, with the preset of its uncertainty for this depth."""
     if slab.variables.fields or not with_areas(slab):
         return {}
-    depth = 1000 * max(depths(slab))
+    depth = 1000 * max(slab.depths)
     fitting = (
         key for key in TESTED if key[1] == "en 1992" and key[2] <= depth and key[0] not in slab.study.checks.modes
     )
     return {key[0]: tested_name(*key) for key in fitting}
-
-
-def depths(slab: SlabModel) -> list[float]:
-    """The effective depth of each zone, m."""
-    layers = ([bars.state(slab.at_means).get("depth", 0) for bars in own.bars] for own in slab.sections)
-    return [float(max(own, default=100)) / 1000 for own in layers]
 
 
 def with_areas(slab: SlabModel) -> tuple[ZoneSection, ...]:

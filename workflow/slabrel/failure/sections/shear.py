@@ -13,7 +13,6 @@ from slabrel.codes.shear import shear_en_1992, shear_thoft_christensen
 from slabrel.failure.bending.mechanisms import relative_margin
 from slabrel.failure.sections.elastic import ElasticMode, Place, once, state_of
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
-from slabrel.failure.sections.screening import depths
 from slabrel.failure.sections.tension_face import by_tension_face
 from slabrel.findings import Finding
 from slabrel.mechanics.deck import SUPPORTED, Edge
@@ -32,7 +31,7 @@ class Shear(ElasticMode):
     @cached_property
     def depths(self) -> Array:
         """Of each zone, m."""
-        return np.array(depths(self.slab))
+        return np.array(self.slab.depths)
 
     @cached_property
     def effects(self) -> Effects:

@@ -1,0 +1,75 @@
+"""A record of traffic on a slab: its surfaces, its meetings, and its part in a weight. All records are synthetic."""
+
+import numpy as np
+import pytest
+import slabrel
+from scipy.stats import norm
+from slabrel.analyses.measured_traffic import WEEKS, fit_of, measured_traffic
+from slabrel.failure.bending.storing import Solvers
+from slabrel.mechanics.traffic.crossings import WEEK, InfluenceLines
+from slabrel.mechanics.traffic.meetings import weekly_maxima
+from slabrel.study.reading import merge
+from studies import ONE_WAY, box, deck, random
+
+
+def recorded(folder, weights, lanes):
+    """Each lane in turn has a pair of axles every three hours."""
+    scatter = np.random.default_rng(0).normal(1, 0.01, 450)
+    rows = [
+        (10801 * n, n % len(weights), 70, *[weights[n % len(weights)] * own] * 2, 5) for n, own in enumerate(scatter)
+    ]
+    (folder / "r.csv").write_text(
+        "time,lane,speed,axle_1,axle_2,spacing_1\n" + "\n".join(",".join(map(str, r)) for r in rows)
+    )
+    item = {"file": str(folder / "r.csv"), "variable": "k", "lanes": {n: [[0, y], [1, y]] for n, y in enumerate(lanes)}}
+    return {"evidence": {"traffic": [item | {"track": 0}]}, "variables": {"k": random("gumbel", 1, 0.1)}}
+
+
+def with_axles(study, *lanes):
+    axle = {"axles": [{"at": 0, "load": 100}], "track": 0, "wheel": [0.4, 0.4]}
+    traffic = {"lanes": [own | {"vehicle": "axle"} for own in lanes], "static_factor": "k", "dynamic_factor": 1}
+    return merge(study, {"vehicles": {"axle": axle}, "loads": {"traffic": traffic}, "analysis": {"mesh_size": 2}})
+
+
+@pytest.mark.parametrize("lanes", [(1, 6.5), (7, 1.5)])
+def test_the_heavy_lane_counts_on_either_side(tmp_path, lanes):
+    """Over each wall, the study's axle has a lever of 1.8 m, and the recorded one of 80 kN a lever of 1 m."""
+    study = deck(
+        box(0, 0, 1, 8),
+        ["free"] * 4,
+        [],
+        (5000, 5000, 5000, 100),
+        supports=[{"line": [[0, y], [1, y]]} for y in (2, 6)],
+    )
+    study = with_axles(study, {"line": [[0, 4], [1, 4]], "within": 8}) | recorded(tmp_path, (80, 30), lanes)
+    weekly = measured_traffic(slabrel.load_study(study), Solvers())["weekly_share"]
+    assert weekly.mean() == pytest.approx(1.02 * 80 / 180, rel=0.015)
+
+
+def test_a_lane_without_vehicles_is_a_condition_and_the_record_stays_in_a_permit(tmp_path):
+    """The one measured lane has 1.02 times 200 kN, against the study's two axles. The deck resists 1200 kNm."""
+    study = deck(box(0, 0, 4, 6), ONE_WAY, [], (200, 5000, 200, 5000))
+    study = with_axles(study, *({"line": [[0, y], [1, y]], "wander": False} for y in (1.5, 4.5)))
+    study = merge(study, recorded(tmp_path, (200,), (1.5, 4.5)) | {"analysis": {"target_beta": 1}})
+    result = slabrel.permit(study, "axle")
+    assert "vehicles in 1 of 2 lanes, and no vehicle in lane 1" in result.attrs["conditions"]
+    assert 100 * result["scale_by_target"].item() == pytest.approx(1200 / 0.95 - 105, abs=8)
+
+
+def stream(seed, together=0.0):
+    """Single axles of normal weight, 4,000 a week in each lane. A share of lane 1's drive beside one of lane 0."""
+    rng, count = np.random.default_rng(seed), 12 * 4000
+    time = (np.arange(count) + rng.uniform(0, 0.95, (2, count))) * 12 * WEEK / count
+    time[1] = np.where(rng.random(count) < together, time[0], time[1])
+    time, lane = time.ravel(), np.repeat([0, 1], count)
+    flat = InfluenceLines(-5, 0.5, np.ones((21, 1)))
+    loads, week = rng.normal(100, 10, (2 * count, 1)), (time // WEEK).astype(int)
+    return weekly_maxima([flat, flat], time, lane, np.full(2 * count, 20.0), loads, 0 * loads, week)
+
+
+@pytest.mark.parametrize("together", [0, 0.03])
+def test_the_level_of_meetings_follows_their_rate(together):
+    """Two axles share the deck if they come within 0.5 s, and their sum is normal."""
+    a_year = WEEKS * (4000**2 / WEEK + 4000 * together)
+    level = fit_of(stream(1, together), 0).return_levels(np.array([5]))[1, 0]
+    assert level == pytest.approx(200 + 200**0.5 * norm.isf(1 / (5 * a_year)), rel=0.04)
