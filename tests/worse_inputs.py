@@ -59,22 +59,23 @@ PAD = OVERHANG | {"slab.supports": [{"at": [8, 0.5], "size": [1, 0.4]}], "slab.s
 BESIDE = MOMENTS | {"slab.outline": box(0, 0, 8, 4), "slab.section.layers.bottom_x.moment": "1.4 * fy"}
 BESIDE |= {"slab.section.layers.bottom_y.moment": 3000, "slab.section.layers.top_y.moment": 3000}
 BESIDE |= {f"{TRAFFIC}.load_model_1": {"line": [[0, 2.5], [1, 2.5]], "width": 3, "alpha_axles": [0.3, 1, 1]}}
-SHEAR = {"slab.outline": box(0, 0, 3, 1), f"{MAIN}.spacing": 80, f"{OWN}.axles": [{"at": 0, "load": 80}]}
+SHEAR = {"slab.outline": box(0, 0, 3, 1), f"{MAIN}.spacing": 80, f"{OWN}.axles": [{"at": 0, "load": 130}]}
 SHEAR |= {"checks.shear": {"formula": "en 1992", "uncertainty": "Z"}, "slab.section.fcu": 37}
 PUNCHING = {"slab.outline": box(0, 0, 2.5, 2.5), "slab.edges": ["clamped"] * 4, "slab.section.thickness": 200}
-PUNCHING |= {OWN: {"axles": [{"at": 0, "load": 120}], "track": 0, "wheel": [0.1, 0.1]}, "checks.shear": None}
+PUNCHING |= {OWN: {"axles": [{"at": 0, "load": 120}], "track": 0, "wheel": [0.1, 0.1]}}
 PUNCHING |= {PATH: {"line": [[0, 1.25], [1, 1.25]], "vehicle": "own", "wander": False}}
 PUNCHING |= {"checks.punching": {"formula": "critical shear crack", "uncertainty": "Z"}}
 SERVICE = {"slab.section.fct": 2.5, "slab.section.Ec": 30000}
 CRACKS = SERVICE | {"checks.crack_width": {"limit": 0.3, "uncertainty": "Z"}}
 SAGGING = SERVICE | {"checks.deflection": {"limit": 8, "uncertainty": "Z"}}
-SALT = {"life": {"age": 50}, RUST: {"diffusion": 30, "surface": 0.7, "critical": 0.4, "current": 1}}
+SALT = {"life": {"age": 50}, RUST: {"diffusion": 60, "surface": 0.7, "critical": 0.4, "current": 1}}
 LINEAR = {"life": {"age": 50}, RUST: {"model": "linear", "area_loss": 15, "at": 40, "start": 10}}
 FACTORS = {"permanent": 1.35, "favourable": 1, "variable": 1.35, "concrete": 1.5, "steel": 1.15}
 TYPED = {"analysis.partial_factors": FACTORS}
 FIELD = MOMENTS | {"variables.fy.field": {"length": 6, "rho0": 0.5, "terms": 3}}
 SURVEY = FIELD | {"variables.fy.field.measurements": {"file": "survey.csv", "column": "high", "error": 5}}
 CORES = {"evidence.tests": [{"file": "cores.csv", "variable": "fy", "column": "high", "where": {"part": "A"}}]}
+CORES |= {"evidence.tests.0.prior_dof": 200}
 PROFILES = {"file": "chlorides.csv", "surface": "Cs", "diffusion": "D", "time": 40}
 CHLORIDES = SALT | {"variables.Cs": random("normal", 0.7, 0.05), "variables.D": random("lognormal", 30, 10)}
 CHLORIDES |= {f"{RUST}.diffusion": "D", f"{RUST}.surface": "Cs", "evidence.chlorides": [PROFILES]}
@@ -96,10 +97,11 @@ UPLIFT = {f"variables.{name}": 1.0 for name in ("Um", "Uv", "Uh")} | {"evidence.
 UPLIFT |= {"loads.permanent.1.pressure": "(Uv + abs(Uh)) / 5"}
 RECORD = {"evidence.traffic": [{"file": "light.csv", "variable": "k", "lanes": {1: LANE["line"]}, "track": 0}]}
 RECORD_ACROSS = ACROSS | RECORD | {"evidence.traffic.0.lanes": {1: [[0, 2.5], [1, 2.5]]}, "evidence.traffic.0.track": 2}
-RECORD_ACROSS |= {f"{OWN}.axles.0.load": 15, "slab.section.layers.bottom_y.moment": "0.15 * fy"}
-PROVED = {"evidence.survived": [{"load_factor": 2}]}
-TESTER = {"axles": [{"at": 0, "load": 40}, {"at": 0.8, "load": 40}], "track": 0, "wheel": [0.3, 0.3]}
-DRIVEN = {"vehicles.tester": TESTER, "evidence.survived": [{"vehicle": "tester", "positions": [[4, 0.5]]}]}
+RECORD_ACROSS |= {f"{OWN}.axles.0.load": 15, "slab.section.layers.bottom_y.moment": "0.2 * fy"}
+DOUBTED = MOMENTS | {"variables.k": random("gumbel", 1.2, 0.25), "variables.Z.sd": 0.2}
+PROVED = DOUBTED | {"evidence.survived": [{"load_factor": 2}]}
+TESTER = {"axles": [{"at": 0, "load": 40}, {"at": 0.6, "load": 40}], "track": 0, "wheel": [0.3, 0.3]}
+DRIVEN = DOUBTED | {"vehicles.tester": TESTER, "evidence.survived": [{"vehicle": "tester", "positions": [[4, 0.5]]}]}
 PATCH = {"loads.variable": [{"force": 10, "at": [4, 0.5], "size": [3, 0.4]}]}
 LINE = {"loads.variable": [{"force_per_m": 10, "line": [[4, 0], [4, 1]], "width": 3}]}
 CONVERTED = {"variables.f": {"of": "fy", "convert": "core to cube"}, f"{MAIN}.fy": "f"}
@@ -109,8 +111,9 @@ NKB = {"variables.Z": {"nkb": ["normal", "normal", "normal"], "material_cov": 0.
 LOW = {"variables.fy": {"distribution": "normal", "characteristic": 470, "fractile": 0.05, "sd": 30}}
 SIGN = {"analysis.weight.question": "sign", f"{TRAFFIC}.dynamic_factor": 1.0, f"{OWN}.axles": [{"at": 0, "load": 30}]}
 
-CRACKED_PIER = CRACKS | {"slab.supports": [{"line": [[4, 0], [4, 1]]}], "slab.section.layers.top_x.spacing": 400}
-CRACKED_PIER |= {f"{OWN}.axles": [{"at": at, "load": 50} for at in (0, 1.5)]}
+TIPS = MOMENTS | {"slab.outline": box(0, 0, 6, 1), "slab.edges": ["free"] * 4, f"{TRAFFIC}.both_ways": False}
+TIPS |= {"slab.supports": [{"line": [[x, 0], [x, 1]], "holds_down": False} for x in (0.2, 3.5)]}
+TIPS |= {f"{OWN}.axles": [{"at": 0, "load": 7}, {"at": 3, "load": 3}]}
 
 
 class Change(NamedTuple):
@@ -162,16 +165,7 @@ CHANGES = [
     Change("slab.supports.0.at", [7.6, 0.5], PAD),
     Change("slab.supports.0.size", [0.3, 0.4], PAD),
     Change("slab.supports.0.angle", 90, PAD),
-    Change(
-        "slab.supports.1.holds_down",
-        False,
-        OVERHANG
-        | {
-            "slab.edges.3": "free",
-            "slab.supports": [{"line": [[8, 0], [8, 1]]}, {"line": [[1, 0], [1, 1]]}],
-            "slab.section.layers.top_x.moment": "fy",
-        },
-    ),
+    Change("slab.supports.0.holds_down", False, TIPS | {"slab.supports.0.holds_down": True}),
     Change("slab.zones.weak.polygon", box(3, 0, 4.5, 1), WEAK),
     Change("slab.zones.weak.section.layers.bottom_x.spacing", 200, WEAK),
     Change("slab.section.fc", 20),
@@ -183,8 +177,7 @@ CHANGES = [
         {
             "slab.edges.1": "clamped",
             "slab.section.tensile_strength": 1.5,
-            "slab.section.layers.top_x": None,
-            "slab.section.layers.top_y": None,
+            "slab.section.layers": layers("0.5 * fy", 300),
         },
     ),
     Change("slab.section.fct", 1.5, CRACKS, "crack_width"),
@@ -202,16 +195,16 @@ CHANGES = [
     Change(f"{MAIN}.diameter", 15),
     Change(f"{MAIN}.fy", "0.95 * fy"),
     Change(f"{MAIN}.cover", 55),
-    Change(RUST, {"model": "chloride", "preset": "low"}, {"life": {"age": 50}, RUST: {"model": "none"}}),
+    Change(RUST, {"model": "chloride", "preset": "low"}, {"life": {"age": 120}, RUST: {"model": "none"}}),
     Change(f"{RUST}.preset", "high", {"life": {"age": 50}, RUST: {"preset": "low"}}),
-    *(Change(f"{RUST}.{key}", worse, SALT) for key, worse in (("diffusion", 60), ("surface", 1.2), ("critical", 0.2))),
+    *(Change(f"{RUST}.{key}", worse, SALT) for key, worse in (("diffusion", 120), ("surface", 1.2), ("critical", 0.2))),
     *(Change(f"{RUST}.{key}", worse, SALT) for key, worse in (("current", 2), ("pitting", 3), ("rate", 0.04))),
     Change(
         f"{RUST}.coefficient", 12, {"life": {"age": 50}, RUST: {"model": "carbonation", "coefficient": 6, "current": 1}}
     ),
     *(Change(f"{RUST}.{key}", worse, LINEAR) for key, worse in (("area_loss", 22), ("at", 30), ("start", 28))),
     Change("life.age", 70, LINEAR),
-    Change("life.built", 2000, TREND),
+    Change("life.built", 1985, TREND),
     Change("loads.permanent.0.self_weight", 26),
     Change("loads.permanent.1.pressure", "2 * g"),
     Change(
@@ -260,7 +253,7 @@ CHANGES = [
     ),
     Change(f"{OWN}.axles.0.load", 23),
     Change(f"{OWN}.axles.1.at", 0.8),
-    Change(f"{OWN}.axles.1.further", 2, CRACKED_PIER, "crack_width"),
+    Change(f"{OWN}.axles.1.further", 4, TIPS),
     Change(f"{OWN}.wheel", [0.1, 1], {f"{OWN}.wheel": [1.4, 1]}),
     Change(f"{OWN}.otherwise", [{"at": 0, "load": 32}]),
     Change(f"{OWN}.impact", 1.1),
@@ -290,7 +283,6 @@ CHANGES = [
             ("uncertainty", "1.1 * Z"),
             ("bars", "plain"),
             ("load", "sustained"),
-            ("formula", "en 1992"),
         )
     ),
     *(
@@ -303,12 +295,13 @@ CHANGES = [
         SAGGING | {"checks.deflection.loads": "variable", "checks.deflection.limit": 4},
         "deflection",
     ),
+    Change("checks.crack_width.formula", "env 1992", CRACKS | {"checks.crack_width.formula": "en 1992"}, "crack_width"),
     Change("evidence.tests.0.column", "low", CORES),
     Change("evidence.tests.0.where", {"part": "B"}, CORES),
     Change("evidence.tests.0.convert", "cube to core", CORES),
-    Change("evidence.tests.0.scatter", 35, CORES | {"evidence.tests.0.scatter": 15}),
+    Change("evidence.tests.0.scatter", 25, CORES | {"evidence.tests.0.scatter": 15}),
     Change("evidence.tests.0.prior_samples", 30, CORES),
-    Change("evidence.tests.0.prior_dof", 60, CORES),
+    Change("evidence.tests.0.prior_dof", 10, CORES),
     Change("evidence.chlorides.0.time", 15, CHLORIDES),
     Change("evidence.chlorides.0.exclude", [1], CHLORIDES),
     Change("evidence.flats.0.column", "wide", FLATS),
@@ -340,8 +333,18 @@ CHANGES = [
         RECORD_ACROSS | {"evidence.traffic.0.lanes": {1: [[0, 1.2], [1, 1.2]]}},
     ),
     Change("evidence.survived.0.load_factor", 1.5, PROVED),
-    Change("evidence.survived.0.time", 20, LINEAR | {"evidence.survived": [{"load_factor": 1.8}]}),
-    Change("evidence.survived.0.loads", [{"pressure": 15}], {"evidence.survived": [{"loads": [{"pressure": 19}]}]}),
+    Change(
+        "evidence.survived.0.time",
+        20,
+        LINEAR
+        | {key: own for key, own in DOUBTED.items() if key not in MOMENTS}
+        | {"evidence.survived": [{"load_factor": 1.8}]},
+    ),
+    Change(
+        "evidence.survived.0.loads",
+        [{"pressure": 15}],
+        DOUBTED | {"evidence.survived": [{"loads": [{"pressure": 19}]}]},
+    ),
     Change("evidence.survived.0.positions", [[2, 0.5]], DRIVEN),
     Change("evidence.survived.0.angle", 0, DRIVEN | {"evidence.survived.0.angle": 90}),
     Change("evidence.survived.0.vehicle", "own", DRIVEN),
@@ -399,7 +402,7 @@ def write_tables(folder):
     years = [(year, 0.5 + 0.1 * (year - 1990) + 0.1 * (year % 3)) for year in range(1990, 2006)]
     table("trend.csv", "date,q,heavy", [(f"{year}-06-01", q, 1.4 * q) for year, q in years])
     table("heads.csv", "x,head,high", [(3, 1, 4), (6, 3, 6)])
-    loads = np.random.default_rng(0).normal(16, 1, 240)
+    loads = np.random.default_rng(0).normal(28, 1, 240)
     for name, factor in (("light.csv", 1), ("heavy.csv", 1.2)):
-        rows = [(21600 * count, 1, 70, factor * load, factor * load, 1.3) for count, load in enumerate(loads)]
+        rows = [(21601 * count, 1, 70, factor * load, factor * load, 1.3) for count, load in enumerate(loads)]
         table(name, "time,lane,speed,axle_1,axle_2,spacing_1", rows)

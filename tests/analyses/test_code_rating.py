@@ -274,3 +274,17 @@ def test_a_rating_takes_the_measurements_of_a_field(tmp_path):
     result = slabrel.rate(merge(study, {"analysis": {"mesh_size": 1}}))
     assert result["rating_factor"] == pytest.approx((moment / 8 - 18.9) / 30, rel=0.01)
     assert "the measurements of left" in result["statement"].item()
+
+
+def test_a_rating_takes_a_constant_that_evidence_has_set(tmp_path):
+    (tmp_path / "heads.csv").write_text("x,head\n5,5\n")
+    item = {
+        "file": str(tmp_path / "heads.csv"),
+        "moment": "Um",
+        "vertical": "Uv",
+        "horizontal": "Uh",
+        "upstream_head": 10,
+    }
+    item |= {"width": [[0, 1], [10, 1]], "base": [[0, 0], [10, 0]]}
+    changes = {"variables": dict.fromkeys(("Um", "Uv", "Uh"), 1.0), "evidence": {"uplift": [item]}}
+    assert fixed_loads(merge(beam(8, [{"pressure": "Uv"}]), changes)) == pytest.approx([5])

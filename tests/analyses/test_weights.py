@@ -52,7 +52,7 @@ def totals(slab):
 def test_the_three_questions_on_two_lanes():
     """A unit axle gives 0.975 kNm at midspan, where the deck resists 1200. Each carries a dynamic factor of 1.25."""
     study = beam(4, 6, lanes=[lane(1.5), lane(4.5, wander=False)], dynamic_factor=1.25)
-    alone = 1200 / 0.975 / 1.25
+    study["analysis"]["mesh_size"], alone = 1.2, 1200 / 0.975 / 1.25
     for question, expected in (("sign", alone / 2), ("permit", alone - 100), ("escorted", alone)):
         result = slabrel.permit(study, "axle", question=question)
         assert kilonewtons(result) == pytest.approx(expected, rel=0.01)
@@ -105,6 +105,39 @@ def test_on_its_line_a_vehicle_displaces_the_lanes_that_it_lies_in(y, expected):
     study["vehicles"]["half"] = AXLE | {"axles": [{"at": 0, "load": 50}], "static": False}
     (slab,) = placed(study, "half", [(0, y), (1, y)])
     assert totals(slab) == expected
+
+
+def test_a_slightly_skew_line_still_takes_its_lane():
+    (slab,) = placed(beam(8, 4, lanes=[lane(2)], dynamic_factor=1), "axle", [(0, 1.5), (8, 2.2)])
+    assert totals(slab) == [100]
+
+
+@pytest.mark.parametrize(
+    ("traffic", "count"),
+    [
+        ({"load_model_1": {"line": [[0, 4], [1, 4]], "width": 5.2}}, 2),
+        ({"load_model_1": {"line": [[0, 4], [1, 4]], "width": 4.8}}, 1),
+        ({"lanes": [lane(4, within=7)]}, 2),
+        ({"lanes": [lane(4, within=7)] * 2}, 2),
+    ],
+)
+def test_a_sign_fills_the_carriageway(traffic, count):
+    moving = placed(beam(8, 8, **traffic), "axle", question="sign")[0]
+    assert [own.offset for own in moving.situation.stands] == [0] * count
+
+
+def test_a_standing_queue_has_no_impact():
+    study = merge(beam(3, 3, lanes=[lane(1.5)]), {"vehicles": {"axle": {"impact": 1.2}}})
+    assert [totals(own) for own in placed(study)] == [[120], [100]]
+
+
+def test_a_lanes_factor_does_not_lighten_a_weighed_vehicle_in_silence():
+    study = beam(4, 3, lanes=[lane(1.5, factor="k")], dynamic_factor=1) | {
+        "variables": {"k": random("gumbel", 0.5, 0.02)}
+    }
+    assert totals(placed(study, "axle")[0]) == [100]
+    study["variables"]["k"] = 0.8
+    assert "its lane's factor of 0.8" in slabrel.permit(study, "axle").attrs["conditions"]
 
 
 @pytest.mark.parametrize(
@@ -245,6 +278,7 @@ def test_a_random_beam_at_its_permitted_weight(seed):
         ({"question": "sing"}, "did you mean 'sign'"),
         ({"crossings": 0}, "crossings: 0 is no number"),
         ({"question": "sign", "line": [[0, 1], [1, 1]]}, "a sign holds in every lane"),
+        ({"line": [[0, 9], [1, 9]]}, "misses the deck"),
         ({"line": [[0, 1], [0, 1]]}, "two different points"),
     ],
 )

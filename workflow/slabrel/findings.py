@@ -122,6 +122,26 @@ class Kind(Enum):
         "That weight holds in the first lane only. In {lane}, {name} may weigh {less:.1f} t by {basis}.",
         "Ask the question permit for a weight that holds in every lane.",
     )
+    LIGHTENED = (
+        Role.BOTH,
+        "lane factor",
+        "{name} takes its lane's factor of {factor:.3g}, so a real one there may have only that share of the weight.",
+        "Remove the factor, unless it allows for something that also lightens this vehicle.",
+    )
+    MEETS_THE_HEAVIEST = (
+        Role.BOTH,
+        "meeting",
+        "The other lanes carry the record's share of all lanes together. Beside their own heaviest lorry of the "
+        "period, {name} may weigh {less:.1f} t by the target.",
+        "Ask the question permit for that weight, or escorted if it is to meet none.",
+    )
+    RECORD_AS_OVERLOAD = (
+        Role.WARNING,
+        "",
+        "The record makes {variable} {mean:.3g} on average, and that is taken as the overloading of {name}. It holds "
+        "if the study's vehicle has the weight that is allowed today.",
+        "Otherwise give analysis.weight.overload.",
+    )
     UNLISTED_GOVERNS = (
         Role.BOTH,
         "unlisted",

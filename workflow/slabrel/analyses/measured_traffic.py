@@ -1,6 +1,6 @@
 """From a record of traffic to the distribution of the greatest load, as a share of the study's own traffic."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,11 @@ CHANCE = 0.01  # below which the record contradicts what is assumed of it
 Fitted = dict[str, tuple[Array, Tail]]  # a surface's name -> its weekly maxima, and their fit
 
 
-def measured_traffic(study: Study, solvers: Solvers) -> xr.Dataset:
-    """The surface on which the site's traffic is the greatest share gives the distribution for all."""
+def measured_traffic(study: Study, solvers: Solvers, closed: Mapping[str, Collection[str]] = {}) -> xr.Dataset:
+    """The surface on which the site's traffic is the greatest share gives the distribution for all.
+
+    `closed` has for each load case the labels of the record's lanes that are empty in it.
+    """
     (item,) = study.evidence.traffic
     record = read_record(
         study.data_file((*KEY, "file"), item.file), {str(key): own for key, own in item.columns.items()}, item.decimal
@@ -48,11 +51,12 @@ def measured_traffic(study: Study, solvers: Solvers) -> xr.Dataset:
         raise study.error(
             (*KEY, "file"), f"it has {weeks} full weeks, and a fit needs {LEAST_WEEKS}; record for longer"
         )
-    lanes = {number: labels[record.lanes[number].casefold()] for number in np.unique(record.lane[week >= 0]).tolist()}
+    driven = {number: labels[record.lanes[number].casefold()] for number in np.unique(record.lane[week >= 0]).tolist()}
     fitted, warnings = Fitted(), list[Finding | str](record.warnings)
     for case in study.loads.cases or [""]:
         if getattr(study.loads.traffic_of(case), "static_factor", 0) == item.variable:
             slab = build_slab(in_case(study, case))
+            lanes = {number: label for number, label in driven.items() if label not in closed.get(case, ())}
             warnings += _of_the_lanes(slab, list(lanes.values()))
             prefix = f"case {case}, " * (len(study.loads.cases) > 1)
             fitted |= {prefix + name: own for name, own in _crossed(slab, record, week, lanes, solvers).items()}
@@ -97,8 +101,10 @@ def _of_the_lanes(slab: SlabModel, labels: Sequence[str]) -> Iterator[Finding | 
 
 
 def _crossed(slab: SlabModel, record: Record, week: Array, lanes: Mapping[int, str], solvers: Solvers) -> Fitted:
-    """`lanes` has the label of each of the record's lanes that has vehicles, by its number."""
-    (item,), kept = slab.study.evidence.traffic, week >= 0
+    """`lanes` has the label of each of the record's lanes that is to count, by its number."""
+    (item,), kept = slab.study.evidence.traffic, (week >= 0) & np.isin(record.lane, list(lanes))
+    if not lanes:
+        return {}
     heaviest = [int(np.argmax(record.loads.sum(axis=1) * kept * (record.lane == number))) for number in lanes]
     lines = [item.lanes[label] for label in lanes.values()]
     lorries = list(zip(lines, record.behind[heaviest], record.loads[heaviest], strict=True))

@@ -6,14 +6,14 @@ from typing import Any
 
 import shapely
 
-from slabrel.analyses.unused import Unused
+from slabrel.analyses.unused import MARK, Unused
 from slabrel.mechanics.deck import parts
 from slabrel.model.loads.traffic import Road, notional_lanes
 from slabrel.model.slab import SlabModel
 from slabrel.model.varying import is_scaled
 from slabrel.study.analysis import EUROCODE
 from slabrel.study.expressions import parse
-from slabrel.study.loads import Lane, WeighedLane
+from slabrel.study.loads import Lane, Traffic, WeighedLane
 from slabrel.study.reading import dotted
 from slabrel.study.schema import Study
 
@@ -43,10 +43,12 @@ def where(road: Road, number: int) -> str:
     return f"{across} {_along(lane.line)}, facing {'either way' if road.traffic.both_ways else 'along it'}"
 
 
-def follows(study: Study, lane: Lane) -> str:
+def follows(study: Study, lane: Lane, traffic: Traffic) -> str:
     load = study.vehicles[str(lane.vehicle)].lane_load
     if lane.pressure is not None:
         return f"{said(lane.pressure)} kN/m2 in its lane"
+    if load is None and traffic.load_model_1 and lane.line == traffic.load_model_1.line:
+        return "Load Model 1's pressure of 2.5 kN/m2 in its lane"
     return "nothing else in its lane" if load is None else f"{said(load)} kN/m in its lane"
 
 
@@ -57,7 +59,9 @@ def other_traffic(study: Study, slab: SlabModel) -> Iterator[Row]:
         assert road
         if not isinstance(lane, WeighedLane):
             what = (
-                f"{lane.vehicle}, with {follows(study, lane)}" if lane.vehicle else f"{said(lane.pressure or 0)} kN/m2"
+                f"{lane.vehicle}, with {follows(study, lane, road.traffic)}"
+                if lane.vehicle
+                else f"{said(lane.pressure or 0)} kN/m2"
             )
             factor = f"; factor {said(lane.factor)}, of the lane" * (lane.factor != 1)
             yield road.layout.ways[number].lanes[0].name.capitalize(), f"{what}; {where(road, number)}{factor}"
@@ -81,7 +85,7 @@ def other_traffic(study: Study, slab: SlabModel) -> Iterator[Row]:
             and any(parse(value).names for value in own.values())
             and _has_code(study, road)
         ):
-            text += ". By the code, a code's load model takes no random factor"
+            text += ". By the code, a code's load model takes no random static factor"
         yield "Factors on that traffic", text
 
 
@@ -119,7 +123,7 @@ def evidence(study: Study, unused: Mapping[str, Unused]) -> Iterator[Row]:
     if study.life:
         yield "Age", f"{study.life.age:g} years"
     for basis, own in unused.items():
-        reasons = {reason: [key for key in own if own[key] == reason] for reason in own.values()}
+        reasons = {reason: [key for key in own if own[key] == reason] for reason in own.values() if reason != MARK}
         if reasons:
             text = "; ".join(f"{', '.join(keys)} ({reason})" for reason, keys in reasons.items())
             yield f"Not used {basis}".strip(), text

@@ -13,6 +13,7 @@ from slabrel.study.schema import Distribution, Study
 
 Unused = dict[str, str]  # key -> reason
 FACTORS = "left to the partial factors"
+MARK = "it changes no load here"  # which a table of the situation leaves out
 TAKEN = {"mean": "taken at the mean", "as stated": "taken at its stated characteristic value"}
 
 
@@ -27,6 +28,13 @@ def _of_any(study: Study, slab: SlabModel, checks: list[str], is_weight: bool) -
         yield f"checks.{name}", "another limit state"
     if not is_weight and _given(study.analysis, "weight") not in (None, Weight()):
         yield "analysis.weight", "it concerns weights alone"
+    if study.slab and not {"crack_width", "deflection"} & {*checks}:
+        stiffness = ["Ec"] * (not study.slab.zones)  # which only shares the load among zones
+        yield from (
+            (f"slab.section.{key}", "for cracks and deflection") for key in study.slab.section.given("fct", *stiffness)
+        )
+    for name, vehicle in study.vehicles.items() if not is_weight else ():
+        yield from [(f"vehicles.{name}.static", MARK)] * (vehicle.static is not None and not vehicle.code)
     entering = names_behind(slab.study, slab.used) | {*slab.variables.names}
     for name, own in study.variables.items():
         if isinstance(own, Distribution) and name not in entering and not name.endswith("_prior"):
@@ -37,6 +45,8 @@ def by_beta(study: Study, slab: SlabModel, checks: list[str], is_weight: bool = 
     found = dict(_of_any(study, slab, checks, is_weight))
     if _given(study.analysis, "partial_factors"):
         found["analysis.partial_factors"] = "beta takes no partial factors"
+    for name, vehicle in study.vehicles.items():
+        found |= {f"vehicles.{name}.{key}": MARK for key in ("code", "rail") if getattr(vehicle, key)}
     if not is_weight:
         found |= dict.fromkeys(_targets(study), "beta is only compared with it")
     for key, item in study.evidence.items("traffic").items():

@@ -35,7 +35,7 @@ def stated(
     places = {place: sum(own == place for _, own in ways) for _, place in ways}
     counted = (f"{count} abreast, " * (count > 1 and asked.question == "sign") + own for own, count in places.items())
     yield "Where it may drive", ("; and " if asked.question == "sign" else "; or ").join(counted)
-    follows = " or ".join(dict.fromkeys(statement.follows(study, lane) for lane, _ in ways))
+    follows = " or ".join(dict.fromkeys(statement.follows(study, lane, placings[0].traffic) for lane, _ in ways))
     if len(placings) > 1 and asked.question == "sign":
         queue = f"a queue of its like, at least {study.analysis.weight.gap:g} m from axle to axle"
         follows = f"Moving, {follows}. Standing, {queue}, with no dynamic factor"
@@ -76,6 +76,7 @@ def _factors(asked: Asked, lanes: Sequence[WeighedLane]) -> Iterator[str]:
         yield f"dynamic {said(value)}, {source}"
     value, source = asked.overload
     yield f"overloading {said(value)}, from {source}" if source else "no overloading"
+    yield from ["by the code, what is random of that is left out"] * (asked.vehicle.code and isinstance(value, str))
     yield from (f"{said(own)}, of its lane" for own in dict.fromkeys(lane.factor for lane in lanes) if own != 1)
     yield from [f"impact {said(asked.vehicle.impact)}, of the vehicle"] * (asked.vehicle.impact != 1)
 
@@ -89,6 +90,6 @@ def _by_the_target(asked: Asked, limit: Limit) -> Iterator[Row]:
     if study.repeated:
         yield "Crossings", f"{count} in {period}, over which {' and '.join(study.repeated)} takes its greatest value"
     elif count:
-        yield "Crossings", f"{count} in {period}. Nothing in the study scatters from one to the next"
+        yield "Crossings", f"{count} in {period}" + ". Nothing in the study scatters from one to the next" * (count > 1)
     else:
         yield "Crossings", f"Any number in {period}, if the study's variables describe the worst of them"

@@ -3,20 +3,20 @@
 import logging
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from slabrel.analyses import unused
-from slabrel.analyses.scenarios import with_record
+from slabrel.analyses.scenarios import with_other_lanes, with_record
 from slabrel.analyses.statement import as_json, plan_of
 from slabrel.analyses.weight_statement import stated
 from slabrel.assessment import weighing
 from slabrel.assessment.assessment import Assessment
 from slabrel.assessment.scenario import Scenario
 from slabrel.assessment.weighing import Limit
+from slabrel.failure.settings import SETTINGS
 from slabrel.findings import Finding, Kind
 from slabrel.model.building import build_slab
 from slabrel.model.crossings import over_crossings
@@ -30,6 +30,7 @@ from slabrel.units import GRAVITY
 log = logging.getLogger(__name__)
 
 BASES = {"code": "the code", "target": "the target"}
+SIGN = 3 * SETTINGS.target  # on beta, so that the error of sampling never lifts a sign above an escorted permit
 LOWER = 0.99  # of a weight. One below this is worth a condition
 
 
@@ -59,7 +60,7 @@ def _weigh(whole: Assessment, asked: Sequence[Asked]) -> tuple[str, xr.Dataset]:
     if study.analysis.partial_factors:
         bases["code"] = lambda own: weighing.by_code(whole.of(Scenario(with_placings(study, own))))
     if study.target() is not None and build_slab(with_placings(study, counted)).variables.names:
-        bases["target"] = lambda own: _by_target(whole, own)
+        bases["target"] = lambda own: _by_target(whole, asked[0], own)
     if not bases:
         raise study.error(("analysis",), "a weight needs partial_factors, or a target_beta and a random variable")
 
@@ -91,20 +92,37 @@ def _weigh(whole: Assessment, asked: Sequence[Asked]) -> tuple[str, xr.Dataset]:
     return question.case, dataset(values, notes)
 
 
-def _by_target(whole: Assessment, placings: Sequence[Placing]) -> Limit:
-    """What was survived was the study's own traffic, and that is what a record has measured."""
+def _by_target(whole: Assessment, asked: Asked, placings: Sequence[Placing]) -> Limit:
+    """A record's share of all lanes together understates the one lorry that a permitted vehicle may meet."""
     slab = build_slab(with_placings(whole.scenario.study, placings))
-    is_needed = slab.study.evidence.survived or any(
-        item.variable in names_behind(slab.study, slab.used) for item in slab.study.evidence.traffic
-    )
+    recorded = [
+        own.variable for own in slab.study.evidence.traffic if own.variable in names_behind(slab.study, slab.used)
+    ]
+    is_needed = recorded or slab.study.evidence.survived
     scenario = with_record(whole.scenario.study, whole.solvers) if is_needed else Scenario(whole.scenario.study)
-    study, notes = over_crossings(build_slab(with_placings(scenario.study, placings)))
-    variables, entering = build_variables(study), names_behind(study, build_slab(study).used)
-    means, theirs = variables.at(variables.means), names_behind(study, whole.slab.used)
+    apart = with_other_lanes(scenario.study, placings, whole.solvers) if recorded else None
+    margin, notes = SIGN * (asked.question == "sign"), list(scenario.findings)
+    limit = _beside(whole, apart if apart and asked.is_chosen else scenario.study, scenario.study, placings, margin)
+    if apart and not asked.is_chosen and not placings[0].is_aside and limit.scale > 0:
+        less = _beside(whole, apart, scenario.study, placings, margin).scale
+        if less < LOWER * limit.scale:
+            tonnes = _down(less * _tonnes(limit.slab.study, asked.name)[0])
+            notes.append(Kind.MEETS_THE_HEAVIEST(name=asked.name, less=tonnes))
+    for name in parse(asked.overload.value).names & {*recorded}:
+        if (mean := float(limit.slab.at_means[name])) > 1:
+            notes.append(Kind.RECORD_AS_OVERLOAD(variable=name, mean=mean, name=asked.name))
+    return limit._replace(findings=[*limit.findings, *notes])
+
+
+def _beside(whole: Assessment, given: Study, usual: Study, placings: Sequence[Placing], margin: float) -> Limit:
+    """What was survived was the study's own traffic, whose variables had the means of `usual`."""
+    study, notes = over_crossings(build_slab(with_placings(given, placings)))
+    variables, entering = build_variables(usual), names_behind(study, build_slab(study).used)
+    means, theirs = variables.at(variables.means), names_behind(usual, whole.slab.used)
     frozen = {name: float(means[name]) for name in (theirs - entering) & {*variables.random, *variables.derived}}
-    before = study.model_copy(update={"loads": scenario.study.loads, "variables": study.variables | frozen})
-    limit = weighing.by_target(whole.of(replace(scenario, study=study, before=before)))
-    return limit._replace(findings=[*limit.findings, *scenario.findings, *notes])
+    before = study.model_copy(update={"loads": usual.loads, "variables": study.variables | usual.variables | frozen})
+    limit = weighing.by_target(whole.of(Scenario(study, before=before)), margin)
+    return limit._replace(findings=[*limit.findings, *notes])
 
 
 def _unused(study: Study, limit: Limit, basis: str) -> unused.Unused:

@@ -48,12 +48,12 @@ def by_code(assessment: Assessment) -> Limit:
     return Limit(least.factor, worst.governing, least.place, worst.slab.parked(least.situation), found, values)
 
 
-def by_target(assessment: Assessment) -> Limit:
-    """With shear and punching wherever they can govern, whether or not the study lists them."""
+def by_target(assessment: Assessment, margin: float = 0.0) -> Limit:
+    """With shear and punching wherever they can govern, whether or not the study lists them. `margin` is on beta."""
     # The vehicle as given is not the one that governs, so its worst place at the means is of no interest.
     positions = survey(assessment.slab, assessment.solvers, None, roughly=True)
     assessment = Assessment(assessment.scenario, assessment.solvers, positions)
-    limit, presets = _by_beta(assessment), unlisted(assessment.slab)
+    limit, presets = _by_beta(assessment, margin), unlisted(assessment.slab)
     if not (presets and limit.scale > 0):
         return limit
     wider, study = _with_checks(assessment, presets), assessment.scenario.study
@@ -65,7 +65,9 @@ def by_target(assessment: Assessment) -> Limit:
     if min(betas.values(), default=np.inf) > max(goals(study).values()) + CLEAR:
         return limit
     presets = {name: presets[name] for name in betas}
-    lower = _by_beta(wider if presets == unlisted(assessment.slab) else _with_checks(assessment, presets), limit.scale)
+    lower = _by_beta(
+        wider if presets == unlisted(assessment.slab) else _with_checks(assessment, presets), margin, limit.scale
+    )
     if lower.scale >= limit.scale:
         return limit
     return lower._replace(
@@ -96,11 +98,12 @@ def _with_checks(assessment: Assessment, presets: dict[str, str]) -> Assessment:
     return Assessment(scenario, assessment.solvers, assessment.positions)
 
 
-def _by_beta(assessment: Assessment, start: float = 1.0) -> Limit:
+def _by_beta(assessment: Assessment, margin: float, start: float = 1.0) -> Limit:
     study, loaded = assessment.scenario.study, cache(partial(assessment.scenario.changing, SCALE))
     found = [*of_the_slab(assessment.slab), *of_the_variables(assessment.slab)]
     try:
-        scale, name, index = assessment.solve_for(loaded, goals(study), min(start, 1.0), study.analysis.seed)
+        wanted = {name: goal + margin for name, goal in goals(study).items()}
+        scale, name, index = assessment.solve_for(loaded, wanted, min(start, 1.0), study.analysis.seed)
     except Unreachable as error:
         always = "There is no weight by beta, since the target is met however heavy the vehicle."
         found.append(Finding.of(always if error.always_met else "The target is missed even without the vehicle."))
@@ -115,5 +118,7 @@ def _by_beta(assessment: Assessment, start: float = 1.0) -> Limit:
         *bridge.assumptions(),
         *within("At the permitted weight", index.doubts if index else ()),
     ]
+    case = nearest.situation().case  # another case that is certain does not bear on the weight
+    found = [own for own in found if own.kind is not Kind.CERTAIN_LOADS or case in (own.figures["where"] or case)]
     mode, _, place = nearest.place.partition(": ")
     return Limit(scale, mode, place, build_slab(study, nearest.situation()), found, {})

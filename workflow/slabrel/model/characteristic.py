@@ -35,6 +35,8 @@ def characteristic(study: Study) -> tuple[Study, dict[str, Used]]:
         raise study.error(("analysis",), "a code rating needs partial_factors; add them, or the name Eurocode")
     slab, variables = build_slab(study), build_variables(study)
     used = {name: Used(own.moments()[0], "mean") for name, own in variables.random.items()}
+    updated = {own.variable for own in variables.updates} & variables.constants.keys()
+    used |= {name: Used(variables.constants[name], "as measured") for name in sorted(updated)}
     stated = dict(_stated(study, variables))
     used |= dict(_loads(slab, variables)) | dict(_strengths(slab, variables, set(stated))) | stated
     random = _certain_parts(study, variables)
@@ -123,7 +125,7 @@ def _loads(slab: SlabModel, variables: Variables) -> Iterator[tuple[str, Used]]:
             if isinstance(own, Distribution) and (own.period_maximum or own.distribution == "gumbel")
         ]
         sizes = [name for name in names if abs(variables.random[name].moments()[0]) > FACTOR]
-        sizes += [name for name in names if not np.isclose(changed(action, name, 2 * means[name]), 2).all()]
+        sizes += [name for name in others if not np.isclose(changed(action, name, 2 * means[name]), 2).all()]
         if sizes and not maxima:
             sizes.append(max(names, key=lambda name: float(np.max(changed(action, name, high(name).value)))))
         yield from ((name, high(name)) for name in dict.fromkeys([*maxima, *sizes] or others))

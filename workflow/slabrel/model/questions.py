@@ -6,19 +6,23 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
+from slabrel.errors import StudyError
 from slabrel.findings import Finding, Kind
 from slabrel.mechanics.deck import left_normal
-from slabrel.mechanics.traffic.sharing import PARALLEL
+from slabrel.mechanics.traffic.lanes import FAR
 from slabrel.model.loads.traffic import SCALE, notional_lanes
 from slabrel.model.slab import SlabModel
-from slabrel.model.variables.joint import Values, build_variables
+from slabrel.model.variables.joint import Values, build_variables, names_behind
 from slabrel.study.analysis import Question
 from slabrel.study.expressions import parse
 from slabrel.study.loads import Case, Lane, Traffic, Vehicle, WeighedLane
 from slabrel.study.schema import Study
 
 DYNAMIC = 1.4  # EN 1991-2, A.3, for a short span at normal speed
+ALONGSIDE = np.cos(np.radians(25))  # a path at a greater angle crosses a lane
+PASSING = 0.1  # m between the tyres of two vehicles that just pass
 Line = list[tuple[float, float]]
 
 
@@ -33,6 +37,7 @@ class Placing(NamedTuple):
     case: str  # of the study
     where: str  # which tells it from the others of that case
     traffic: Traffic
+    displaced: tuple[Lane, ...] = ()  # the study's lanes that it has taken
     is_aside: bool = False  # whether it only gives a condition, since the question was left to its default
 
     @property
@@ -106,10 +111,20 @@ class Asked:
 
     def _filling(self, where: str, gap: float | None) -> Placing:
         lanes = [self._weighed(lane, gap is None, gap) if self._hosts(lane) else lane for lane in self.lanes]
+        roads = [(lane.line, lane.within) for lane in lanes if lane.vehicle]
+        for line, within in (own for number, own in enumerate(roads) if own[1] and own not in roads[:number]):
+            own = [
+                lane for lane in lanes if isinstance(lane, WeighedLane) and (lane.line, lane.within) == (line, within)
+            ]
+            lanes += own[:1] * (self._abreast(within or 0) - roads.count((line, within))) * (not self.vehicle.rail)
         if (model := self.traffic.load_model_1) and not self.vehicle.rail:
-            count = max(min(notional_lanes(model.width)[0], int(model.width / self.vehicle.breadth)), 1)
-            lanes, model = [*lanes, *[self._weighed(self._on_the_carriageway(), False, gap)] * count], None
+            lanes += [self._weighed(self._on_the_carriageway(), False, gap)] * self._abreast(model.width)
+            model = None
         return Placing(self.case, where, self._with(lanes, model))
+
+    def _abreast(self, width: float) -> int:
+        """On a carriageway: one in each notional lane, and two wherever two can pass."""
+        return max(min(max(notional_lanes(width)[0], 2), int(width / (self.vehicle.breadth + PASSING))), 1)
 
     def _in_each_lane(self) -> Iterator[Placing]:
         hosts = [lane for lane in self.hosts if self.named or lane.vehicle == self.name]
@@ -122,14 +137,20 @@ class Asked:
 
     def _on_its_line(self, line: Line) -> Placing:
         """It takes the lane that its line lies in, with that lane's factor, and any whose vehicle is in its way."""
-        near = sorted((lane for lane in self.hosts if _lies_in(line, lane)), key=lambda own: _apart(line, own))[:1]
+        deck, (start, end) = self.slab.deck, np.array(line)
+        along = (end - start) / np.linalg.norm(end - start)
+        middle = start + (deck.origin + deck.shape.centroid.coords[0] - start) @ along * along
+        if not deck.shape.intersects(shapely.LineString(middle - deck.origin + np.outer([-FAR, FAR], along))):
+            raise StudyError(f"line: the path through {line[0]} and {line[1]} misses the deck; check its points")
+        there = [tuple(middle - along), tuple(middle + along)]
+        near = sorted((lane for lane in self.hosts if lies_in(there, lane)), key=lambda own: _apart(there, own))[:1]
         for lane in (lane for lane in self.hosts if not lane.within):
             beside = (self.vehicle.breadth + self.study.vehicles[str(lane.vehicle)].breadth) / 2
-            near += [lane] * (_apart(line, lane) < beside)
+            near += [lane] * (_apart(there, lane) < beside)
         kept = near[0].model_dump(include={"pressure", "factor", "vehicle", "width"}) if near else {}
         path = Lane.model_validate({"line": line, "wander": False, "width": max(3.0, self.vehicle.breadth)} | kept)
         model = self.traffic.load_model_1
-        as_lane_1 = bool(model and not near and _lies_in(line, Lane(line=model.line, width=model.width)))
+        as_lane_1 = bool(model and not near and lies_in(there, Lane(line=model.line, width=model.width)))
         return self._among(path, near, "", as_lane_1)
 
     def _among(self, host: Lane, displaced: Sequence[Lane], where: str, as_lane_1: bool = False) -> Placing:
@@ -143,7 +164,7 @@ class Asked:
         elif model and as_lane_1:
             alphas = {key: (0.0, *getattr(model, key)[1:]) for key in ("alpha_axles", "alpha_pressure")}
             model = model.model_copy(update=alphas)
-        return Placing(self.case, where, self._with(lanes, model))
+        return Placing(self.case, where, self._with(lanes, model), tuple(displaced))
 
     def _with(self, lanes: list[Lane], model: Any) -> Traffic:
         return self.traffic.model_copy(update={"lanes": lanes, "load_model_1": model})
@@ -158,6 +179,8 @@ class Asked:
         rail = self.vehicle.rail or self._is_track(host)
         own = {"vehicle": self.name, "rail": rail, "wander": False if rail else host.wander, "gap": gap}
         own["pressure"] = host.pressure if is_followed and self.vehicle.lane_load is None else None
+        if isinstance(host.factor, str) and not self.vehicle.code and self._is_random(host.factor):
+            own["factor"] = f"max(1, {host.factor})"
         own |= {"overload": self.overload.value, "dynamic_factor": self.dynamic(host).value if gap is None else 1.0}
         return WeighedLane.model_validate(host.model_dump() | own)
 
@@ -171,6 +194,9 @@ class Asked:
     def _means(self) -> Values:
         variables = build_variables(self.study)
         return variables.at(variables.means)
+
+    def _is_random(self, value: str) -> bool:
+        return bool(names_behind(self.study, [parse(value)]) & build_variables(self.study).random.keys())
 
     def mean(self, value: float | str) -> float:
         return float(parse(value)(self._means))
@@ -221,6 +247,10 @@ class Asked:
                 factor = self.mean(lane.factor)
                 words = f", but only its lane's factor of {factor:.3g}" * (factor > 1)
                 yield Kind.PERHAPS_NOT_DYNAMIC(name=self.name, lane=words)
+        for placing in (own for own in self.placings if not (own.is_aside or self.vehicle.code)):
+            lanes = (own for own in placing.traffic.lanes or () if isinstance(own, WeighedLane))
+            if 0 < (most := max(self.mean(own.factor) for own in lanes)) < 1:
+                yield Kind.LIGHTENED(name=self.name, factor=most)
         model = self.traffic.load_model_1
         if model and self.question == "escorted" and not self.is_chosen:
             count = notional_lanes(model.width)[0]
@@ -242,8 +272,8 @@ def _apart(line: Line, lane: Lane) -> float:
     """From the lane's centre line. It is infinite for a line that crosses the lane."""
     (start, end), (first, last) = np.array(line), np.array(lane.line)
     along, its = (end - start) / np.linalg.norm(end - start), (last - first) / np.linalg.norm(last - first)
-    return float(abs(((start + end) / 2 - first) @ left_normal(its))) if abs(along @ its) > PARALLEL else np.inf
+    return float(abs(((start + end) / 2 - first) @ left_normal(its))) if abs(along @ its) > ALONGSIDE else np.inf
 
 
-def _lies_in(line: Line, lane: Lane) -> bool:
+def lies_in(line: Line, lane: Lane) -> bool:
     return _apart(line, lane) <= (lane.within or lane.width) / 2

@@ -248,7 +248,8 @@ class _Reader:
                 raise study.error((*self.key, *key, "pressure"), f"{name} brings its own lane load; remove this")
             pressure = *factors, self.size(own(vehicle.lane_load, "lane_load"), vehicle), parse(1 / lane.width)
             lane = replace(lane, pressure=self.load(lane.name, pressure, "kN/m2"))
-        impact = own(vehicle.impact, "impact")
+        is_standing = weighed and weighed.gap is not None and not vehicle.static
+        impact = own(1.0 if is_standing else vehicle.impact, "impact")
         forces: list[Factors] = [
             (*factors, impact, self.size(own(axle.load, group, index, "load"), vehicle))
             for group in ("axles", "otherwise")
