@@ -64,6 +64,7 @@ SHEAR |= {"checks.shear": {"formula": "en 1992", "uncertainty": "Z"}, "slab.sect
 PUNCHING = {"slab.outline": box(0, 0, 2.5, 2.5), "slab.edges": ["clamped"] * 4, "slab.section.thickness": 200}
 PUNCHING |= {OWN: {"axles": [{"at": 0, "load": 120}], "track": 0, "wheel": [0.1, 0.1]}}
 PUNCHING |= {PATH: {"line": [[0, 1.25], [1, 1.25]], "vehicle": "own", "wander": False}}
+PUNCHING |= {"analysis.averaging_width": 2.4}
 PUNCHING |= {"checks.punching": {"formula": "critical shear crack", "uncertainty": "Z"}}
 SERVICE = {"slab.section.fct": 2.5, "slab.section.Ec": 30000}
 CRACKS = SERVICE | {"checks.crack_width": {"limit": 0.3, "uncertainty": "Z"}}
@@ -113,7 +114,7 @@ SIGN = {"analysis.weight.question": "sign", f"{TRAFFIC}.dynamic_factor": 1.0, f"
 
 TIPS = MOMENTS | {"slab.outline": box(0, 0, 6, 1), "slab.edges": ["free"] * 4, f"{TRAFFIC}.both_ways": False}
 TIPS |= {"slab.supports": [{"line": [[x, 0], [x, 1]], "holds_down": False} for x in (0.2, 3.5)]}
-TIPS |= {f"{OWN}.axles": [{"at": 0, "load": 7}, {"at": 3, "load": 3}]}
+TIPS |= {f"{OWN}.axles": [{"at": 0, "load": 7}, {"at": 3, "load": 3}], "variables.k": random("gumbel", 1.1, 0.2)}
 
 
 class Change(NamedTuple):
@@ -195,10 +196,10 @@ CHANGES = [
     Change(f"{MAIN}.diameter", 15),
     Change(f"{MAIN}.fy", "0.95 * fy"),
     Change(f"{MAIN}.cover", 55),
-    Change(RUST, {"model": "chloride", "preset": "low"}, {"life": {"age": 120}, RUST: {"model": "none"}}),
+    Change(RUST, {"model": "chloride", "preset": "high"}, {"life": {"age": 120}, RUST: {"model": "none"}}),
     Change(f"{RUST}.preset", "high", {"life": {"age": 50}, RUST: {"preset": "low"}}),
     *(Change(f"{RUST}.{key}", worse, SALT) for key, worse in (("diffusion", 120), ("surface", 1.2), ("critical", 0.2))),
-    *(Change(f"{RUST}.{key}", worse, SALT) for key, worse in (("current", 2), ("pitting", 3), ("rate", 0.04))),
+    *(Change(f"{RUST}.{key}", worse, SALT) for key, worse in (("current", 2), ("pitting", 35), ("rate", 0.04))),
     Change(
         f"{RUST}.coefficient", 12, {"life": {"age": 50}, RUST: {"model": "carbonation", "coefficient": 6, "current": 1}}
     ),
@@ -269,13 +270,19 @@ CHANGES = [
     Change("checks.shear.uncertainty", "0.9 * Z", SHEAR),
     Change("checks.shear.target_beta", 4.5, SHEAR),
     Change(
-        "checks.shear.formula", "en 1992", SHEAR | {"checks.shear.formula": "thoft-christensen", "slab.section.fcu": 70}
+        "checks.shear.formula",
+        "en 1992",
+        SHEAR | {"checks.shear.formula": "thoft-christensen", "slab.section.fcu": 70, f"{OWN}.axles.0.load": 170},
     ),
     Change("checks.shear.near_supports", False, SHEAR | {"checks.shear.near_supports": True, f"{OWN}.wheel": [0.2, 1]}),
     Change("checks.punching.uncertainty", "0.9 * Z", PUNCHING),
     Change("checks.punching.target_beta", 4.5, PUNCHING),
     Change("checks.punching.aggregate", 4, PUNCHING),
-    Change("checks.punching.formula", "critical shear crack", PUNCHING | {"checks.punching.formula": "en 1992"}),
+    Change(
+        "checks.punching.formula",
+        "critical shear crack",
+        PUNCHING | {"checks.punching.formula": "en 1992", "checks.punching.aggregate": 0},
+    ),
     *(
         Change(f"checks.crack_width.{key}", worse, CRACKS, "crack_width")
         for key, worse in (
