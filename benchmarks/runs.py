@@ -80,6 +80,23 @@ def three_spans() -> None:
         )
 
 
+def permit() -> None:
+    """One more lorry on three spans, after a run. Each call starts from the run's own solves."""
+    study = "config/studies/three_spans_on_columns.yaml"
+    call = f"import slabrel; slabrel.permit('{study}', 'lorry 3 axles', results='copy/three_spans_on_columns')"
+
+    def once(own: Path) -> float:
+        shutil.rmtree(own / "copy", ignore_errors=True)
+        shutil.copytree(own / "results", own / "copy")
+        return run(own, own, "-c", call)[0]
+
+    with checkout() as now, checkout(BASELINE) as then:
+        for own in (now, then):
+            run(own, own, *SLABREL, "run", study, "--cores", "2")
+        ours, theirs = map(statistics.mean, zip(*((once(now), once(then)) for _ in range(3)), strict=True))
+    print(f"A permit on three spans: {ours:.1f} s; {theirs:.1f} s at {BASELINE}; ratio {theirs / ours:.2f}")
+
+
 def bracket() -> None:
     paths = [
         *(ROOT / f"tests/slabs/{name}.yaml" for name in SLABS),
@@ -109,4 +126,4 @@ def stock() -> None:
             print(f"{count} bridges: {seconds:.0f} s, at most {memory:.0f} MB, {in_solver(Path(folder, 'results'))}")
 
 
-RUNS = main_job, three_spans, bracket, stock
+RUNS = main_job, three_spans, permit, bracket, stock

@@ -23,7 +23,9 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
     ):
         (tmp_path / name).write_text(text)
     assert [main(shlex.split(line)[1:]) for line in blocks("tutorial.md", "sh")] == [0] * 7
-    assert re.search(r"lorry 3 axles may weigh [\d.]+ t by the code .* t by the target", capsys.readouterr().out)
+    printed = " ".join(capsys.readouterr().out.split())
+    sign = re.search(r"each lorry 3 axles may weigh [\d.]+ t by the code .* t by the target(.*?)Plan:", printed)[1]
+    assert "Warning" not in sign and re.findall(r"Condition: ([^,]*)", sign) == ["The variable loads are not random"]
     exec(blocks("tutorial.md", "python")[0])
     assert 0 < float(capsys.readouterr().out) < 1
     assert json.loads((tmp_path / "results/bridge/summary.json").read_text())["verdict"]["status"] == "meets the target"
