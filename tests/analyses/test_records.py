@@ -75,10 +75,12 @@ def test_the_level_of_meetings_follows_their_rate(together):
     assert level == pytest.approx(200 + 200**0.5 * norm.isf(1 / (5 * a_year)), rel=0.04)
 
 
-def test_a_permit_meets_the_heaviest_lorry_of_the_other_lane(tmp_path):
+@pytest.mark.parametrize("typed", [(1.5, 4.5), (1.5,)])
+def test_a_permit_meets_the_heaviest_lorry_of_the_other_lane(tmp_path, typed):
     """That weighs about 1.04 times 190 kN, although the two lanes together are only a share of one."""
     study = deck(box(0, 0, 4, 6), ONE_WAY, [], (200, 5000, 200, 5000))
-    study = with_axles(study, *({"line": [[0, y], [1, y]], "wander": False} for y in (1.5, 4.5)))
+    study = with_axles(study, *({"line": [[0, y], [1, y]], "wander": False} for y in typed))
     study = merge(study, recorded(tmp_path, (60, 190), (1.5, 4.5)) | {"analysis": {"target_beta": 1}})
+    study = merge(study, {"variables": {"Z": random("normal", 1, 1e-3)}, "checks": {"collapse": {"uncertainty": "Z"}}})
     result = slabrel.permit(study, "axle", question="permit")
     assert 100 * result["scale_by_target"].item() == pytest.approx(1200 / 0.95 - 198, abs=10)

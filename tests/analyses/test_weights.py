@@ -118,12 +118,16 @@ def test_a_slightly_skew_line_still_takes_its_lane():
         ({"load_model_1": {"line": [[0, 4], [1, 4]], "width": 5.2}}, 2),
         ({"load_model_1": {"line": [[0, 4], [1, 4]], "width": 4.8}}, 1),
         ({"lanes": [lane(4, within=7)]}, 2),
-        ({"lanes": [lane(4, within=7)] * 2}, 2),
+        ({"lanes": [lane(4, within=7), lane(4, within=7) | {"line": [[1, 4], [0, 4]]}]}, 2),
+        ({"lanes": [lane(4, within=7)], "load_model_1": {"line": [[0, 4], [1, 4]], "width": 7}}, 2),
+        ({"lanes": [lane(4, width=7)]}, 2),
+        ({"lanes": [lane(4, width=5.2, within=5.2)]}, 2),
+        ({"lanes": [lane(4, width=7, wander=False)]}, 1),
     ],
 )
 def test_a_sign_fills_the_carriageway(traffic, count):
     moving = placed(beam(8, 8, **traffic), "axle", question="sign")[0]
-    assert [own.offset for own in moving.situation.stands] == [0] * count
+    assert [own.offset for own in moving.situation.stands] == [0] * count and not moving.warnings
 
 
 def test_a_standing_queue_has_no_impact():
@@ -137,7 +141,7 @@ def test_a_lanes_factor_does_not_lighten_a_weighed_vehicle_in_silence():
     }
     assert totals(placed(study, "axle")[0]) == [100]
     study["variables"]["k"] = 0.8
-    assert "its lane's factor of 0.8" in slabrel.permit(study, "axle").attrs["conditions"]
+    assert "a lane's factor of 0.8" in slabrel.permit(study, "axle").attrs["conditions"]
 
 
 @pytest.mark.parametrize(

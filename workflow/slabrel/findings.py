@@ -17,6 +17,8 @@ class Role(Flag):
 _PULL = "Check that the supports can pull, or give them as bearing or holds_down: false."
 _UNCHECKED = "is not checked, and may govern: {basis}, EN 1992 puts it at a load factor of {factor:.3g}, against "
 _UNCHECKED += "{collapse:.3g} for bending ({place})."
+_UNCHECKED_WEIGHT = "is not checked, and may govern the weight by the code: EN 1992 puts it at {factor:.1f} t, against "
+_UNCHECKED_WEIGHT += "{collapse:.1f} t for bending ({place})."
 _BRACKET = "Beta of {subject} is {beta:.2f} by the mechanisms found, but only {safe:.2f} is proved"
 
 
@@ -84,7 +86,9 @@ class Kind(Enum):
         "The record of traffic is short: {weeks} weeks show neither the seasons nor the rare vehicles of a year.",
     )
     SHEAR_MAY_GOVERN = Role.BOTH, "shear", "Shear " + _UNCHECKED, "Add checks.shear."
+    SHEAR_MAY_LIMIT = Role.BOTH, "shear", "Shear " + _UNCHECKED_WEIGHT, "Add checks.shear."
     PUNCHING_MAY_GOVERN = Role.BOTH, "punching", "Punching " + _UNCHECKED, "Add checks.punching."
+    PUNCHING_MAY_LIMIT = Role.BOTH, "punching", "Punching " + _UNCHECKED_WEIGHT, "Add checks.punching."
     NOT_DYNAMIC = (
         Role.BOTH,
         "dynamic",
@@ -125,15 +129,22 @@ class Kind(Enum):
     LIGHTENED = (
         Role.BOTH,
         "lane factor",
-        "{name} takes its lane's factor of {factor:.3g}, so a real one there may have only that share of the weight.",
+        "{name} takes a lane's factor of {factor:.3g}, so in that lane it is assessed at only that share "
+        "of its weight.",
         "Remove the factor, unless it allows for something that also lightens this vehicle.",
     )
     MEETS_THE_HEAVIEST = (
         Role.BOTH,
         "meeting",
-        "The other lanes carry the record's share of all lanes together. Beside their own heaviest lorry of the "
-        "period, {name} may weigh {less:.1f} t by the target.",
+        "Beside the heaviest lorry of the period that the record gives the other lanes, {name} may weigh only "
+        "{less:.1f} t by the target.",
         "Ask the question permit for that weight, or escorted if it is to meet none.",
+    )
+    UNFILLED_LANES = (
+        Role.BOTH,
+        "meeting",
+        "The record of traffic has lane {lanes}, in which the study has no vehicle, so the sign leaves it empty.",
+        "Add that lane to the study.",
     )
     RECORD_AS_OVERLOAD = (
         Role.WARNING,

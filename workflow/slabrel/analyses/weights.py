@@ -76,7 +76,7 @@ def _weigh(whole: Assessment, asked: Sequence[Asked]) -> tuple[str, xr.Dataset]:
         own |= {"sign": on_a_sign(scale * gross) if asked[0].question == "sign" else None}
         own |= {"unused": as_json(_unused(study, limit, basis))}
         values |= {f"{key}_by_{basis}": value for key, value in own.items()}
-        notes += [*limit.slab.warnings, *limit.findings]
+        notes += [*limit.slab.warnings, *(_in_tonnes(own, gross) for own in limit.findings)]
         if limit.scale < LOWER * limit.without:
             mode, preset = next(iter(limit.details.items()))
             before = f"{limit.without * gross:.1f} t" if limit.without < np.inf else "no limit"
@@ -98,13 +98,17 @@ def _by_target(whole: Assessment, asked: Asked, placings: Sequence[Placing]) -> 
     recorded = [
         own.variable for own in slab.study.evidence.traffic if own.variable in names_behind(slab.study, slab.used)
     ]
-    is_needed = recorded or slab.study.evidence.survived
+    meets = asked.question == "permit" and slab.study.evidence.traffic
+    is_needed = recorded or meets or slab.study.evidence.survived
     scenario = with_record(whole.scenario.study, whole.solvers) if is_needed else Scenario(whole.scenario.study)
-    apart = with_other_lanes(scenario.study, placings, whole.solvers) if recorded else None
-    margin, notes = SIGN * (asked.question == "sign"), list(scenario.findings)
-    limit = _beside(whole, apart if apart and asked.is_chosen else scenario.study, scenario.study, placings, margin)
+    apart = with_other_lanes(scenario.study, placings, whole.solvers) if meets else None
+    margin, notes, usual = SIGN * (asked.question == "sign"), list(scenario.findings), scenario.study
+    limit = _beside(whole, *(apart if apart and asked.is_chosen else (usual, placings)), usual, margin)
+    if apart and asked.is_chosen and len(apart[1][0].traffic.lanes or ()) > len(placings[0].traffic.lanes or ()):
+        added = "The record has lorries in a lane where the study has none. The weight by the target is beside them."
+        notes.append(Finding.of(added))
     if apart and not asked.is_chosen and not placings[0].is_aside and limit.scale > 0:
-        less = _beside(whole, apart, scenario.study, placings, margin).scale
+        less = _beside(whole, *apart, usual, margin).scale
         if less < LOWER * limit.scale:
             tonnes = _down(less * _tonnes(limit.slab.study, asked.name)[0])
             notes.append(Kind.MEETS_THE_HEAVIEST(name=asked.name, less=tonnes))
@@ -114,7 +118,7 @@ def _by_target(whole: Assessment, asked: Asked, placings: Sequence[Placing]) -> 
     return limit._replace(findings=[*limit.findings, *notes])
 
 
-def _beside(whole: Assessment, given: Study, usual: Study, placings: Sequence[Placing], margin: float) -> Limit:
+def _beside(whole: Assessment, given: Study, placings: Sequence[Placing], usual: Study, margin: float) -> Limit:
     """What was survived was the study's own traffic, whose variables had the means of `usual`."""
     study, notes = over_crossings(build_slab(with_placings(given, placings)))
     variables, entering = build_variables(usual), names_behind(study, build_slab(study).used)
@@ -123,6 +127,15 @@ def _beside(whole: Assessment, given: Study, usual: Study, placings: Sequence[Pl
     before = study.model_copy(update={"loads": usual.loads, "variables": study.variables | usual.variables | frozen})
     limit = weighing.by_target(whole.of(Scenario(study, before=before)), margin)
     return limit._replace(findings=[*limit.findings, *notes])
+
+
+def _in_tonnes(finding: Finding, gross: float) -> Finding:
+    """A screened mode's load factor is one on the vehicle as given."""
+    kinds = {Kind.SHEAR_MAY_GOVERN: Kind.SHEAR_MAY_LIMIT, Kind.PUNCHING_MAY_GOVERN: Kind.PUNCHING_MAY_LIMIT}
+    if finding.kind not in kinds:
+        return finding
+    tonnes = {key: _down(gross * finding.figures[key]) for key in ("factor", "collapse")}
+    return kinds[finding.kind](place=finding.figures["place"], **tonnes)
 
 
 def _unused(study: Study, limit: Limit, basis: str) -> unused.Unused:

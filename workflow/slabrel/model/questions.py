@@ -22,7 +22,7 @@ from slabrel.study.schema import Study
 
 DYNAMIC = 1.4  # EN 1991-2, A.3, for a short span at normal speed
 ALONGSIDE = np.cos(np.radians(25))  # a path at a greater angle crosses a lane
-PASSING = 0.1  # m between the tyres of two vehicles that just pass
+LORRY, PASSING = 2.4, 0.1  # m over the tyres of a lorry, and between those of two that just pass
 Line = list[tuple[float, float]]
 
 
@@ -110,21 +110,32 @@ class Asked:
         return [self._filling("moving", None), self._filling("in a queue", self.study.analysis.weight.gap)]
 
     def _filling(self, where: str, gap: float | None) -> Placing:
-        lanes = [self._weighed(lane, gap is None, gap) if self._hosts(lane) else lane for lane in self.lanes]
-        roads = [(lane.line, lane.within) for lane in lanes if lane.vehicle]
-        for line, within in (own for number, own in enumerate(roads) if own[1] and own not in roads[:number]):
-            own = [
-                lane for lane in lanes if isinstance(lane, WeighedLane) and (lane.line, lane.within) == (line, within)
-            ]
-            lanes += own[:1] * (self._abreast(within or 0) - roads.count((line, within))) * (not self.vehicle.rail)
-        if (model := self.traffic.load_model_1) and not self.vehicle.rail:
-            lanes += [self._weighed(self._on_the_carriageway(), False, gap)] * self._abreast(model.width)
-            model = None
+        model = self.traffic.load_model_1 if self.vehicle.rail else None
+        lanes = [self._weighed(lane, gap is None, gap) if is_host else lane for lane, is_host in self._filled]
         return Placing(self.case, where, self._with(lanes, model))
 
-    def _abreast(self, width: float) -> int:
-        """On a carriageway: one in each notional lane, and two wherever two can pass."""
-        return max(min(max(notional_lanes(width)[0], 2), int(width / (self.vehicle.breadth + PASSING))), 1)
+    @cached_property
+    def _filled(self) -> list[tuple[Lane, bool]]:
+        """The lanes behind a sign, each with whether it has the vehicle. Every carriageway gets as many as it holds."""
+        lanes = [(lane, self._hosts(lane)) for lane in self.lanes]
+        if self.vehicle.rail:
+            return lanes
+        roads = [lane for lane in self.hosts if lane.within or lane.wander is not False]
+        roads = [self._on_the_carriageway(), *roads] if self.traffic.load_model_1 else roads
+        done: list[Lane] = []
+        for road in sorted(roads, key=lambda own: -(own.within or own.width)):
+            band, line = road.within or road.width, road.line or []
+            if not any(lies_in(line, other) for other in done):
+                done.append(road)
+                count = abreast(band, self.vehicle)
+                one = (
+                    road
+                    if count == 1
+                    else road.model_copy(update={"within": band, "width": min(road.width, band / count)})
+                )
+                lanes = [(one if lane is road else lane, is_host) for lane, is_host in lanes]
+                lanes += [(one, True)] * (count - sum(lies_in(lane.line or [], road) for lane in self.hosts))
+        return lanes
 
     def _in_each_lane(self) -> Iterator[Placing]:
         hosts = [lane for lane in self.hosts if self.named or lane.vehicle == self.name]
@@ -178,6 +189,7 @@ class Asked:
     def _weighed(self, host: Lane, is_followed: bool, gap: float | None = None) -> WeighedLane:
         rail = self.vehicle.rail or self._is_track(host)
         own = {"vehicle": self.name, "rail": rail, "wander": False if rail else host.wander, "gap": gap}
+        own["number"] = next((number for number, lane in enumerate(self.lanes, 1) if lane is host), None)
         own["pressure"] = host.pressure if is_followed and self.vehicle.lane_load is None else None
         if isinstance(host.factor, str) and not self.vehicle.code and self._is_random(host.factor):
             own["factor"] = f"max(1, {host.factor})"
@@ -251,10 +263,19 @@ class Asked:
             lanes = (own for own in placing.traffic.lanes or () if isinstance(own, WeighedLane))
             if 0 < (most := max(self.mean(own.factor) for own in lanes)) < 1:
                 yield Kind.LIGHTENED(name=self.name, factor=most)
+        for item in self.study.evidence.traffic if self.question == "sign" else ():
+            filled = [lane for lane, is_host in self._filled if is_host]
+            if missing := [own for own, line in item.lanes.items() if not any(lies_in(line, lane) for lane in filled)]:
+                yield Kind.UNFILLED_LANES(lanes=" and ".join(missing))
         model = self.traffic.load_model_1
         if model and self.question == "escorted" and not self.is_chosen:
             count = notional_lanes(model.width)[0]
             yield from [Kind.ALONE(name=self.name, count=count)] * (count > 1)
+
+
+def abreast(width: float, vehicle: Vehicle) -> int:
+    """On a carriageway: one in each notional lane, and two wherever two lorries can pass."""
+    return max(min(max(notional_lanes(width)[0], 2), int(width / (max(vehicle.breadth, LORRY) + PASSING))), 1)
 
 
 def with_placings(study: Study, placings: Sequence[Placing]) -> Study:

@@ -116,7 +116,7 @@ class Vehicle(Model):
     @property
     def is_dynamic(self) -> bool:
         """Whether its loads are known to include dynamic effects."""
-        return self.impact != 1.0 or (self.code if self.static is None else not self.static)
+        return (self.code or self.impact != 1.0) if self.static is None else not self.static
 
     @property
     def middle(self) -> float:
@@ -151,6 +151,8 @@ class WeighedLane(Lane):
     overload: Value = 1.0
     dynamic_factor: Value = 1.0
     rail: bool = False
+    number: int | None = None
+    """Of the study's lane that it stands for."""
     gap: float | None = None
     """m from axle to axle, if such vehicles stand in a queue."""
 

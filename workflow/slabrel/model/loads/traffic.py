@@ -200,6 +200,7 @@ class _Reader:
 
     def lane(self, number: int, index: int, item: given.Lane, line: Array) -> Way:
         study, key = self.plan.study, ("lanes", index)
+        number = (isinstance(item, given.WeighedLane) and item.number) or number
         lane = Lane(f"{'path' if self.traffic.load_model_1 else 'lane'} {number}", item.width)
         factor = self.value(item.factor, *key, "factor")
         if item.pressure is not None:
