@@ -7,7 +7,7 @@ from slabrel.analyses.statement import Row, said
 from slabrel.analyses.unused import Unused
 from slabrel.assessment.weighing import Limit
 from slabrel.failure.bending.situations import describe
-from slabrel.model.building import build_slab
+from slabrel.model.building import build_cases, build_slab
 from slabrel.model.questions import Asked, with_placings
 from slabrel.study.loads import WeighedLane
 
@@ -41,7 +41,7 @@ def stated(
         follows = f"Moving, {follows}. Standing, {queue}, with no dynamic factor"
     yield "What follows it", follows
     governing = [own.slab.situation.case for own in limits.values() if own.slab.situation.case in slab.roads]
-    shown = build_slab(with_placings(study, [own for own in placings if own.label in governing][:1] or placings))
+    shown = next(own for own in build_cases(slab) if own.situation.case in governing[:1] or not governing)
     yield from list(statement.other_traffic(study, shown)) or [("Other traffic", "None")]
     yield "Factors on the vehicle", "; ".join(_factors(asked, [lane for lane, _ in ways]))
     if study.loads.cases:

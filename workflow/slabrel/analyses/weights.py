@@ -18,7 +18,7 @@ from slabrel.assessment.scenario import Scenario
 from slabrel.assessment.weighing import Limit
 from slabrel.failure.settings import SETTINGS
 from slabrel.findings import Finding, Kind
-from slabrel.model.building import build_slab
+from slabrel.model.building import build_cases, build_slab
 from slabrel.model.crossings import over_crossings
 from slabrel.model.questions import Asked, Line, Placing, with_placings
 from slabrel.model.variables.joint import build_variables, names_behind
@@ -120,8 +120,11 @@ def _by_target(whole: Assessment, asked: Asked, placings: Sequence[Placing]) -> 
 
 def _beside(whole: Assessment, given: Study, placings: Sequence[Placing], usual: Study, margin: float) -> Limit:
     """What was survived was the study's own traffic, whose variables had the means of `usual`."""
-    study, notes = over_crossings(build_slab(with_placings(given, placings)))
-    variables, entering = build_variables(usual), names_behind(study, build_slab(study).used)
+    slab = build_slab(with_placings(given, placings))
+    for case in build_cases(slab):
+        whole.solvers.lend(whole.slab, case)
+    study, notes = over_crossings(slab)
+    variables, entering = build_variables(usual), names_behind(study, slab.used)
     means, theirs = variables.at(variables.means), names_behind(usual, whole.slab.used)
     frozen = {name: float(means[name]) for name in (theirs - entering) & {*variables.random, *variables.derived}}
     before = study.model_copy(update={"loads": usual.loads, "variables": study.variables | usual.variables | frozen})

@@ -14,7 +14,6 @@ from slabrel.errors import ConvergenceError, StudyError
 from slabrel.failure.bending.positions import survey
 from slabrel.failure.sections.screening import COULD_GOVERN, unlisted
 from slabrel.findings import Finding, Kind, within
-from slabrel.model.building import build_slab
 from slabrel.model.characteristic import characteristic
 from slabrel.model.loads.traffic import SCALE
 from slabrel.model.slab import SlabModel
@@ -120,5 +119,6 @@ def _by_beta(assessment: Assessment, margin: float, start: float = 1.0) -> Limit
     ]
     case = nearest.situation().case  # another case that is certain does not bear on the weight
     found = [own for own in found if own.kind is not Kind.CERTAIN_LOADS or case in (own.figures["where"] or case)]
+    there = next(own for own in assessment.structure.slabs if own.situation.case == case)
     mode, _, place = nearest.place.partition(": ")
-    return Limit(scale, mode, place, build_slab(study, nearest.situation()), found, {})
+    return Limit(scale, mode, place, there.parked(nearest.situation()), found, {})

@@ -159,6 +159,20 @@ class PlasticSolver:
             stands = (*situation.stands[:lane], Stand(None, None), *situation.stands[lane + 1 :])
             self._begin_at(site.start, replace(situation, stands=stands), state, lane)
 
+    def borrow(self, other: "PlasticSolver") -> None:
+        """The solves without traffic of the same slab and fixed loads under other traffic. They hold for any."""
+        count = len(self.slab.actions) - self.count
+
+        def own(loads: Array) -> Array:
+            return np.append(loads[: self.count], np.zeros(count))
+
+        for trial in other.fixed.trials if not self.fixed.trials else ():
+            mechanism = replace(trial.mechanism, work=own(trial.mechanism.work), situation=self.fixed.situation)
+            self.fixed.trials.append(Trial(mechanism, (trial.state[0], own(trial.state[1]), own(trial.state[2]))))
+        self.learn(self.fixed.trials)
+        bare = (state for state in other.known.safe if not state.loads[self.count :].any())
+        self.known.safe += [SafeState(state.capacities, own(state.loads)) for state in bare]
+
     def learn(self, trials: Iterable[Trial]) -> None:
         """Make known the mechanisms of these trials that bound the final model."""
         for trial in trials:

@@ -41,6 +41,11 @@ class Solvers:
                 _restore(self._solvers[key], key, result)
         return self._solvers[key]
 
+    def lend(self, given: SlabModel, asked: SlabModel) -> None:
+        """Let a new solver start from the solves without traffic of `given`, if their fixed loads are the same."""
+        if _patterns(asked) not in self._solvers and given.road and _fixed(given) == _fixed(asked):
+            self.of(asked).borrow(self.of(given))
+
     def stored(self, fixed: Iterable[tuple[float, SlabModel]] = ()) -> xr.Dataset:
         """One position for each solve, and for each of these cases without traffic; and every safe state."""
         rows, safe = list[Row](), list[Row]()
@@ -60,15 +65,20 @@ class Solvers:
         return dataset(values | _padded(safe, "safe_loads"))
 
 
+def _fixed(slab: SlabModel) -> list[Any]:
+    deck = slab.empty[0]
+    shapes = shapely.to_wkb([*deck.shapes(), *deck.loose], hex=True).tolist()
+    return [
+        shapes,
+        [own.density for own in deck.footprints],
+        [(bars.zone, bars.face, bars.angle) for bars in slab.bars],
+    ]
+
+
 def _patterns(slab: SlabModel) -> str:
     """The same for slabs that differ only in their variables."""
-    deck, road = slab.empty[0], slab.road
-    parts = [shapely.to_wkb([*deck.shapes(), *deck.loose], hex=True).tolist(), [own.density for own in deck.footprints]]
-    parts += [
-        [(bars.zone, bars.face, bars.angle) for bars in slab.bars],
-        [slab.situation.case, bool(slab.study.design)],
-    ]
-    parts += [[road.layout.ways, road.layout.spread]] if road else []
+    parts = [*_fixed(slab), [slab.situation.case, bool(slab.study.design)]]
+    parts += [[slab.road.layout.ways, slab.road.layout.spread]] if slab.road else []
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 

@@ -9,6 +9,7 @@ from slabrel.mechanics.deck import left_normal
 from slabrel.mechanics.traffic.arranging import Choice, side_by_side
 from slabrel.mechanics.traffic.lanes import THIN, Layout, Situation, Stand, Way
 
+FINEST = 0.3  # m. With a longer step, a search only screens
 PARALLEL = np.cos(np.radians(3))
 
 
@@ -53,6 +54,8 @@ def slots(ways: Sequence[Way], step: float) -> list[Array]:
             ]
         )
         places = np.concatenate([even - way.room, way.room - even, beside[np.abs(beside) < way.room]])
+        if len(ways) == len(way.abreast) == 1 and step > FINEST:  # it touches no other, so one set of steps will do
+            places = np.linspace(-way.room, way.room, 1 + 2 * int(np.ceil(way.room / step)))
         found.append(np.unique(places.round(6)))
     return found
 
