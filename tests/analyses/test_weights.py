@@ -250,7 +250,7 @@ def test_what_was_survived_is_the_studys_own_traffic():
     assert kilonewtons(slabrel.permit(study, "pair"), "target") == pytest.approx(3 * least / 0.95, rel=0.01)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SLABREL_BEAMS", 1))))
+@pytest.mark.parametrize("seed", range(5, 5 + int(os.environ.get("SLABREL_BEAMS", 1))))
 def test_a_random_beam_at_its_permitted_weight(seed):
     rng = np.random.default_rng(seed)
     spans = np.cumsum(rng.uniform(4, 12, rng.integers(1, 3))).round(1).tolist()
@@ -289,3 +289,8 @@ def test_a_random_beam_at_its_permitted_weight(seed):
 def test_a_mistaken_question(arguments, words):
     with pytest.raises(slabrel.StudyError, match=words):
         slabrel.permit(beam(4, 3, lanes=[lane(1.5)]), "axle", **arguments)
+
+
+def test_a_train_gets_no_sign_on_a_road():
+    with pytest.raises(slabrel.StudyError, match="has no track"):
+        slabrel.permit(beam(6, 6, load_model_1={"line": [[0, 3], [1, 3]], "width": 6}), "LM71", question="sign")

@@ -45,6 +45,7 @@ class SearchSettings:
     gain: float = 1.5e-3  # a move of the traffic that promises less is not made
     creep: float = 0.01  # where placing the traffic anew gains less, sliding it is quicker
     unslid: float = 0.12  # what sliding the vehicles might take off a first position
+    turned: float = 0.04  # what sliding might take off vehicles that are turned round at their worst place
     rough: float = 0.8  # of the least factor, which first positions usually prove as they are
     changed: float = 0.1  # a loss of capacity in one place, after which the vehicles are slid again
     shifted: float = 0.06  # the same of the loads' work. A position that is left loses about half of its square

@@ -105,6 +105,8 @@ class Asked:
             return [self._on_its_line(self.line)] if self.line else list(self._in_each_lane())
         if self.line:
             raise self.study.error(("analysis",), "a sign holds in every lane; leave out the line, or ask for a permit")
+        if self.vehicle.rail and not self.hosts:
+            raise self.study.error(("loads",), f"{self.name} runs on rails, and the study has no track; add its lane")
         if self.vehicle.code:  # its code says what follows it
             return [self._filling("", None)]
         return [self._filling("moving", None), self._filling("in a queue", self.study.analysis.weight.gap)]

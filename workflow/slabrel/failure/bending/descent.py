@@ -1,7 +1,7 @@
 """From one position of the traffic to the worst near it: solve, let the mechanism place the traffic, and repeat."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -152,7 +152,21 @@ class Descent:
                 return
             if self.best.factor > slid - 5 * GAIN * abs(slid):
                 break
+        self._turn(step)
         self.alternate(elsewhere)  # it may still be creeping towards the edge of a zone
+
+    def _turn(self, step: float) -> None:
+        """Facing the other way, the vehicles have their hinge elsewhere, so no mechanism so far shows that."""
+        now, lanes = self.best, self.start.spans.road.layout.lanes
+        stands = tuple(
+            own._replace(turned=not own.turned) if lane.turns and own.offset is not None else own
+            for (_, lane), own in zip(lanes, now.situation.stands, strict=True)
+        )
+        if stands != now.situation.stands:
+            other = Descent(self.start, self.state, self.model, _surfaces=self._surfaces)
+            if other.solve(replace(now.situation, stands=stands)) < now.factor + SETTINGS.turned * abs(now.factor):
+                other._line(np.array([step, 0]))
+            self.path += other.path
 
     def _onto_patches(self, step: float) -> None:
         """Under a fixed patch load the factor has a kink, which no parabola finds. So try the nearest axle on it."""
