@@ -34,7 +34,7 @@ def textbook(model: ElaborateModel, capacities: np.ndarray, loads: np.ndarray, s
     NaN if it is stopped at the time limit.
     """
     program, _, unit = nondimensional(
-        model.plate, model.bound.equilibrium, model.tensors(capacities), loads, 0 * loads, 6
+        model.plate, model.bound.equilibrium, *[model.tensors(capacities)] * 2, loads, 0 * loads
     )
     moments, factor = cp.Variable(program.sagging.shape), cp.Variable()
     constraints = [program.moments @ cp.vec(moments, order="C") == factor * program.scaled]

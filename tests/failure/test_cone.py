@@ -53,7 +53,7 @@ def test_the_capacities_that_a_field_needs_carry_its_load(path):
     model, state = ElaborateModel(slab, facets="exact"), growing(*slab.state(slab.variables.means))
     field = model.solve(*state)
     needed = model.needed(state[0], field)
-    reserve = model.tensors(needed)[:, :, None] - np.stack([field.moments, -field.moments], axis=1)
+    reserve = model.plate.by_triangle(model.tensors(needed)) - np.stack([field.moments, -field.moments], axis=2)
     assert (needed <= state[0]).all() and least_eigenvalue(reserve).min() > -1e-5 * state[0].max()
     assert model.solve(needed, *state[1:]).factor == pytest.approx(field.factor, rel=2e-4)
 

@@ -39,7 +39,10 @@ def test_one_way_shear_matches_statics():
     loads = [{"pressure": 10}, {"force": 90, "at": [3, 1], "size": [0.4, 0.4]}]
     slab, plate, solution = solved(deck(box(0, 0, 8, 3), ONE_WAY, loads))
     shears = (
-        mean_shears(plate, slab.deck, np.array([[0.5, 1.5], [7.5, 1.5]]), X[[0, 0]], np.full(2, 0.5), 3.5) @ solution
+        mean_shears(
+            plate, slab.deck, slab.deck.shape, np.array([[0.5, 1.5], [7.5, 1.5]]), X[[0, 0]], np.full(2, 0.5), 3.5
+        )
+        @ solution
     )
     assert shears == pytest.approx([35 + 30 * 5 / 8, -35 - 30 * 3 / 8], rel=0.01)
 

@@ -16,7 +16,10 @@ def test_the_same_bound_and_mechanism(monkeypatch, facets):
     study = deck(box(0, 0, 7, 4), ["free", "free", "free", "bearing"], [{"pressure": 1}], supports=pads)
     slab = build_slab(slabrel.load_study(study | {"analysis": {"mesh_size": 1.0}}))
     mesh = slab.mesh()
-    bound, capacity = LowerBound(discretise(slab.deck, mesh), facets), np.tile([90.0, 70, 0], (len(mesh.areas), 2, 1))
+    bound, capacity = (
+        LowerBound(discretise(slab.deck, mesh), facets),
+        np.tile([90.0, 70, 0], (6 * len(mesh.areas), 2, 1)),
+    )
     plain = bound.solve(capacity, np.ones(1), np.full(1, 3.0))
     for name, value in {"DENSE": 0, "NEIGHBOURHOOD": 5, "LARGE_POINTS": 0}.items():
         monkeypatch.setattr(programs, name, value)

@@ -29,7 +29,10 @@ def solver(kind, holds_down=False):
     study = deck(box(0, 0, 8, 2), ["free"] * 4, loads, permanent=[{"pressure": 5}], supports=supports)
     slab = build_slab(slabrel.load_study(study | {"analysis": {"mesh_size": 1.5}}))
     mesh = slab.mesh()
-    bound, capacity = BOUNDS[kind](discretise(slab.deck, mesh)), np.tile([100.0, 100, 0], (len(mesh.triangles), 2, 1))
+    bound, capacity = (
+        BOUNDS[kind](discretise(slab.deck, mesh)),
+        np.tile([100.0, 100, 0], (6 * len(mesh.triangles), 2, 1)),
+    )
 
     def solve(*forces):
         scaled = np.zeros(4)

@@ -192,6 +192,20 @@ class Kind(Enum):
         "Plastic theory needs x/d <= {limit}, but these layers yield and are more brittle: {layers}.",
         "Check their rotation capacity.",
     )
+    SUDDEN_END = (
+        Role.BOTH,
+        "sudden end",
+        "A hinge lies on the side of zone {zone}, near ({x:.2f}, {y:.2f}), where {share:.0%} of the {face} steel stops "
+        "at once. If bars end there, they count up to their very ends, and the result is too high.",
+        "Give them as a layer with an extent.",
+    )
+    WIDE_BOUNDS = (
+        Role.WARNING,
+        "",
+        "The bounds on the load factor, {lower:.4g} and {upper:.4g}, are {gap:.1%} apart, which misses a bracket of "
+        "{wanted:.0%}. The lower one is used, so results may be needlessly low.",
+        "Set analysis.gap to close the gap.{bare}",
+    )
     TENSION_IN_MECHANISM = (
         Role.BOTH,
         "tension",

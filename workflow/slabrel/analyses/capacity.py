@@ -14,9 +14,10 @@ from slabrel.errors import ConvergenceError, StudyError
 from slabrel.failure.across import held_to_lines
 from slabrel.failure.bending import holding_down
 from slabrel.failure.bending.at_means import lower_at_means, mean_state
-from slabrel.failure.bending.bracket import bracket, gap_warnings, mesh_cost, refined_mesh
+from slabrel.failure.bending.bracket import BRACKET, bracket, far_from_upper, gap_warnings, mesh_cost, refined_mesh
 from slabrel.failure.bending.finite_elements import ElaborateModel
 from slabrel.failure.bending.situations import describe
+from slabrel.failure.bending.sudden_ends import on_sudden_ends
 from slabrel.failure.bending.yield_lines import SimpleModel
 from slabrel.failure.sections.screening import screened
 from slabrel.findings import Finding, Kind, within
@@ -32,7 +33,10 @@ MODEST = 0.5  # MPa
 def collapse_at_means(
     assessment: Assessment, elaborate: ElaborateModel, both_sides: bool, gap: float | None = None
 ) -> xr.Dataset:
-    """The lower bound with its moment field, the yield-line patterns, and if asked the upper bound on the same mesh."""
+    """The lower bound with its moment field, the yield-line patterns, and the upper bound on the same mesh.
+
+    That is left out unless `both_sides` are asked for, or the patterns leave the bracket open.
+    """
     slab, mesh = elaborate.slab, elaborate.plate.mesh
     field = lower_at_means(elaborate)
     values: dict[str, Any] = {"lower": field.factor, "moments": field.moments}
@@ -41,11 +45,11 @@ def collapse_at_means(
     warnings: list[Finding | str] = [*slab.warnings, *_findings(assessment, elaborate, field)]
     lines = SimpleModel.of(slab, mesh, elaborate.cache).optimise(*mean_state(slab))
     lines = [replace(line, factor=line.factor * (1 + ROUNDING)) for line in lines]
-    if both_sides:
+    if both_sides or lines[0].factor > (1 + BRACKET) * field.factor:
         bounds = bracket(slab, mesh, elaborate.cache, lines[0].factor)
         values |= bounds.values() | {"polygon_cost": max(1 - field.factor / bounds.lower, 0)}
-        values["mesh_cost"] = None if gap else mesh_cost(slab, bounds, elaborate.cache)
-        warnings += gap_warnings(bounds, gap, slab)
+        values["mesh_cost"] = None if gap or not both_sides else mesh_cost(slab, bounds, elaborate.cache)
+        warnings += gap_warnings(bounds, gap, field.factor, slab)
     warnings += _for_want_of_top_steel(elaborate, field.factor, lines[0].factor)
     lowest = max(field.factor, values.get("lower_exact", 0))
     if lines[0].factor < lowest * (1 - 1e-5):
@@ -68,7 +72,9 @@ def model_at_means(assessment: Assessment) -> ElaborateModel:
 def checked_at_means(assessment: Assessment) -> list[Finding]:
     """For an index, which exists even where the slab has no collapse load at the means."""
     try:
-        return _findings(assessment, model := model_at_means(assessment), lower_at_means(model))
+        field = lower_at_means(model := model_at_means(assessment))
+        wide = far_from_upper(model.slab, mean_state(model.slab), field.factor, model.cache)
+        return _findings(assessment, model, field) + within("At the means", wide)
     except (StudyError, ConvergenceError) as error:
         return [*of_the_slab(assessment.slab), Kind.NOT_CHECKED_AT_MEANS(cause=str(error).rstrip("."))]
 
@@ -76,8 +82,9 @@ def checked_at_means(assessment: Assessment) -> list[Finding]:
 def _findings(assessment: Assessment, elaborate: ElaborateModel, field: Field) -> list[Finding]:
     """What any result for collapse rests on."""
     slab = elaborate.slab
-    brittle = within("At the means", slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field)))
-    found = [*of_the_slab(slab), *brittle, *holding_down.at_means(slab, assessment.structure)]
+    hinges = slab.ductility_warnings(slab.variables.means, elaborate.mechanism(field))
+    hinges += on_sudden_ends(slab, lambda: (elaborate, mean_state(slab)[0], field))
+    found = [*of_the_slab(slab), *within("At the means", hinges), *holding_down.at_means(slab, assessment.structure)]
     across = held_to_lines(slab, mean_state(slab), assessment.modes, elaborate.cache)
     return (
         found
@@ -112,7 +119,8 @@ def _for_want_of_top_steel(elaborate: ElaborateModel, lower: float, upper: float
         np.mean(s.inputs["thickness"](slab.at_means)) if own else 0 for s, own in zip(slab.sections, bare, strict=True)
     ]
     tensors = elaborate.tensors(capacities)
-    tensors[:, 1, :2] += MODEST * np.array(depths)[slab.cells.zone[elaborate.plate.zone], None] ** 2 / 6000
+    depth = np.array(depths)[slab.cells.zone[elaborate.plate.zone], None, None]
+    elaborate.plate.by_triangle(tensors)[:, :, 1, :2] += MODEST * depth**2 / 6000
     text = f"The lower bound is {lower:.3g} and a yield line gives {upper:.3g}. Without top steel, a line load near an "
     text += "edge rests on its own strip."
     with suppress(ConvergenceError):

@@ -11,7 +11,7 @@ from slabrel.mechanics.deck import left_normal, segments
 from slabrel.mechanics.section import dyad
 from slabrel.mechanics.yield_lines.hinge_lines import deflection, hinge_lines
 from slabrel.mechanics.yield_lines.work_equations import WorkEquations
-from slabrel.model.resistance.reinforcement import FACES
+from slabrel.model.resistance.bars import FACES
 from slabrel.model.slab import SlabModel
 
 SHORTEST = 1e-4  # m
@@ -24,7 +24,7 @@ def work_equation(slab: SlabModel, pattern: YieldLine) -> dict[str, Any]:
     works, acting = pattern.mechanism.work * (variable + permanent), np.flatnonzero(forces)
     if pattern.planes is None:
         scale = float(np.abs(works[acting] / forces[acting]).max())
-        dissipated = np.bincount(slab.cells.layer, pattern.mechanism.dissipation * capacities) / scale
+        dissipated = np.bincount(slab.cells.layer, pattern.mechanism.dissipation * capacities, len(slab.bars)) / scale
         names = [f"{slab.sections[bars.zone].name}, {bars.name}" for bars in slab.bars]
         values: dict[str, Any] = {"hinge_name": names, "hinge_work": dissipated}
     else:
@@ -37,9 +37,9 @@ def _lines(slab: SlabModel, pattern: YieldLine) -> tuple[dict[str, Any], float]:
     """Pieces that continue each other in one zone are one line, with their mean capacity."""
     assert pattern.planes is not None
     tensors, joined = slab.cells.tensors(mean_state(slab)[0]), dict[tuple, list]()
-    for ends, rotation, cell in hinge_lines(WorkEquations(slab.cells.deck), pattern.planes, pattern.signs):
+    for ends, rotation, cell, weights in hinge_lines(WorkEquations(slab.cells.deck), pattern.planes, pattern.signs):
         normal, face = left_normal(ends[1] - ends[0]), int(rotation < 0)
-        own = (tensors[cell, face] @ dyad(normal, normal), shapely.LineString(ends.round(7)))
+        own = (weights @ tensors[:, face] @ dyad(normal, normal), shapely.LineString(ends.round(7)))
         line = (*np.round([*dyad(normal, normal), *normal * (normal @ ends[0])], 4).tolist(), round(rotation, 8))
         joined.setdefault((int(slab.cells.zone[cell]), face, *line), []).append(own)
     rows = []
@@ -48,7 +48,8 @@ def _lines(slab: SlabModel, pattern: YieldLine) -> tuple[dict[str, Any], float]:
         for line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString([s for s in shapes if s.length]))):
             if line.length > SHORTEST:
                 lengths = shapely.length(shapes) * shapely.dwithin(line, shapely.centroid(shapes), 1e-6)
-                name = f"{slab.sections[zone].name}, {FACES[face]}"
+                on_wall = shapely.dwithin(slab.deck.walls, line.centroid, 1e-5).any()
+                name = f"{'wall' if on_wall else slab.sections[zone].name}, {FACES[face]}"
                 ends = shapely.get_coordinates(line)[[0, -1]]
                 rows.append((name, ends, line.length, abs(rotation), np.average(moments, weights=lengths)))
     # A deck that tips has no lines.

@@ -42,6 +42,8 @@ def of_the_slab(slab: SlabModel) -> Iterator[Finding]:
     if not study.checks.shear and (study.fields or not with_areas(slab)):
         cause = "a random field is not screened" if study.fields else "the section gives no bar areas to estimate it"
         yield Kind.UNSCREENED(cause=cause)
+    elif names := [own.name for own in slab.beams if own.is_rib and not any(s.with_areas().bars for s in own.sections)]:
+        yield Kind.UNSCREENED(cause=f"beam {names[0]} gives no bar areas to estimate its own")
 
 
 def of_the_variables(slab: SlabModel) -> Iterator[Finding]:
@@ -70,7 +72,9 @@ def of_the_variables(slab: SlabModel) -> Iterator[Finding]:
 def _factored(slab: SlabModel) -> bool:
     """Whether a random factor near one stands on the capacity of every layer."""
     own = [
-        _random(slab, *(bars.inputs[key] for key in ("moment", "force") if key in bars.inputs)) for bars in slab.bars
+        _random(slab, *(bars.inputs[key] for key in ("moment", "force") if key in bars.inputs))
+        for bars in slab.bars
+        if not bars.is_concrete
     ]
     return any(UNIT_FACTOR[0] <= np.mean(slab.at_means[name]) <= UNIT_FACTOR[1] for name in set.intersection(*own))
 

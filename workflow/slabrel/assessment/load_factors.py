@@ -7,19 +7,25 @@ from typing import NamedTuple
 import numpy as np
 from shapely import Geometry
 
+from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
 from slabrel.failure.across import held_to_lines
 from slabrel.failure.bending import holding_down
+from slabrel.failure.bending.bracket import far_from_upper
 from slabrel.failure.bending.design_loads import DesignLoads
+from slabrel.failure.bending.finite_elements import ElaborateModel, State, growing
 from slabrel.failure.bending.known import KnownSolves, ModelSolver
 from slabrel.failure.bending.rigid import Tipping
 from slabrel.failure.bending.situations import describe
 from slabrel.failure.bending.storing import Solvers
 from slabrel.failure.bending.structure import Structure
+from slabrel.failure.bending.sudden_ends import on_sudden_ends
 from slabrel.failure.modes import modes_of
 from slabrel.failure.sections.screening import screened
 from slabrel.findings import Finding, Kind, within
 from slabrel.mechanics.deck import axes_at
 from slabrel.mechanics.panels import panels
+from slabrel.mechanics.plastic.lower_bound import Field
 from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.slab import TIPPING, SlabModel
 from slabrel.model.varying import is_scaled
@@ -75,8 +81,23 @@ def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
         held = holding_down.at_means(parked, Structure((parked,), (solver,), solvers.cache))
         least = min(own.factor for own in rated.values())
         held += held_to_lines(parked, loads.state(mechanism), modes, solvers.cache, least, in_use)
+        if not loads.tips(mechanism):
+            held += _of_the_hinges(parked, loads.state(mechanism), factor, solvers, factor <= least)
         notes += within("In the code rating", [*held, *screened(slab, factor)])
     return Rating(slab, rated, list(map(Finding.of, notes)))
+
+
+def _of_the_hinges(slab: SlabModel, state: State, factor: float, solvers: Solvers, governs: bool) -> list[Finding]:
+    def solved() -> tuple[ElaborateModel, Array, Field]:
+        """Under all of the loads at collapse, grown together: then a field always exists."""
+        model = ElaborateModel(slab, None, "exact", solvers.cache)
+        return model, state[0], model.solve(*growing(state[0], state[2] + factor * state[1]))
+
+    try:
+        found = on_sudden_ends(slab, solved)
+    except ConvergenceError as error:
+        found = [Finding.of(f"The hinges could not be compared with the zones' sides, since {error}.")]
+    return found + (far_from_upper(slab, state, factor, solvers.cache) if governs else [])
 
 
 def first_yield(slab: SlabModel) -> float:

@@ -23,3 +23,14 @@ def critical_shear_crack(depth: Array, fc: Array, fy: Array, aggregate: float, r
     """kN/m of the perimeter at d / 2 with this share of the bending capacity in use. `radius` is in m."""
     opening = 1.5 * 1000 * radius * fy / STEEL_MODULUS * np.maximum(share, 0) ** 1.5  # the rotation times d
     return 0.75 * np.maximum(depth, 0) * np.sqrt(np.maximum(fc, 0)) / (1 + 15 * opening / (16 + aggregate))
+
+
+def shear_with_links(links: Array, fy: Array, depth: Array, fc: Array, factor: float = 1.0) -> Array:
+    """kN/m, by EN 1992-1-1:2004, equations 6.8 and 6.9, at the best angle of the struts.
+
+    `links` is their area over that of the concrete in plan, and `fy` their design strength.
+    """
+    ties, fc = np.maximum(links * fy, 1e-12), np.maximum(fc, 0)
+    struts = 0.6 * np.maximum(1 - fc / 250, 0.5) * fc / factor
+    cot = np.sqrt(np.clip(struts / ties - 1, 1, 2.5**2))
+    return 0.9 * np.maximum(depth, 0) * cot * np.minimum(ties, struts / (1 + cot**2))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -32,6 +33,7 @@ class Footprint:
 
     shape: Geometry
     density: float
+    follows_section: bool = False  # whether its sides are those of a thickness that varies
 
     @property
     def is_line(self) -> bool:
@@ -40,6 +42,14 @@ class Footprint:
     @property
     def resultant(self) -> float:
         return self.density * (self.shape.length if self.is_line else self.shape.area)
+
+
+class Blend(NamedTuple):
+    """Capacities that vary within one region. The product of two of its planes adds to the weight of a cell."""
+
+    region: int
+    planes: Array  # each (a, b, c) in a + b x + c y. They sum to one, and none is negative in the region
+    terms: Array  # rows of two planes and a cell
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,14 @@ class Deck:
     guides: tuple[Geometry, ...] = ()  # further lines for the mesh to follow
     fans: tuple[Geometry, ...] = ()  # and those that only the plastic bounds need
     loose: tuple[Geometry, ...] = ()  # those of the supports that cannot pull
+    walls: tuple[Geometry, ...] = ()  # those of the clamped edges that resist only a limited moment
+    ribs: tuple[Geometry, ...] = ()  # the strips of the beams that are members of their own
+    pieces: tuple[Geometry, ...] = ()  # in each of which the bars and the depth vary linearly. They may overlap
+    blends: tuple[Blend, ...] = ()
+
+    @property
+    def regions(self) -> tuple[Geometry, ...]:
+        return *self.pieces, *self.zones
 
     @property
     def span(self) -> float:
@@ -74,7 +92,17 @@ class Deck:
     def shapes(self) -> list[Geometry]:
         """All that a mesh must follow, the most authoritative first."""
         lines, loads = [line for line, _ in self.lines], [footprint.shape for footprint in self.footprints]
-        return [self.shape, *lines, *self.bearings, *self.guides, *self.zones, *loads, *self.fans]
+        return [
+            self.shape,
+            *lines,
+            *self.bearings,
+            *self.guides,
+            *self.zones,
+            *self.ribs,
+            *self.pieces,
+            *loads,
+            *self.fans,
+        ]
 
     def mapped(self, move: Callable[[Geometry], Geometry]) -> "Deck":
         """The deck with each shape but its outline moved. Every load keeps its resultant."""
@@ -92,6 +120,9 @@ class Deck:
             guides=tuple(map(move, self.guides)),
             fans=tuple(map(move, self.fans)),
             loose=tuple(map(move, self.loose)),
+            walls=tuple(map(move, self.walls)),
+            ribs=tuple(map(move, self.ribs)),
+            pieces=tuple(map(move, self.pieces)),
         )
 
     def is_held(self) -> bool:

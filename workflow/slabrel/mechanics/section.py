@@ -1,5 +1,7 @@
 """Bending of a section. Forces in kN/m, depths in mm, strengths in MPa, moments in kNm/m."""
 
+from typing import Any
+
 import numpy as np
 
 from slabrel.arrays import Array
@@ -14,26 +16,31 @@ def bar_area(diameter: Array, spacing: Array) -> Array:
     return 250 * np.pi * np.maximum(diameter, 0) ** 2 / np.maximum(spacing, 1e-9)
 
 
-def steel_force(area: Array, fy: Array, depth: Array, fc: Array) -> Array:
-    """The yield force, or less where the concrete crushes first (strain compatibility)."""
-    area = np.maximum(area, 0) / 1000
-    stiffness = area * (STEEL_MODULUS * CRUSHING_STRAIN)
-    block = BLOCK_SHARE * np.maximum(fc, 0) * np.maximum(depth, 0)
-    # The positive root of F = stiffness * (block / F - 1).
-    at_crushing = (np.sqrt(stiffness * (stiffness + 4 * block)) - stiffness) / 2
-    return np.minimum(area * np.maximum(fy, 0), at_crushing)
+def steel_forces(yielding: Array, area: Array, depth: Array, fc: Array, sharing: Any) -> Array:
+    """The yield force of each layer, or less where the concrete crushes first (strain compatibility).
+
+    Layers lie along the first axis, and the matrix `sharing` gives how much of each one's force acts on the concrete of
+    each other. A layer whose area is not known has zero for it, and always yields. The neutral axis takes the lesser of
+    its depths with all layers yielding and with none. Neither is less than the true depth.
+    """
+    stiffness, strength = area * (STEEL_MODULUS * CRUSHING_STRAIN / 1000), BLOCK_SHARE * np.maximum(fc, 1e-12)
+    # The positive root of  strength x = sum of stiffness (d / x - 1),  with the forces of the layers that always yield.
+    half = (sharing @ (stiffness - np.where(area > 0, 0, yielding))) / 2
+    elastic = np.sqrt(half**2 + strength * (sharing @ (stiffness * depth))) - half
+    axis = np.maximum(np.minimum(elastic, sharing @ yielding) / strength, 1e-12)
+    forces = np.where(area > 0, np.clip(stiffness * (depth / axis - 1), 0, yielding), yielding)
+    # A block is no deeper than its bars, so that a moment is monotone in every strength.
+    return forces * np.minimum(depth * np.maximum(fc, 0) / np.maximum(sharing @ forces, 1e-200), 1)
 
 
-def yield_moment(force: Array, depth: Array, fc: Array) -> Array:
-    """m = (1 - phi/2) phi d^2 fc with phi = F / (d fc), held at phi = 1 so that m is monotone in every strength."""
-    depth, fc = np.maximum(depth, 0), np.maximum(fc, 1e-12)
-    force = np.minimum(np.maximum(force, 0), depth * fc)
-    return force * (depth - force / (2 * fc)) / 1000
+def lever_arm(compression: Array, depth: Array, fc: Array) -> Array:
+    """mm, to the middle of the stress block that bears this force."""
+    return np.maximum(depth - compression / (2 * np.maximum(fc, 1e-12)), depth / 2)
 
 
-def neutral_axis_ratio(force: Array, depth: Array, fc: Array) -> Array:
+def neutral_axis_ratio(compression: Array, depth: Array, fc: Array) -> Array:
     """x/d."""
-    return force / np.maximum(BLOCK_SHARE * depth * fc, 1e-12)
+    return compression / np.maximum(BLOCK_SHARE * depth * fc, 1e-12)
 
 
 def ductile_depth(fc: float) -> float:

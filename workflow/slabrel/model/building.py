@@ -14,10 +14,13 @@ from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.mechanics.traffic.sharing import abreast
 from slabrel.model.design import by_panel, designed
 from slabrel.model.geometry.outline import build_plan
-from slabrel.model.loads.actions import build_actions
+from slabrel.model.loads.actions import Body, build_actions
 from slabrel.model.loads.traffic import build_road
-from slabrel.model.resistance.cells import Cells
-from slabrel.model.resistance.reinforcement import Bars, ZoneSection, build_sections
+from slabrel.model.resistance.bars import Bars
+from slabrel.model.resistance.beams import build_beams
+from slabrel.model.resistance.dividing import divided, pieces_of
+from slabrel.model.resistance.idle import idle_keys
+from slabrel.model.resistance.reinforcement import build_sections, build_walls
 from slabrel.model.slab import SlabModel, mesh_size, slab_variables
 from slabrel.model.variables.joint import Values, Variables, build_variables, names_behind
 from slabrel.model.variables.plausible import checked
@@ -41,12 +44,12 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
         raise study.error(("slab",), "this analysis needs a slab, and the study has none")
     variables = build_variables(study)
     means = variables.at(variables.means)
-    sections = build_sections(study, study.slab, means)
     plan = build_plan(study, study.slab)
-    zones = plan.zones(study.slab)
-    fixed = {case: build_actions(plan, sections, zones, means, case) for case in study.loads.cases or [""]}
+    sections, zones = build_sections(plan, study.slab, means), plan.zones(study.slab)
+    beams = build_beams(plan, study.slab, sections, zones, means)
     bare = Deck(plan.origin, plan.shape, tuple(plan.lines), tuple(zones), (), tuple(plan.bearings), tuple(plan.guides))
-    bare = replace(bare, loose=tuple(plan.loose))
+    bare = replace(bare, loose=tuple(plan.loose), walls=tuple(line for line, *_ in plan.walls))
+    fixed = {case: build_actions(plan, Body(bare, sections, beams), means, case) for case in study.loads.cases or [""]}
     roads = {case: build_road(plan, bare, case, means) for case in fixed}
     if study.design:
         sides = np.diff(segments(bare.shape), axis=1)[:, 0]
@@ -61,7 +64,16 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
             raise study.error(key, "add a variable load or traffic: it is what the load factor multiplies")
     case = situation.case if situation else next(iter(fixed))
     road, actions = roads[case], fixed[case]
-    deck = replace(bare, footprints=tuple(action.footprint for action in actions))
+    bars = [layer for section in sections for layer in (*section.bars, *section.concrete)]
+    bars += [*(layer for beam in beams for layer in beam.bars), *(walls := build_walls(plan, means))]
+    bars = [designed(layer, study.design) for layer in bars] if study.design else bars
+    pieces = pieces_of(bars, zones)
+    deck = replace(
+        bare,
+        footprints=tuple(action.footprint for action in actions),
+        ribs=tuple(beam.area for beam in beams if beam.is_rib),
+        pieces=tuple(own.area for own in pieces if own.area is not None),
+    )
     if any(section.is_bare(1) for section in sections) and not deck.guides:
         deck = replace(deck, fans=fans(deck, mesh_size(study, deck)))
     deck = snap(deck)
@@ -74,21 +86,21 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     if (count := estimated_triangles(deck, mesh_size(study, deck))) > MAX_TRIANGLES:
         message = f"the mesh would have about {count:.0f} triangles, and the limit is {MAX_TRIANGLES}; raise mesh_size"
         raise study.error(("analysis", "mesh_size"), message)
-    bars = [layer for section in sections for layer in (*section.bars, *section.concrete)]
-    bars = [designed(layer, study.design) for layer in bars] if study.design else bars
     # Every situation has the same variables, whichever loads are on the deck in it.
     others = [factor for own in fixed.values() for action in own for factor in action.factors]
     others += [factor for other in roads.values() if other for action in other.actions for factor in action.factors]
-    others += _other_expressions(study, means)
-    used = (*(part for layer in bars for part in layer.inputs.values()), *others)
-    divided = _has_fields(study, variables, used, others, count)
-    cells = Cells.of(deck, bars, triangulate(deck, mesh_size(study, deck)) if divided else None)
+    others += [*_other_expressions(study, means), *(part for wall in walls for part in wall.expressions)]
+    links = (part for beam in beams for section in beam.sections for part in section.links.values())
+    used = tuple(dict.fromkeys([*(part for layer in bars for part in layer.expressions), *links, *others]))
+    has_fields = _has_fields(study, variables, used, others, count)
+    cells = divided(deck, bars, pieces, triangulate(deck, mesh_size(study, deck)) if has_fields else None)
+    deck = deck if has_fields else cells.deck
     own_variables = slab_variables(study, variables, used, cells)
-    warnings = [*plan.warnings, *_parallel_layers(sections), *_misfits(study, bars, means, own_variables)]
+    warnings = [*plan.warnings, *idle_keys(study.slab, sections), *_misfits(study, bars, means, own_variables)]
     warnings += [warning for own in own_variables.fields.values() for warning in own.warnings]
     if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
         warnings.append("A symmetry edge mirrors the traffic, so lopsided positions are unseen. Model the whole deck.")
-    parts = tuple(sections), (*actions, *(road.actions if road else ())), tuple(dict.fromkeys(warnings))
+    parts = tuple(sections), tuple(beams), (*actions, *(road.actions if road else ())), tuple(dict.fromkeys(warnings))
     slab = SlabModel(study, own_variables, deck, *parts, Situation(case), roads, fixed, used, cells, (deck, cells))
     return slab.parked(situation if situation and situation.stands else abreast(road.layout, case)) if road else slab
 
@@ -120,25 +132,10 @@ def _other_expressions(study: Study, means: Values) -> Iterator[Expression]:
         yield checked(study, ("evidence", "survived", index), source, means, None)
 
 
-def _parallel_layers(sections: Iterable[ZoneSection]) -> list[str]:
-    pairs = {
-        (a.name, b.name)
-        for section in sections
-        for index, a in enumerate(section.bars)
-        for b in section.bars[index + 1 :]
-        if a.face == b.face and (a.angle - b.angle) % 180 == 0 and "moment" not in {*a.inputs, *b.inputs}
-    }
-    return [
-        f"Layers {a} and {b} are parallel on one face. Each gets its own compression zone, which overstates their "
-        "lever arm; give them as one layer at their centroid."
-        for a, b in sorted(pairs)
-    ]
-
-
 def _misfits(study: Study, layers: Iterable[Bars], means: Values, variables: Variables) -> list[str]:
     """Presets of another load, check or formula, or from tests of shallower members."""
     found = []
-    depth = max(float(np.mean(bars.state(means).get("depth", 0))) for bars in layers)
+    depth = max(float(np.mean(bars.state(means).get("depth", 0))) for bars in layers if not bars.beam)
     traffic = [study.loads.traffic, *(case.traffic for case in study.loads.cases.values())]
     given = [own for own, preset in study.source.presets.items() if preset == LOAD_MODEL_1 and own in variables.random]
     if given and not any(own and own.load_model_1 for own in traffic) and not study.design:

@@ -18,7 +18,7 @@ from slabrel.study.expressions import Expression, parse
 from slabrel.study.presets import preset
 from slabrel.study.schema import Distribution, Study
 
-STRENGTHS = "fc", "fcu", "fy", "force", "moment"
+STRENGTHS = "fc", "fcu", "fy", "force", "moment", "tensile_strength"
 LOW, HIGH = 0.05, 0.98  # fractiles of a strength, and of a variable load's yearly maximum
 YEARLY = "98 % of a year's greatest"
 
@@ -134,7 +134,8 @@ def _loads(slab: SlabModel, variables: Variables) -> Iterator[tuple[str, Used]]:
 def _strengths(slab: SlabModel, variables: Variables, stated: set[str]) -> Iterator[tuple[str, Used]]:
     """One that is derived from several, such as a converted strength, takes its own fractile."""
     means = dict(variables.at(variables.means))
-    for expression in dict.fromkeys(own for bars in slab.bars for key, own in bars.inputs.items() if key in STRENGTHS):
+    inputs = [*(own.inputs for own in slab.bars), *(own.links for beam in slab.beams for own in beam.sections)]
+    for expression in dict.fromkeys(own for given in inputs for key, own in given.items() if key in STRENGTHS):
         for name in sorted(expression.names):
             behind = names_behind(slab.study, [parse(name)]) & variables.random.keys()
             if name in variables.random or behind & _surveyed(slab.study):  # whose fractile differs from place to place

@@ -8,15 +8,15 @@ from shapely import Geometry
 
 from slabrel.mechanics.deck import parts
 from slabrel.model.loads.actions import Action
-from slabrel.model.resistance.reinforcement import Bars
+from slabrel.model.resistance.bars import Bars
 from slabrel.study.analysis import PartialFactors
 from slabrel.study.expressions import Expression
 
 
 def designed(bars: Bars, factors: PartialFactors) -> Bars:
     """A layer given by its force or its moment is taken to be limited by its steel."""
-    shares = dict.fromkeys(("fy", "force", "moment"), 1 / (factors.concrete if bars.is_concrete else factors.steel))
-    shares["fc"] = factors.alpha_cc / factors.concrete
+    shares = dict.fromkeys(("fy", "force", "moment"), 1 / factors.steel)
+    shares |= {"fc": factors.alpha_cc / factors.concrete, "tensile_strength": 1 / factors.concrete}
     inputs = {
         key: Expression((*own.steps, shares[key], (np.multiply, 2)), own.names) if key in shares else own
         for key, own in bars.inputs.items()

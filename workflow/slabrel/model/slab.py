@@ -13,12 +13,14 @@ from slabrel.mechanics.deck import Deck
 from slabrel.mechanics.mesh.meshing import default_size, triangulate
 from slabrel.mechanics.mesh.snapping import snap
 from slabrel.mechanics.mesh.triangles import Mesh
-from slabrel.mechanics.section import ductile_depth, neutral_axis_ratio
+from slabrel.mechanics.section import ductile_depth
 from slabrel.mechanics.traffic.lanes import Situation
+from slabrel.model.geometry.strips import Strip
 from slabrel.model.loads.actions import Action
 from slabrel.model.loads.traffic import Road
+from slabrel.model.resistance.bars import Bars, ZoneSection, effective_depth
+from slabrel.model.resistance.beams import Beam
 from slabrel.model.resistance.cells import Cells
-from slabrel.model.resistance.reinforcement import Bars, ZoneSection
 from slabrel.model.variables.joint import Products, Values, Variables, build_variables
 from slabrel.model.variables.random_fields import field_on_deck
 from slabrel.probability.distributions import Normal
@@ -65,6 +67,7 @@ class SlabModel:
     variables: Variables
     deck: Deck
     sections: tuple[ZoneSection, ...]
+    beams: tuple[Beam, ...]
     actions: tuple[Action, ...]
     warnings: tuple[str, ...]
     situation: Situation
@@ -86,6 +89,7 @@ class SlabModel:
             both = snap(replace(deck, footprints=footprints, zones=(*deck.zones, *cells.deck.zones)))
             count = len(deck.zones)
             deck, divided = replace(both, zones=both.zones[:count]), replace(both, zones=both.zones[count:])
+            divided = replace(divided, blends=cells.deck.blends)
         return replace(self, deck=deck, cells=replace(cells, deck=divided), situation=situation)
 
     def loosened(self) -> "SlabModel":
@@ -117,14 +121,22 @@ class SlabModel:
 
     @property
     def main_angle(self) -> float:
-        """The direction of the strongest layer."""
-        return self.bars[self.cells.layer[self.capacities(self.variables.means[None]).argmax()]].angle
+        """The direction of the slab's strongest layer."""
+        own = np.array([not bars.beam and bars.wall is None for bars in self.bars])[self.cells.layer]
+        return self.bars[self.cells.layer[(own * self.capacities(self.variables.means[None])).argmax()]].angle
 
     @property
     def depths(self) -> list[float]:
-        """The effective depth of each zone, m."""
-        layers = ([bars.state(self.at_means).get("depth", 0) for bars in own.bars] for own in self.sections)
-        return [float(max(own, default=100)) / 1000 for own in layers]
+        """The effective depth of each zone where it is thinnest, m."""
+        return [effective_depth(own, self.at_means) for own in self.sections]
+
+    @property
+    def ribs(self) -> list[tuple[Beam, Strip]]:
+        return [(beam, strip) for beam in self.beams if beam.is_rib for strip in beam.strips]
+
+    def name_of(self, bars: Bars) -> str:
+        in_zone = bars.wall is None and (len(self.sections) > 1 or not bars.beam)
+        return bars.name + f" in {self.sections[bars.zone].name}" * in_zone
 
     @property
     def mesh_size(self) -> float:
@@ -226,18 +238,16 @@ class SlabModel:
 
     def ductility_warnings(self, x: Array, mechanism: Mechanism, figures: bool = True) -> list[Finding]:
         """Names the layers that yield in this mechanism but are too brittle at x for plastic theory."""
-        values = self.variables.at(x)
+        ratios = self.cells.neutral_axes(self.variables.at(x[None]))
         shares = mechanism.dissipation * self.capacities(x[None])[0]
         brittle: dict[float, list[str]] = {}
         for index, bars in enumerate(self.bars):
             own = self.cells.layer == index
-            state = bars.state(values)
-            if "force" in state and shares[own].sum() > 0.01 * shares.sum():
-                ratios = neutral_axis_ratio(state["force"], state["depth"], state["fc"]) + 0 * self.cells.zone
-                ratio = np.average(ratios[self.cells.cell[own]], weights=shares[own])
+            if bars.has_force and shares[own].sum() > 0.01 * shares.sum():
+                ratio = np.average(ratios[own], weights=shares[own])
                 if ratio > (limit := ductile_depth(np.mean(bars.state(self.at_means)["fc"]))):
                     figure = f" (x/d = {ratio:.2f})" * figures
-                    brittle.setdefault(limit, []).append(f"{bars.name} in {self.sections[bars.zone].name}{figure}")
+                    brittle.setdefault(limit, []).append(self.name_of(bars) + figure)
         plain = np.array([bars.is_concrete for bars in self.bars])[self.cells.layer]
         found = [Kind.DUCTILITY(limit=limit, layers=", ".join(own)) for limit, own in brittle.items()]
         return found + [Kind.TENSION_IN_MECHANISM()] * bool(not figures and shares[plain].sum() > 0.02 * shares.sum())

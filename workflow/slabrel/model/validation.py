@@ -99,7 +99,8 @@ def _check_survived(study: Study) -> None:
 def _check_sections(slab: SlabModel) -> None:
     for name, check in slab.study.checks.modes.items():
         of_section, of_layer = check.needs()
-        for section in slab.sections:
+        ribs = (own for beam in slab.beams if beam.is_rib and name != "punching" for own in beam.sections)
+        for section in (*slab.sections, *ribs):
             missing = [f"{key} in slab.section" for key in of_section if key not in section.inputs]
             layers = {bars.name: bars.state(slab.at_means) for bars in section.bars}
             missing += [

@@ -14,6 +14,7 @@ from slabrel.errors import StudyError
 from slabrel.model.building import build_slab
 from slabrel.model.validation import StudyLike, check, load_study
 from slabrel.model.variables.traffic_fit import with_measured
+from slabrel.output.figures.bars import reinforcement
 from slabrel.output.figures.canvas import Drawings, style
 from slabrel.output.figures.collapse import at_collapse
 from slabrel.output.figures.deck import deck_drawing
@@ -25,17 +26,17 @@ from slabrel.store import netcdf
 from slabrel.study.schema import Study
 from slabrel.text import suggestion
 
-AT_ONCE = "deck", "mechanism", "moments", "yield_lines"
+AT_ONCE = "deck", "bars", "long_section", "mechanism", "moments", "yield_lines"
 
 
 def draw(study: StudyLike, figure: str = "deck", *, results: str | Path | xr.Dataset | None = None) -> Figure:
-    """A matplotlib figure: "deck", "mechanism", "moments" or "yield_lines".
+    """A matplotlib figure: "deck", "bars", "long_section", "mechanism", "moments" or "yield_lines".
 
     With `results`, the study's folder from a run, any figure of its report, such as "beta" or "profile". With what
     `rate` or `permit` has returned, its plan: "rating", or "weight_1" and on.
     """
     loaded, names = load_study(study), []
-    if results is None and figure not in AT_ONCE:
+    if results is None and figure not in AT_ONCE and not figure.startswith("long_section_beam_"):
         raise StudyError(
             f"figure: '{figure}' needs `results`, the folder of a run; without it, {suggestion(figure, AT_ONCE)}"
         )
@@ -49,7 +50,8 @@ def draw(study: StudyLike, figure: str = "deck", *, results: str | Path | xr.Dat
 
 
 def _computed(study: Study) -> Drawings:
-    yield deck_drawing(build_slab(study))
+    yield deck_drawing(slab := build_slab(study))
+    yield from reinforcement(slab)
     assessment = assessed(study)
     model = model_at_means(assessment)
     yield from at_collapse(model.slab, model.plate.mesh, collapse_at_means(assessment, model, True, study.analysis.gap))

@@ -73,7 +73,8 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     # One solve
     "factor": ("", "1", "verified factor on the scaled load"),
     "moments": ("triangle control component", "kN m/m", "Bernstein control moments mx, my, mxy"),
-    "curvature": ("triangle face component", "m/(kN m)", "derivative of the factor by the capacity tensor"),
+    "wall_moments": ("wall_point component", "kN m/m", "control moments in the walls"),
+    "curvature": ("control_point face component", "m/(kN m)", "derivative of the factor by the capacity tensor"),
     "work": ("load", "1", "work of a unit load on the dual mechanism"),
     "reactions": ("pad", "kN", "reaction of the pad bearing"),
     "equilibrium_residual": ("", "1", "largest equilibrium residual over the typical capacity"),

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from slabrel.study.kinds import Line, Model, Number, Point, Polygon, Positive, Size, Value
-from slabrel.study.slab import LayerName
+from slabrel.study.section import LayerName
 
 
 def _depth_of_spread(depth: float) -> float:
@@ -38,7 +38,7 @@ class Load(Model):
     """kN/m, along `line`."""
     line: Line | None = None
     width: Annotated[Number, Field(ge=0, le=10)] | None = None
-    """m, over which a line load is spread; at an edge, inward. Default: 0, or the thickness at a bare free edge."""
+    """m, over which a line load is spread; at an edge, inward. Default: 0, except at a free edge without top steel."""
     self_weight: Value | None = None
     """Density, kN/m3; multiplied by the thickness of each zone."""
 

@@ -266,9 +266,8 @@ def _all_variables(study: Study) -> dict[str, Any]:
     variables |= {name: item for name, item in study.variables.items() if isinstance(item, float | str | Distribution)}
     if study.life and variables.setdefault("t", study.life.age) != study.life.age:
         raise study.error(("variables", "t"), "in a study with a life, t is the time; rename this variable")
-    sections = [study.slab.section, *(zone.section for zone in study.slab.zones.values())] if study.slab else []
-    for layer in (layer for section in sections for layer in section.layers.values()):
-        if layer and layer.deterioration:
+    for layer in study.slab.layers if study.slab else ():
+        if layer.deterioration:
             variables = variables | {k: v for k, v in preset_variables(layer.deterioration) if k not in variables}
     return {name: Distribution(**item) if isinstance(item, dict) else item for name, item in variables.items()}
 

@@ -1,7 +1,8 @@
 """A walk through the plain data of a study, guided by its schema, before that data is validated."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from functools import cache, reduce
+from operator import or_
 from types import UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
@@ -39,7 +40,8 @@ def shape_of(annotation: Any) -> Shape:
         inner = {get_origin(form): get_args(form) for form in forms}
         classes = [form for form in forms if isinstance(form, type)]
         models = tuple(form for form in classes if issubclass(form, Model))
-        items = (inner.get(list) or inner.get(tuple) or [None])[-1]
+        listed = tuple(get_args(form)[-1] for form in forms if get_origin(form) in (list, tuple))
+        items = reduce(or_, listed) if listed else None
         shape = Shape(models, inner.get(dict, [None])[-1], items, inner.get(Literal, ()), tuple(classes))
         _shapes[id(annotation)] = annotation, shape
     return _shapes[id(annotation)][1]

@@ -1,83 +1,33 @@
 """Schema of the slab: its plan, supports and sections."""
 
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from slabrel.study.kinds import AnyCase, Line, Model, Number, Point, Polygon, Size, Value
-from slabrel.study.life import Deterioration
+from slabrel.study.section import Beam, LayerName, Section, Steel
 
 EdgeKind = Literal["free", "simple", "bearing", "clamped", "symmetry"]  # a bearing is simple, but cannot pull
-# The ways to give a layer's capacity, each with the keys that it needs.
-CAPACITY_FORMS = {"moment": ("moment",), "force": ("force",), "area": ("area", "fy")}
-CAPACITY_FORMS["spacing"] = "diameter", "spacing", "fy"
-# YAML reads a layer such as 0 as a number.
-LayerName = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 
 
-class Layer(Model):
-    """One layer of parallel bars. In a zone, only the keys that differ from the slab's layer of the same name."""
+class Wall(Model):
+    """A support that holds the edge down, and resists a limited moment: the wall of a frame."""
 
-    face: Annotated[Literal["bottom", "top"], AnyCase] | None = None
-    angle: Number | None = None
-    """Direction of the bars, in degrees from the x axis."""
-    moment: Value | None = None
-    """Yield moment, kNm/m."""
-    force: Value | None = None
-    """Yield force, kN/m."""
-    area: Value | None = None
-    """Bar area, mm2/m."""
-    diameter: Value | None = None
-    """Bar diameter, mm."""
-    spacing: Value | None = None
-    """Bar spacing, mm."""
-    fy: Value | None = None
-    """Yield strength, MPa."""
-    depth: Value | None = None
-    """Effective depth, mm."""
-    cover: Value | None = None
-    """Cover, mm: to the bar's surface where a diameter is given, else to its centre."""
-    deterioration: Deterioration | None = None
-    """It needs the bars' diameter, and the study's `life`. A zone's replaces the slab's whole."""
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        for rivals in (self.given(*CAPACITY_FORMS), self.given("depth", "cover")):
-            if len(rivals) > 1:
-                raise ValueError(f"give only one of {' and '.join(rivals)}")
-        return self
-
-    def changed(self, change: "Layer") -> "Layer":
-        """This layer with a zone's changes. A new way to give the capacity or the depth displaces the old."""
-        displaced = [key for rivals in (CAPACITY_FORMS, ("depth", "cover")) if change.given(*rivals) for key in rivals]
-        return self.model_copy(update=dict.fromkeys(displaced) | {k: v for k, v in change if v is not None})
+    moment: Value
+    """The hogging moment that it resists, kNm/m."""
 
 
-class Section(Model):
-    """The concrete and its reinforcement."""
+def _or_wall(kinds: Any) -> Any:
+    forms = Annotated[kinds, AnyCase, Tag("<kind>")] | Annotated[Wall, Tag("<wall>")]
+    return Annotated[forms, Discriminator(lambda value: "<wall>" if isinstance(value, dict | Wall) else "<kind>")]
 
-    fc: Value | None = None
-    """Strength of the stress block, MPa."""
-    fcu: Value | None = None
-    """Cube strength, MPa, for Thoft-Christensen and Middleton's shear formula."""
-    fct: Value | None = None
-    """Tensile strength, MPa, for the crack width."""
-    Ec: Value | None = None
-    """Modulus of the concrete, MPa, for the crack width and the deflection."""
-    tensile_strength: Value | None = None
-    """MPa. A face without any steel then resists this times thickness^2 / 6."""
-    thickness: Value | None = None
-    """mm."""
-    layers: dict[str, Layer | None] = {}
-    """Name -> layer. In a zone, null removes the slab's layer."""
 
-    def changed(self, change: "Section") -> "Section":
-        """This section with a zone's changes."""
-        layers = dict(self.layers)
-        for name, layer in change.layers.items():
-            old = layers.get(name)
-            layers[name] = old.changed(layer) if old and layer else layer
-        return self.model_copy(update=change.model_dump(exclude_none=True) | {"layers": layers})
+if TYPE_CHECKING:
+    Held = DrawnHeld = MeshHeld = str | Wall
+else:
+    Held, DrawnHeld, MeshHeld = map(
+        _or_wall, (EdgeKind, Literal[EdgeKind, "line"], Literal[EdgeKind, "line", "points"])
+    )
 
 
 class Zone(Model):
@@ -122,7 +72,7 @@ class MeshFile(Model):
     """A gmsh .msh, Abaqus .inp or .vtu file, relative to the study."""
     unit: str | None = None
     """Of the file's coordinates. Default: m."""
-    groups: dict[str, Annotated[Literal[EdgeKind, "line", "points"], AnyCase]] = {}
+    groups: dict[str, MeshHeld] = {}
     """A group of edges or nodes -> its support. Other edges are free."""
 
 
@@ -139,7 +89,7 @@ class DrawingFile(Model):
     """The layer with the one ring around the deck, or the layers that share it."""
     holes: LayerName | None = None
     """The layer with a ring around each opening."""
-    edges: dict[LayerName, Annotated[Literal[EdgeKind, "line"], AnyCase]] = {}
+    edges: dict[LayerName, DrawnHeld] = {}
     """Layer -> what holds the edges that its lines trace. Other edges are free."""
 
 
@@ -149,7 +99,7 @@ class Slab(Model):
     outline: Polygon | None = None
     holes: list[Polygon] = []
     """Openings, with free edges."""
-    edges: list[Annotated[EdgeKind, AnyCase]] | None = None
+    edges: list[Held] | None = None
     """One for each side of the outline; side i starts at vertex i. Default: all free."""
     mesh: MeshFile | None = None
     drawing: DrawingFile | None = None
@@ -157,6 +107,14 @@ class Slab(Model):
     section: Section
     zones: dict[str, Zone] = {}
     """Name -> zone. Where zones overlap, the later wins."""
+    beams: Annotated[dict[str, Beam], Field(max_length=100)] = {}
+    """Name -> beam."""
+
+    @property
+    def layers(self) -> list[Steel]:
+        """As given, in the slab's own section, its zones and its beams."""
+        owners = [self.section, *(zone.section for zone in self.zones.values()), *self.beams.values()]
+        return [layer for own in owners for layer in own.layers.values() if layer]  # type: ignore[attr-defined]
 
     @model_validator(mode="after")
     def _one_plan(self) -> Self:

@@ -17,8 +17,8 @@ from slabrel.units import USUAL, Unit, is_unit, unit
 # Unit -> its keys. `Model.key` goes before `key`. A key that is not here takes a number in any unit.
 _KEYS = {
     "m": "outline holes polygon line at size width track wheel positions length mesh_size averaging_width "
-    "upstream_head origin further clear within TrafficRecord.lanes base Traffic.step Weight.gap",
-    "mm": "thickness depth cover diameter spacing spread limit aggregate",
+    "upstream_head origin further clear within TrafficRecord.lanes base extent Traffic.step Weight.gap",
+    "mm": "thickness depth cover diameter spacing spread limit aggregate anchorage shift",
     "mm2": "area_loss Flats.error",
     "mm2/m": "area",
     "MPa": "fc fcu fct Ec fy tensile_strength",
@@ -27,6 +27,7 @@ _KEYS = {
     "kN/m2": "pressure",
     "kN/m3": "self_weight",
     "kNm/m": "moment",
+    "kNm": "BeamLayer.moment",
     "deg": "angle",
     "year": "age years until step last_inspection time start aged reference_period Deterioration.at",
     "mm2/year": "diffusion",
@@ -35,7 +36,7 @@ _KEYS = {
     CONTENT: "surface critical",
     "1": "cov material_cov fractile rho0 variance gap factor static_factor dynamic_factor alpha_axles alpha_pressure "
     "uncertainty pitting rate load_factor load_factors test_loads target_beta correlation prior_samples prior_dof "
-    "impact overload PartialFactors.rail "
+    "impact overload count legs PartialFactors.rail "
     "PartialFactors.permanent favourable PartialFactors.variable concrete steel alpha_cc",
 }
 UNITS = {key: name for name, keys in _KEYS.items() for key in keys.split()}
@@ -107,6 +108,8 @@ class _Reader:
         if not numeric or isinstance(value, Mapping | list | tuple) or self._is_a_name(value, place):
             return value
         name = UNITS.get(f"{place.owner}.{place.field}", UNITS.get(place.field))
+        if place.field == "stations":
+            name = "mm" if place.key[-1] else "m"
         if name and value in self.given:
             self.used_as.setdefault(value, set()).add(name)
         found = None if name else self._of_its_variable(place)
@@ -119,7 +122,7 @@ class _Reader:
         """Of a target, or of a variable that is correlated."""
         return isinstance(value, str) and (
             place.field == "partial_factors"
-            or (place.field == "target_beta" and value.strip()[:1].isalpha())
+            or (place.field in ("target_beta", "anchorage") and value.strip()[:1].isalpha())
             or (place.field == "correlation" and place.key[-1] != 2)
         )
 

@@ -11,8 +11,9 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.at_means import lower_at_means, mean_state
-from slabrel.failure.bending.finite_elements import Cache, ElaborateModel, Memory, UpperModel
+from slabrel.failure.bending.finite_elements import Cache, ElaborateModel, Memory, State, UpperModel
 from slabrel.failure.bending.yield_lines import SimpleModel
+from slabrel.findings import Finding, Kind
 from slabrel.mechanics.mesh.refinement import bisect, cut_along
 from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.mechanics.plastic.kinematics import on_finer
@@ -26,7 +27,7 @@ from slabrel.store.provenance import PRESENTATION, code_hash
 log = logging.getLogger(__name__)
 
 SIZE_LIMIT = 6000  # triangles, beyond which a mesh is not refined
-COARSE = 0.1  # a gap that deserves a warning, where none was asked for
+BRACKET, COARSE = 0.03, 0.1  # gaps that deserve a warning where none was asked for: in the bounds, and in other answers
 SHARES = 0.08, 0.22  # of the triangles, the least and the most that are halved in a round
 LAST = 0.3  # the most in a round that no other is to follow
 POLISH = 0.4  # in one more, for the lower bound's sake
@@ -138,24 +139,43 @@ def _on_mechanism(slab: SlabModel, last: Bracket, mesh: Mesh, steps: Sequence[fl
 
 def mesh_cost(slab: SlabModel, result: Bracket, cache: Cache | None) -> float | None:
     """What one refinement adds to the lower bound, as a share of it; None where the gap leaves no room for 3 %."""
-    if result.gap > 0.03:
+    if result.gap > BRACKET:
         with suppress(ConvergenceError):
             finer = ElaborateModel(slab, result.bisected(LAST), "exact", cache)
             return max(1 - result.lower / finer.solve(*mean_state(slab)).factor, 0.0)
     return None
 
 
-def gap_warnings(result: Bracket, gap: float | None, slab: SlabModel) -> list[str]:
-    if result.gap <= (gap or COARSE):
+def gap_warnings(result: Bracket, gap: float | None, lower: float, slab: SlabModel) -> list[Finding | str]:
+    """`lower` is the bound that is reported, which may be the polygon's."""
+    if gap is None:
+        return [*_wide(lower, result.upper, BRACKET, slab)]
+    if result.gap <= gap:
         return []
     count = len(result.mesh.triangles)
     cause = "the size limit" if count >= SIZE_LIMIT else "the finest mesh whose solve could be verified"
-    if gap is None:
-        text = f"The bounds are {result.gap:.0%} apart on this mesh, so the results are needlessly low"
-        text += "; set analysis.gap."
-    else:
-        text = f"The gap of {gap:.2%} was not reached. It is {result.gap:.2%} at {count} triangles, {cause}."
-        text += " Both bounds hold."
-    if any(section.is_bare(1) for section in slab.sections):
-        text += " Without top steel they close slowly, since the slab cannot twist; see section.tensile_strength."
-    return [text]
+    text = f"The gap of {gap:.2%} was not reached. It is {result.gap:.2%} at {count} triangles, {cause}."
+    return [f"{text} Both bounds hold.{_if_bare(slab)}"]
+
+
+def far_from_upper(slab: SlabModel, state: State, lower: float, cache: Cache | None) -> list[Finding]:
+    """For an answer that rests on the lower bound alone, in a study that asks for no gap."""
+    if slab.study.analysis.gap is not None or not 0 < lower < np.inf:
+        return []
+    try:
+        upper = UpperModel(slab, None, cache).solve(*state).factor
+        if upper > (1 + COARSE) * lower:
+            upper = min([upper, *(own.factor for own in SimpleModel.of(slab, None, cache).optimise(*state))])
+    except ConvergenceError as error:
+        return [Finding.of(f"The lower bound could not be compared with an upper one, since {error}.")]
+    return _wide(lower, upper, COARSE, slab)
+
+
+def _wide(lower: float, upper: float, wanted: float, slab: SlabModel) -> list[Finding]:
+    figures = {"lower": float(lower), "upper": float(upper), "gap": float(upper / lower - 1), "wanted": wanted}
+    return [Kind.WIDE_BOUNDS(**figures, bare=_if_bare(slab))] * bool(upper > (1 + wanted) * lower)
+
+
+def _if_bare(slab: SlabModel) -> str:
+    text = " Without top steel the bounds close slowly, since the slab cannot twist; see section.tensile_strength."
+    return text * any(section.is_bare(1) for section in slab.sections)

@@ -60,8 +60,8 @@ class FiniteElements(Generic[Solution]):
         self.plate = discretise(slab.cells.deck, mesh or slab.mesh())
 
     def tensors(self, capacities: Array) -> Array:
-        """[triangle, face, component]."""
-        return self.slab.cells.tensors(capacities)[self.plate.zone]
+        """[point, face, component]."""
+        return self.slab.cells.tensors_by(self.plate.weights, capacities)
 
     def key(self, capacities: Array, *rest: Array) -> str:
         """Under which to cache what follows from this model and these values."""
@@ -82,8 +82,7 @@ class FiniteElements(Generic[Solution]):
         return solution
 
     def mechanism(self, solution: Solution) -> Mechanism:
-        curvature = np.zeros((len(self.slab.cells.zone), 2, 3))
-        np.add.at(curvature, self.plate.zone, solution.curvature)
+        curvature = (self.plate.weights.T @ solution.curvature.reshape(-1, 6)).reshape(-1, 2, 3)
         return self.slab.mechanism(curvature, solution.work, FINITE_ELEMENTS)
 
     def needed(self, capacities: Array, solution: Solution) -> Array:
@@ -100,6 +99,7 @@ class FiniteElements(Generic[Solution]):
         matrices = plate.pressure, plate.line_load, plate.pads
         arrays = [part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)]
         arrays += [plate.mesh.nodes, plate.mesh.triangles, plate.support, plate.held, np.concatenate(plate.loose)]
+        arrays.append(plate.walled)
         return np.array(_digest(*arrays, np.array(repr(self.options))))
 
 
@@ -117,13 +117,14 @@ class ElaborateModel(FiniteElements[Field]):
         torsion: bool = True,
     ) -> None:
         super().__init__(slab, mesh, cache)
-        angles = tuple(sorted({bars.angle for bars in slab.bars} | _edge_angles(slab)))
+        angles = tuple(sorted({bars.angle for bars in slab.bars if bars.wall is None} | _edge_angles(self)))
         self.options = options = facets or slab.study.analysis.criterion, angles, None if torsion else slab.main_angle
         self.bound = LowerBound(self.plate, *options)
 
     def needed(self, capacities: Array, solution: Field) -> Array:
         """The capacities that its moments really use."""
-        return self.slab.cells.needed(capacities, self.plate.zone, solution.moments)
+        moments = np.vstack([solution.moments.reshape(-1, 3), solution.wall_moments])
+        return self.slab.cells.needed(capacities, self.plate.weights, moments)
 
 
 class UpperModel(FiniteElements[Motion]):
@@ -136,9 +137,10 @@ class UpperModel(FiniteElements[Motion]):
         return UpperBound(self.plate)
 
 
-def _edge_angles(slab: SlabModel) -> set[float]:
+def _edge_angles(model: ElaborateModel) -> set[float]:
     """Where a face is bare, the moment at a free edge runs along it, so the polygon must admit that direction."""
-    if (least_eigenvalue(slab.cells.tensors(np.ones(len(slab.cells.layer)))) > 1e-9).all():
+    slab = model.slab
+    if (least_eigenvalue(model.plate.by_triangle(model.tensors(np.ones(len(slab.cells.layer))))) > 1e-9).all():
         return set()
     sides = np.diff(segments(slab.deck.shape), axis=1)[:, 0]
     x, y = sides[np.argsort(-np.linalg.norm(sides, axis=1))].T

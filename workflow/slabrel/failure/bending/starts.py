@@ -11,15 +11,18 @@ from scipy.sparse.csgraph import shortest_path
 from shapely import Geometry
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import SUPPORTED, cross, parts, paths
+from slabrel.mechanics.cells import cell_areas, weights_at
+from slabrel.mechanics.deck import SUPPORTED, cross, left_normal, parts, paths, segments
 from slabrel.mechanics.panels import cuts
 from slabrel.mechanics.plastic.lower_bound import least_eigenvalue
+from slabrel.mechanics.section import dyad
 from slabrel.mechanics.tipping import hull_rotations
 from slabrel.model.slab import SlabModel
 from slabrel.probability.search import scouting_sample
 
 TOUCH, SAME_SPOT = 0.01, 0.3  # m
 OVERSAIL = 0.3  # of the clearance of the spans beside it. A pier gets a start where it is this far from a bearing
+TOO_NEAR = 0.05  # of the least clearance of a span: a line so near to a support draws no sagging hinge
 FIELD_STARTS = 60  # about the most that a random field adds
 
 
@@ -44,6 +47,7 @@ class Spans:
             points += [start.point] * (start.clearance > OVERSAIL * start.span / 2)
         pieces = (piece for zone in self._weak_zones() for piece in shapely.get_parts(self.panels & zone))
         spots = [_clearest(piece, self.held) for piece in pieces if piece.area > TOUCH * piece.length]
+        spots += self._kinks() if self.deck.pieces else []
         small = 0.1 * shapely.area(self.panels).max()
         patches = (load.shape for load in self.deck.footprints if 0 < load.shape.area < small)
         spots += [_clearest(patch, self.held) for patch in patches]
@@ -56,6 +60,10 @@ class Spans:
                 Start(self, corners[heights > heights.max() - TOUCH].mean(axis=0), plane=plane / heights.max())
             )
         return starts
+
+    @cached_property
+    def cell_areas(self) -> Array:
+        return np.array(cell_areas(self.slab.empty[1].deck))
 
     @cached_property
     def drawing(self) -> Array:
@@ -104,9 +112,21 @@ class Spans:
         ]
         for index, zone in enumerate(self.deck.zones):
             corrodes = any("t" in name or "remaining" in name for name in reads[index])
-            differs = any(other != reads[index] for other in reads)
+            differs = any(other != reads[index] for other in reads) or any(own.varying for own in slab.sections)
             if count > 1 and (corrodes or differs or reserve[index].min() < -1e-9 * tensors.max()):
                 yield zone
+
+    def _kinks(self) -> Iterator[Array]:
+        """Points of the lines from which the sagging capacity rises towards midspan. Each draws a hinge of its own."""
+        way, cells, ends = self.road.layout.direction, self.slab.empty[1], segments(*self.deck.pieces)
+        across = shapely.linestrings(ends[np.abs(left_normal(ends[:, 1] - ends[:, 0]) @ way) > 0.5])
+        capacities = self.slab.state(self.slab.variables.means)[0]
+        for line in _sides(parts(shapely.union_all(across) & self.deck.shape.buffer(-TOUCH), 1)):
+            points = _clearest(line, self.held) + np.outer([-1, 0, 1], 2 * TOUCH * way)
+            points = points[np.argsort(clearances := shapely.distance(self.held, shapely.points(points)))]
+            before, at, after = cells.tensors_by(weights_at(cells.deck, points), capacities)[:, 0] @ dyad(way, way)
+            if after - at > max(at - before, 0) + 1e-4 * after and clearances[1] > TOO_NEAR * self.clearances.min():
+                yield points[1]
 
     def _field_points(self) -> Array:
         """Any place can be the weakest."""
@@ -159,7 +179,9 @@ class Start:
         if self.plane is not None:
             return np.ones(len(cells.face), dtype=bool)
         own, near = (shapely.union_all(self.spans.panels[self.steps <= count]).buffer(-TOUCH) for count in (0, 1))
-        return np.array([shapely.intersects(cells.deck.zones, area) for area in (own, near)])[cells.face, cells.cell]
+        return np.array([shapely.intersects(self.spans.cell_areas, area) for area in (own, near)])[
+            cells.face, cells.cell
+        ]
 
 
 def _grid(area: Geometry, step: float) -> Array:

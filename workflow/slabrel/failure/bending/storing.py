@@ -72,6 +72,8 @@ def _fixed(slab: SlabModel) -> list[Any]:
         shapes,
         [own.density for own in deck.footprints],
         [(bars.zone, bars.face, bars.angle) for bars in slab.bars],
+        [own.tolist() for own in (slab.cells.layer, slab.cells.cell)],
+        [(own.region, own.planes.tolist(), own.terms.tolist()) for own in slab.empty[1].deck.blends],
     ]
 
 

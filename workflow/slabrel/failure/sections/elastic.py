@@ -14,7 +14,7 @@ from slabrel.failure.bending.structure import Structure
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
 from slabrel.failure.shape import Critical, FailureMode, Picture
 from slabrel.findings import Finding
-from slabrel.model.resistance.reinforcement import Bars
+from slabrel.model.resistance.bars import Bars
 from slabrel.model.variables.joint import Values
 from slabrel.probability.form import LimitState
 

@@ -57,7 +57,9 @@ class Effects:
 
     def __init__(self, slab: SlabModel, *share: Share) -> None:
         self.slab, self.elastic = slab, elastic_plate(slab)
-        self.cases = [Influence(case, self.elastic, *share) for case in build_cases(slab)]
+        # A wall's stiffness is not known, and it may have yielded. So it counts as rigid and as a hinge, in turn.
+        plates = [self.elastic, elastic_plate(slab, hinged=True)] if slab.deck.walls else [self.elastic]
+        self.cases = [Influence(case, plate, *share) for case in build_cases(slab) for plate in plates]
         groups = list(dict.fromkeys(_group(action) for case in self.cases for action in case.slab.actions))
         self.factors = Products([own for _, own in groups])
         self.is_variable = np.array([variable for variable, _ in groups])

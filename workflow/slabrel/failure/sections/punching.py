@@ -7,20 +7,24 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 import shapely
+from scipy import sparse
 from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.codes.shear import critical_shear_crack, shear_en_1992
 from slabrel.failure.bending.mechanisms import relative_margin
 from slabrel.failure.bending.structure import Structure
-from slabrel.failure.sections.elastic import BENDING, ElasticMode, Place, once, state_of
+from slabrel.failure.sections.elastic import BENDING, SHARED, ElasticMode, Place, once, state_of
 from slabrel.failure.sections.influence import Influence
 from slabrel.failure.sections.load_effects import Effect, Effects
+from slabrel.failure.sections.members import carried_by_ribs
 from slabrel.failure.sections.wheels import wheel_groups
 from slabrel.mechanics import section
 from slabrel.mechanics.deck import Edge, Footprint, axes_at
 from slabrel.mechanics.elastic.cuts import mean_moments
 from slabrel.mechanics.elastic.perimeters import Perimeters, groups
+from slabrel.model.resistance.bars import ZoneSection
+from slabrel.model.resistance.forces import yield_moments
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Values
 from slabrel.study import checks
@@ -29,7 +33,11 @@ from slabrel.study.expressions import parse
 BOTTOM, TOP = 0, 1
 CONCENTRATED = 12  # effective depths. A longer load or wall is a matter of one-way shear
 HOGGING = 0.04  # a moment over the reaction. At an inner column it is about 0.125
+RING = 16  # points on a perimeter, over which a section that varies is averaged
 CONTRAFLEXURE = 0.22  # of the span, from a column
+
+
+Mix = tuple[tuple[float, ZoneSection], ...]  # the sections around a place, each with its share
 
 
 class Cone(NamedTuple):
@@ -37,10 +45,20 @@ class Cone(NamedTuple):
 
     area: Geometry
     face: int  # in tension
-    zones: Array  # the share of each in the slab around it
+    sections: Mix
     depth: float  # m, at the means
     perimeter: float  # m
     inside: Geometry  # of the perimeter
+
+    @property
+    def family(self) -> tuple:
+        """The same for cones through the same layers."""
+        return self.face, *((share, own.key, *(bars.name for bars in own.bars)) for share, own in self.sections)
+
+    @property
+    def form(self) -> tuple:
+        """The same for cones with the same steel and depth."""
+        return *self.family, *(tuple(bars.inputs.values()) for _, own in self.sections for bars in own.bars)
 
 
 class Punching(ElasticMode):
@@ -59,10 +77,21 @@ class Punching(ElasticMode):
 
     @cached_property
     def depths(self) -> Array:
-        """[face, zone], m."""
-        zones = np.eye(len(self.slab.sections))
-        return (
-            np.array([[self._steel(self.slab.at_means, own, face)["depth"] for own in zones] for face in (0, 1)]) / 1000
+        """[face, zone], m, where each is thinnest."""
+        return np.array([[self._depth(((1.0, own),), face) for own in self.slab.sections] for face in (0, 1)])
+
+    @cached_property
+    def _means(self) -> Values:
+        return {**self.slab.at_means, SHARED: {}}
+
+    def _depth(self, sections: Mix, face: int) -> float:
+        return float(self._steel(self._means, sections, face)["depth"]) / 1000
+
+    def _strength(self, cone: Cone) -> float:
+        """About what it resists at the means, by which cones of one family are compared."""
+        steel = once(self._means, cone.form, lambda: self._steel(self._means, cone.sections, cone.face))
+        return float(
+            cone.perimeter * shear_en_1992(1000 * steel["depth"] * steel["ratio"], steel["depth"], steel["fc"])
         )
 
     def find_places(self, effects: Effects) -> Iterator[Place]:
@@ -73,8 +102,15 @@ class Punching(ElasticMode):
             each = effects.elastic.bearing_reactions(supports)
             for members, area in self._groups(supports, TOP):
                 row = type(each)(each[members].sum(axis=0)[None])
-                worst = effects.governing(row, effects.screened(row), np.array([[True], [False]]))
+                worst = None
                 for cone in self._cones(area, *self._faces(area, row)):
+                    ribs = carried_by_ribs(self.slab, effects.elastic, cone.inside, cone.depth)
+                    if worst is None or ribs:
+                        rest = sparse.csr_array(row - sum(own[1] for own in ribs)) if ribs else row
+                        worst = effects.governing(rest, effects.screened(rest), np.array([[True], [False]]))
+                    cone = cone._replace(perimeter=max(cone.perimeter - sum(own[0] for own in ribs), 0))
+                    if cone.perimeter < cone.depth:  # the ribs take it all
+                        continue
                     proved = [replace(own, by_group=own.by_group - self._inside(cone, own.influence)) for own in worst]
                     yield self._place("support", len(members), cone, worst, proved)
         under = cache(lambda area: self._cone(area, BOTTOM, 0))  # lanes and load cases share their wheels' places
@@ -88,16 +124,16 @@ class Punching(ElasticMode):
                 found += [("load", loads + _driven_over(slab, area, mean), cone) for cone in self._cones(area, BOTTOM)]
             if slab.road:
                 for wheels, placed in wheel_groups(slab.road.layout, deck, self.reach * self.depths[BOTTOM].max()):
-                    cones = sorted(filter(None, map(under, placed)), key=lambda own: -own.perimeter)
-                    shortest = {int(cone.zones.argmax()): cone for cone in cones}.values()
+                    cones = sorted(filter(None, map(under, placed)), key=lambda own: -self._strength(own))
+                    shortest = {cone.family: cone for cone in cones}.values()
                     found += [("wheel", [case.count + i for i in wheels], cone) for cone in shortest]
-            # Among those in one mix of zones, only the greatest force for its perimeter can govern.
+            # Among those in one mix of zones, only the greatest force for its strength can govern.
             # A fixed load with a support inside its perimeter may go straight into it, and then tests nothing.
-            kinds = [(cone.zones.tobytes(), what == "load" and self._is_propped(cone)) for what, _, cone in found]
+            kinds = [(cone.family, what == "load" and self._is_propped(cone)) for what, _, cone in found]
             for kind in dict.fromkeys(kinds):
                 own = [item for item, its in zip(found, kinds, strict=True) if its == kind]
                 totals = np.array([forces[members].sum(axis=0) for _, members, _ in own])
-                for index in effects.rivals(totals / [[cone.perimeter] for *_, cone in own]):
+                for index in effects.rivals(totals / [[self._strength(cone)] for *_, cone in own]):
                     what, chosen, cone = own[index]
                     acting = [Effect(0, None, case, 0, totals[index])]
                     yield self._place(what, len(chosen), cone, acting, [] if kind[1] else acting)
@@ -140,13 +176,13 @@ class Punching(ElasticMode):
         """In tension over a support, under a uniform pressure. At an abutment, the slab sags one way or both."""
         elastic, centre = self.effects.elastic, np.tile(area.representative_point().coords[0], (2, 1))
         uniform = elastic.solve([Footprint(self.slab.deck.shape, 1.0)])[:, 0]
-        moments = mean_moments(elastic, centre, self._axes, _across(area) + 2 * self.depths.max()) @ uniform
+        moments = mean_moments(elastic, centre, self._axes, _across(area) + 2 * self.depths.max(), None) @ uniform
         return {TOP if moment < -HOGGING * abs(reaction @ uniform)[0] else BOTTOM for moment in moments}
 
     def _cones(self, area: Geometry, *faces: int) -> list[Cone]:
         """With the section under its centre, and with the mean around it if that differs."""
         cones = filter(None, (self._cone(area, face, spread) for face in faces for spread in (0, 3)))
-        return list({(cone.face, cone.zones.tobytes()): cone for cone in cones}.values())
+        return list({cone.form: cone for cone in cones}.values())
 
     def _cone(self, area: Geometry, face: int, spread: float) -> Cone | None:
         """The steel is averaged to `spread` depths around the area; or with none, taken at its centre."""
@@ -155,28 +191,38 @@ class Punching(ElasticMode):
         if spread:
             shares = shapely.area(shapely.intersection(zones, area.buffer(spread * shares @ self.depths[face])))
             shares = (shares / shares.sum()).round(4)
-        depth = float(shares @ self.depths[face])
+        pairs = [(share, own) for share, own in zip(shares.tolist(), self.slab.sections, strict=True) if share]
+        sections = tuple(pairs)
+        if any(own.varying for _, own in pairs):  # it is the section on the perimeter that resists
+            centre = np.array(area.centroid.coords)
+            reach = self.reach * self._depth(tuple((share, own.around(centre)) for share, own in pairs), face)
+            ring = area.buffer(reach, quad_segs=3).exterior.interpolate(np.arange(RING) / RING, normalized=True)
+            points = shapely.get_coordinates(ring[shapely.contains(self.slab.empty[0].shape, ring)])
+            sections = tuple((share, own.around(points if len(points) else centre)) for share, own in pairs)
+        depth = self._depth(sections, face)
         length, inside = self.perimeters.shortest(area, self.reach * depth, depth)
-        return Cone(area, face, shares, depth, length, inside) if length > 1e-3 else None
+        return Cone(area, face, sections, depth, length, inside) if length > 1e-3 else None
 
     def _place(self, what: str, count: int, cone: Cone, effects: list[Effect], proved: list[Effect]) -> Place:
         shallower = self.perimeters.shortest(cone.area, 0.9 * self.reach * cone.depth, cone.depth)[0]
-        margin = partial(self._margin, cone, 10 * (cone.perimeter - shallower))
+        whole = self.perimeters.shortest(cone.area, self.reach * cone.depth, cone.depth)[0]
+        margin = partial(self._margin, cone, cone.form, 10 * (whole - shallower))
         what = f"{count} {what}s together" if count > 1 else f"a {what}"
         what = f"{what}, on a perimeter of {cone.perimeter:.2f} m,"
         return Place(what, np.array(cone.area.centroid.coords), effects, margin, proved)
 
-    def _steel(self, values: Values, shares: Array, face: int) -> dict[str, Any]:
+    def _steel(self, values: Values, sections: Mix, face: int) -> dict[str, Any]:
         """Means over the zones and over both directions. A bare face has no steel, and the other's depth."""
         found: dict[str, Any] = dict.fromkeys(("depth", "fc", "fy"), 0.0)
         amounts = []
-        for share, own in zip(shares, self.slab.sections, strict=True):
+        for share, own in sections:
             layers = [bars for bars in own.bars if bars.face == face] or own.bars
-            for bars in layers if share else ():
+            moments = yield_moments(layers, values) if self.check.needs_collapse else [0] * len(layers)
+            for bars, moment in zip(layers, moments, strict=True):
                 state, tensor = state_of(bars, values), share * (bars.face == face) * _unit_tensor(bars.angle)
                 for key in ("depth", "fc", "fy"):
                     found[key] = found[key] + share * state[key] / len(layers)
-                amounts.append((tensor, {"ratio": state["area"] / (1000 * state["depth"]), "moment": state["moment"]}))
+                amounts.append((tensor, {"ratio": state["area"] / (1000 * state["depth"]), "moment": moment}))
         for key in ("ratio", "moment"):
             xx, yy, xy = (sum(tensor[i] * amount[key] for tensor, amount in amounts if tensor[i]) for i in range(3))
             found[key] = np.sqrt(np.maximum(xx * yy - xy**2, 0))
@@ -188,9 +234,8 @@ class Punching(ElasticMode):
         supports = shapely.GeometryCollection(self.slab.empty[0].supports)
         return float(shapely.distance(supports, shapely.points(self.effects.elastic.mesh.nodes)).max())
 
-    def _margin(self, cone: Cone, growth: float, values: Values, force: Array) -> Array:
-        kind = cone.zones.tobytes(), cone.face
-        steel = once(values, kind, lambda: self._steel(values, cone.zones, cone.face))
+    def _margin(self, cone: Cone, kind: tuple, growth: float, values: Values, force: Array) -> Array:
+        steel = once(values, kind, lambda: self._steel(values, cone.sections, cone.face))
         depth, uncertainty = steel["depth"], parse(self.check.uncertainty)(values)
         perimeter = np.maximum(cone.perimeter + growth * (depth / (1000 * cone.depth) - 1), 0)
         if self.check.formula == "en 1992":

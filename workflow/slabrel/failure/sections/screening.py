@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from slabrel.errors import StudyError
 from slabrel.findings import Finding, Kind
-from slabrel.model.resistance.reinforcement import ZoneSection
+from slabrel.model.resistance.bars import ZoneSection
 from slabrel.model.slab import SlabModel
 from slabrel.study.checks import Checks
 from slabrel.study.presets import TESTED, tested_name
@@ -49,8 +49,5 @@ def unlisted(slab: SlabModel) -> dict[str, str]:
 
 def with_areas(slab: SlabModel) -> tuple[ZoneSection, ...]:
     """The sections without the layers that have no bar area; or nothing, if that leaves one without any."""
-    sections = tuple(
-        replace(own, bars=tuple(bars for bars in own.bars if {"area", "fc"} <= bars.state(slab.at_means).keys()))
-        for own in slab.sections
-    )
+    sections = tuple(own.with_areas() for own in slab.sections)
     return sections if all(new.bars or not old.bars for old, new in zip(slab.sections, sections, strict=True)) else ()

@@ -29,6 +29,11 @@ class Face(NamedTuple):
     weights: Array  # k of each row
     checked: Array  # whether each row needs a check with this face's steel
 
+    def scaled(self, factors: Array) -> "Face":
+        """With the effect of each row times a factor."""
+        first, second = (Rows(sparse.diags_array(factors) @ own) for own in self.rows)
+        return self._replace(rows=(first, second), screened=self.screened * factors[:, None])
+
     def governing(self, effects: Effects, chosen: Array) -> list[Effect]:
         """Of the chosen rows, those that are the greatest for some likely loads."""
         exact, found = chosen & (self.weights == 0), []

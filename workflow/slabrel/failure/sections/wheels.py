@@ -20,7 +20,7 @@ def wheel_groups(layout: Layout, deck: Deck, distance: float) -> Iterator[tuple[
     for placed in _arrangements(layout):
         frame = np.array([placed[0][0].direction, left_normal(placed[0][0].direction)])
         shape, zones = (
-            shapely.transform(own, lambda points, f=frame: points @ f.T) for own in (deck.shape, deck.zones)
+            shapely.transform(own, lambda points, f=frame: points @ f.T) for own in (deck.shape, deck.regions)
         )
         shapely.prepare(shape)
         for form in sorted({form for _, lane, _ in placed for form in _closest(lane)}):
@@ -74,7 +74,7 @@ def _wheels(placed: Placed, across: Array, form: int) -> tuple[list[int], list[G
 
 
 def _moves(hull: Geometry, right: float, left: float, shape: Geometry, zones: Array) -> Iterator[Array]:
-    """To each kerb and beside each hole; there flush with every end, and midway through every zone."""
+    """To each kerb and beside each hole; there flush with every end, and midway through every zone and piece."""
     back, low, front, high = hull.bounds
     holes = shapely.bounds(list(shape.interiors)).reshape(-1, 4)
     beside = [*(holes[:, 1] - high), *(holes[:, 3] - low), *(holes[:, 1::2].mean(axis=1) - (low + high) / 2)]

@@ -12,31 +12,36 @@ import skfem
 from scipy import sparse
 from scipy.sparse.linalg import splu
 from shapely import Geometry
-from skfem.helpers import dd, ddot, dot, grad, mul, trace
+from skfem.helpers import dd, ddot, dot, grad, mul
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import SUPPORTED, Edge, Footprint, segments
+from slabrel.mechanics.deck import SUPPORTED, Edge, Footprint, axes_at, segments
 from slabrel.mechanics.mesh.plate import Plate
 from slabrel.mechanics.mesh.triangles import Mesh
+from slabrel.mechanics.section import dyad, unit_tensor
 
 Share = Callable[[Array], Array | float]  # of a load at each point
+Rib = tuple[Array, float, Array]
 POISSON = 0.2  # EN 1992-1-1 3.1.3
 AT_ONCE = 16  # loads, beyond which a solve leaves the processor's cache
 SOFT = 1e-4  # what is left of the twisting stiffness in a plate without any
 
 
 class ElasticPlate:
-    """`rigidity` is E h^3 / 12 of each triangle, kNm. With `untwisted`, strips in that direction and across it."""
+    """`rigidity` is E h^3 / 12 of each triangle, kNm. With `untwisted`, strips in that direction and across it.
 
-    def __init__(self, plate: Plate, rigidity: Array, untwisted: float | None = None) -> None:
+    Each of `ribs` has the triangles of a beam, its direction in degrees, and what it adds to their rigidity that way.
+    """
+
+    def __init__(self, plate: Plate, rigidity: Array, untwisted: float | None = None, ribs: Sequence[Rib] = ()) -> None:
         self.plate, self.mesh = plate, Mesh(plate.mesh.nodes, np.sort(plate.mesh.triangles, axis=1))
         self.stiffness = float(rigidity.mean())
         grid = skfem.MeshTri(np.ascontiguousarray(self.mesh.nodes.T), np.ascontiguousarray(self.mesh.triangles.T))
         moments = skfem.Basis(grid, skfem.ElementTriHHJ1(), intorder=2)
         deflections = moments.with_element(skfem.ElementTriP2G())
         self.split, self.dofs = moments.N, deflections.element_dofs.T
-        softness = (self.stiffness / rigidity)[:, None] + 0 * moments.dx
-        flexibility = _compliance(untwisted).assemble(moments, softness=softness)
+        self.in_rib = np.any([np.zeros(len(rigidity), dtype=bool), *(own[0] for own in ribs)], axis=0)
+        flexibility = _flexibility(self.stiffness * _compliances(rigidity, untwisted, ribs)).assemble(moments)
         coupling = _coupling(grid, moments, deflections)
 
         stride = [len(self.mesh.nodes), 1]
@@ -75,12 +80,12 @@ class ElasticPlate:
         return sparse.csr_array((shapes.ravel(), places), (len(points), self.size))
 
     def moments_at(self, points: Array, coefficients: Array) -> tuple[sparse.csr_array, Array]:
-        """coefficients . (mx, my, mxy) as [point, unknown], and whether each point is on the deck."""
+        """coefficients . (mx, my, mxy) as [point, unknown], and each point's triangle, or -1 off the deck."""
         triangle, share = self.mesh.locate(points)
         values = share[:, :, None] * coefficients[:, None] * (triangle >= 0)[:, None, None]
         places = np.repeat(np.arange(len(points)), 9), (9 * np.maximum(triangle, 0)[:, None] + np.arange(9)).ravel()
         picked = sparse.csr_array((values.ravel(), places), (len(points), self.corner_moments.shape[0]))
-        return picked @ self.corner_moments, triangle >= 0
+        return picked @ self.corner_moments, triangle
 
     def reactions(self, pads: Array, points: Array) -> sparse.csr_array:
         """[row, unknown]: sums of reactions, with weights [row, pad] and [row, point of `held_at`]."""
@@ -120,13 +125,23 @@ class ElasticPlate:
         return points.reshape(-1, 2), np.repeat(shapely.area(triangles) / 3, 3)
 
 
-def _compliance(untwisted: float | None) -> Any:
-    def form(m: Any, n: Any, at: Any) -> Any:
-        if untwisted is None:
-            return at.softness * ((1 + POISSON) * ddot(m, n) - POISSON * trace(m) * trace(n))
-        c, s = np.cos(np.radians(2 * untwisted)), np.sin(np.radians(2 * untwisted))
-        twists = [c * tensor[0, 1] + s * (tensor[1, 1] - tensor[0, 0]) / 2 for tensor in (m, n)]
-        return at.softness * (ddot(m, n) + 2 * twists[0] * twists[1] / SOFT)
+def _compliances(rigidity: Array, untwisted: float | None, ribs: Sequence[Rib]) -> Array:
+    """[triangle, 3, 3]: from (mx, my, mxy) to the curvatures that work on them."""
+    unit = np.array([[1, -POISSON, 0], [-POISSON, 1, 0], [0, 0, 2 + 2 * POISSON]])
+    if untwisted is not None:
+        twist = dyad(*axes_at(untwisted))
+        unit = np.diag([1, 1, 2]) + 2 * np.outer(twist, twist) / SOFT
+    stiffness = rigidity[:, None, None] * np.linalg.inv(unit)
+    for triangles, angle, added in ribs:
+        along = unit_tensor(np.array(angle))
+        stiffness[triangles] += added[:, None, None] * np.outer(along, along)
+    return np.linalg.inv(stiffness)
+
+
+def _flexibility(compliances: Array) -> Any:
+    def form(m: Any, n: Any, _: Any) -> Any:
+        first, second = (np.asarray(own)[[0, 1, 0], [0, 1, 1]] for own in (m, n))
+        return np.einsum("itq,tij,jtq->tq", first, compliances, second)
 
     return skfem.BilinearForm(form)
 

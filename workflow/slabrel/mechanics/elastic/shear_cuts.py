@@ -1,6 +1,6 @@
 """Where one-way shear is checked: one effective depth from every support, at the free edges, and on a grid beyond."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -8,39 +8,67 @@ from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import SUPPORTED, Deck, axes_at, free_edges, left_normal, segments
-from slabrel.mechanics.elastic.cuts import inward
+from slabrel.mechanics.elastic.cuts import beside_changes, between_ribs, inward
 from slabrel.mechanics.mesh.plate import Plate
+from slabrel.mechanics.mesh.triangles import ON_MESH
 
 Cuts = Iterator[tuple[Array, Array]]  # each a point and a normal
+DepthAt = Callable[[Array], Array]  # the effective depth at points, m
+FINE = 0.02  # m, between the places along a rib that are tried for a cut
 PERIMETER = 2.0  # effective depths from a bearing
 
 
 def shear_cuts(
-    plate: Plate, deck: Deck, loads: Sequence[Geometry], depths: Array, width: float, angle: float, punching: bool
-) -> tuple[Array, Array, Array]:
-    """Centres, normals and zones. `depths` are the zones', in m. With `punching`, none lies in a control perimeter."""
-    mesh, supports = plate.mesh, shapely.GeometryCollection(deck.supports)
-    axes = axes_at(angle)
-    feet, normals = map(np.array, zip(*_feet(deck, width, axes, depths.max() * punching), strict=True))
-    ahead = normals * depths[plate.zone[mesh.locate(feet + 0.05 * normals)[0]], None]
+    plate: Plate, deck: Deck, loads: Sequence[Geometry], depth_at: DepthAt, width: float, angle: float, punching: bool
+) -> tuple[Array, Array]:
+    """Centres and normals, in the slab between its ribs. With `punching`, none lies in a control perimeter."""
+    mesh, supports, shape = plate.mesh, shapely.GeometryCollection(deck.supports), between_ribs(deck)
+    axes, every = axes_at(angle), depth_at(mesh.centroids)
+    feet, normals = map(np.array, zip(*_feet(deck, width, axes, every.max() * punching), strict=True))
+    at_feet = depth_at(feet + 0.05 * normals)
+    if deck.pieces:  # in a haunch, it is the depth at the cut that counts
+        at_feet = depth_at(feet + normals * at_feet[:, None])
+    ahead = normals * at_feet[:, None]
     # A cut is a depth thick. Where a fixed load begins within it, another lies between that load and the support.
-    close = shapely.GeometryCollection([load for load in loads if load.distance(supports) > depths.min() / 2])
+    close = shapely.GeometryCollection([load for load in loads if load.distance(supports) > every.min() / 2])
     loaded = shapely.dwithin(close, shapely.points(feet + ahead), np.linalg.norm(ahead, axis=1) / 2)
     facing, normals = np.vstack([feet + ahead, (feet + ahead / 2)[loaded]]), np.vstack([normals, normals[loaded]])
     squares = np.column_stack([mesh.centroids // max(width / 2, deck.span / 16), plate.zone])
     grid = mesh.centroids[np.unique(squares, axis=0, return_index=True)[1]]
     others = [(point, axis) for axis in axes for point in grid]
-    others += [cut for depth in np.unique(depths) for cut in _at_free_edges(deck, width, depth)]
+    others += [(point, axes[np.abs(axes @ normal).argmax()]) for point, normal in beside_changes(deck, width / 2)]
+    depths = np.unique(np.ceil(at_feet * 20) / 20 if len(np.unique(every)) > len(deck.zones) else every)
+    others += [cut for depth in depths for cut in _at_free_edges(deck, shape, width, depth)]
     normals = np.vstack([normals, [normal for _, normal in others]])
-    centres = inward(deck, np.vstack([facing, [point for point, _ in others]]), normals, width)
-    triangles = mesh.locate(centres)[0]
-    half, zones = left_normal(normals) * width / 2, plate.zone[triangles]
-    lines = shapely.linestrings(np.stack([centres - half, centres + half], axis=1)) & deck.shape
-    clear = shapely.distance(supports, lines) > 0.95 * depths[zones]
-    clear[: len(feet)] = shapely.distance(supports, shapely.points(feet + ahead)) > 0.95 * depths.min()
+    centres = inward(shape, np.vstack([facing, [point for point, _ in others]]), normals, width)
+    half, local = left_normal(normals) * width / 2, depth_at(centres)
+    lines = shapely.linestrings(np.stack([centres - half, centres + half], axis=1)) & shape
+    clear = shapely.distance(supports, lines) > 0.95 * local
+    clear[: len(feet)] = shapely.distance(supports, shapely.points(feet + ahead)) > 0.95 * every.min()
     clear[len(feet) : len(facing)] = clear[: len(feet)][loaded]
-    clear &= (triangles >= 0) & ~(punching & near_bearings(deck, centres, depths[zones]))
-    return centres[clear], normals[clear], zones[clear]
+    clear &= shapely.dwithin(shape, shapely.points(centres), ON_MESH) & ~(
+        punching & near_bearings(deck, centres, local)
+    )
+    return centres[clear], normals[clear]
+
+
+def along_rib(deck: Deck, ends: Array, width: float, depth_at: DepthAt) -> Array:
+    """The centres of the cuts across one straight rib: a depth from each support, and about a depth apart between."""
+    length, supports = np.linalg.norm(ends[1] - ends[0]), shapely.GeometryCollection(deck.supports)
+    points, way = np.linspace(*ends, 2 + int(length / FINE)), (ends[1] - ends[0]) / length
+    points = points[shapely.contains_xy(deck.shape, *points.T)]
+    half, depths = left_normal(way) * width / 2, depth_at(points)
+    clearance = shapely.distance(supports, shapely.linestrings(np.stack([points - half, points + half], axis=1)))
+    padded = np.pad(clearance, 1)
+    # Where supports are less than two depths apart, the cuts lie half as far from them as the midpoint does.
+    peaks = np.flatnonzero((clearance >= padded[:-2]) & (clearance >= padded[2:]) & (clearance > FINE))
+    if not len(peaks):
+        return points[:0]
+    nearest = peaks[np.abs(np.arange(len(points))[:, None] - peaks).argmin(axis=1)]
+    room = clearance[nearest]
+    clear = clearance >= np.where(room < 1.5 * depths, room / 2, depths - FINE)
+    outer = clear & ~(np.roll(clear, 1) & np.roll(clear, -1))
+    return points[outer | (clear & (np.arange(len(points)) % max(int(depths.min() / 2 / FINE), 1) == 0))]
 
 
 def near_bearings(deck: Deck, points: Array, depths: Array | float) -> Array:
@@ -49,9 +77,9 @@ def near_bearings(deck: Deck, points: Array, depths: Array | float) -> Array:
 
 
 def _feet(deck: Deck, width: float, axes: Array, depth: float) -> Cuts:
-    """On the supports; and given a depth, that far short of each control perimeter."""
+    """On the supports and the sides of the ribs; and given a depth, that far short of each control perimeter."""
     yield from ((np.array(own.coords[0]), n) for own in deck.bearings if own.area == 0 for n in (*axes, *-axes))
-    for start, end in segments(*deck.supports):
+    for start, end in segments(*deck.supports, *(own.simplify(1e-3) for own in deck.ribs)):
         count, normal = 1 + int(3 * np.linalg.norm(end - start) / width), left_normal(end - start)
         along = start + (np.arange(count)[:, None] + 0.5) / count * (end - start)
         yield from ((point, own) for point in along for own in (normal, -normal))
@@ -59,9 +87,9 @@ def _feet(deck: Deck, width: float, axes: Array, depth: float) -> Cuts:
         yield (start + end) / 2, left_normal(start - end)
 
 
-def _at_free_edges(deck: Deck, width: float, depth: float) -> Cuts:
-    """Cuts that end on a free edge, and so count the force that runs along it."""
-    free = shapely.line_merge(free_edges(deck.shape, deck.lines)).simplify(1e-3)
+def _at_free_edges(deck: Deck, shape: Geometry, width: float, depth: float) -> Cuts:
+    """Cuts that end on a free edge or a rib, and so count the force that runs along it."""
+    free = shapely.line_merge(free_edges(shape, deck.lines)).simplify(1e-3)
     # Parallel to a support. At an obtuse corner, they run on past its end.
     for start, end in segments(*(line.simplify(1e-3) for line, kind in deck.lines if kind in SUPPORTED)):
         normal = left_normal(end - start)
@@ -69,14 +97,14 @@ def _at_free_edges(deck: Deck, width: float, depth: float) -> Cuts:
         for side in (normal, -normal):
             reach = np.array([start - 3 * depth * along, end + 3 * depth * along]) + depth * side
             for point in shapely.get_coordinates(free & shapely.LineString(reach)):
-                yield point + _into(deck.shape, point, along) * width / 2, normal
+                yield point + _into(shape, point, along) * width / 2, normal
     # Square to the edge: evenly along it, and as near to each support as a cut may be.
     limits = shapely.GeometryCollection(deck.supports).buffer(depth).boundary
     for start, end in segments(free):
         edge, along = shapely.LineString([start, end]), -left_normal(left_normal(end - start))
         even = np.linspace(start, end, 2 + int(edge.length / max(width, deck.span / 8)))[1:-1]
         for point in (*even, *shapely.get_coordinates(edge & limits)):
-            yield point + _into(deck.shape, point, left_normal(along)) * width / 2, along
+            yield point + _into(shape, point, left_normal(along)) * width / 2, along
 
 
 def _into(shape: Geometry, point: Array, direction: Array) -> Array:

@@ -1,5 +1,6 @@
 """Constrained Delaunay meshes that follow every line of a deck."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, cast
 
@@ -12,9 +13,12 @@ from scipy.sparse.csgraph import connected_components
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.deck import Deck, segments
+from slabrel.mechanics.mesh.snapping import TOLERANCE, snap
 from slabrel.mechanics.mesh.triangles import Mesh
 
 MAX_TRIANGLES = 50_000
+NEAR = 2 * TOLERANCE  # within which a seed lies on a line
+CLEAR = 0.3  # of the sides around a node: it gives way to a line of the section that is nearer
 SMALLEST_ANGLE = np.radians(20)  # keeping it is what grades the mesh towards small patches
 
 
@@ -28,8 +32,13 @@ def estimated_triangles(deck: Deck, size: float) -> float:
 
 
 def triangulate(deck: Deck, size: float) -> Mesh:
-    """Mesh a snapped deck with triangles whose sides are about `size` long, and smaller near small features."""
-    nodes, edges = _linework(deck, size)
+    """Mesh a snapped deck with triangles whose sides are about `size` long, and smaller near small features.
+
+    The lines at which the section changes do not count as features. They lie close together and are long, and thin
+    triangles between them serve as well as the many that keeping their angles would take.
+    """
+    seeds = _seeds(deck, size)
+    nodes, edges = _linework(deck, size, seeds)
     builder = cdt.Triangulation(cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 1e-9)
     try:
         builder.insert_vertices(cast(Any, nodes))
@@ -39,7 +48,7 @@ def triangulate(deck: Deck, size: float) -> Mesh:
         for criterion, limit in (
             (cdt.RefinementCriterion.LARGEST_AREA, size**2 / 2),
             (cdt.RefinementCriterion.SMALLEST_ANGLE, SMALLEST_ANGLE / (4 if deck.fans else 1)),
-        ):
+        ) * (seeds is None):
             builder.refine_triangles(MAX_TRIANGLES, criterion, limit, outside, size / 8)
         builder.finalize_triangulation(outside)
     except RuntimeError as error:
@@ -51,19 +60,47 @@ def triangulate(deck: Deck, size: float) -> Mesh:
     return mesh
 
 
-def _linework(deck: Deck, size: float) -> tuple[Array, Array]:
-    shapes = deck.shapes()
+def _seeds(deck: Deck, size: float) -> Array | None:
+    """The nodes of the deck's mesh without the lines of its section, less those that are in their way."""
+    if not (changes := [*deck.pieces, *deck.ribs, *(own.shape for own in deck.footprints if own.follows_section)]):
+        return None
+    loads = tuple(own for own in deck.footprints if not own.follows_section)
+    plain = replace(deck, pieces=(), ribs=(), footprints=loads).mapped(lambda own: own.simplify(TOLERANCE / 2))
+    mesh = triangulate(snap(replace(plain, shape=deck.shape.simplify(1e-7))), size)
+    sides = np.bincount(mesh.edges.ravel(), mesh.edge_lengths.repeat(2)) / np.bincount(mesh.edges.ravel())
+    lines = shapely.linestrings(segments(*changes))
+    known = shapely.GeometryCollection([deck.shape.boundary, *(own.boundary for own in deck.zones)])
+    lines = lines[~shapely.dwithin(known, shapely.centroid(lines), TOLERANCE / 10)]
+    if not len(lines):
+        return mesh.nodes
+    distances = shapely.STRtree(lines).query_nearest(
+        shapely.points(mesh.nodes), return_distance=True, all_matches=False
+    )[1]
+    return mesh.nodes[distances > CLEAR * sides]
+
+
+def _linework(deck: Deck, size: float, seeds: Array | None) -> tuple[Array, Array]:
+    """Each line is divided at the seeds that lie on it, and each part that is left into lengths of about `size`."""
+    shapes, seeds = deck.shapes(), np.zeros((0, 2)) if seeds is None else seeds
     nodes, ends = np.unique(segments(*shapes).reshape(-1, 2), axis=0, return_inverse=True)
-    points = list(nodes)
+    lines, points = np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0), list(nodes)
+    line, seed = shapely.STRtree(shapely.points(seeds)).query(shapely.linestrings(nodes[lines]), "dwithin", NEAR)
     edges: list[tuple[int, int]] = []
-    for first, last in np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0):
-        count = max(1, round(float(np.linalg.norm(nodes[last] - nodes[first])) / size + 0.01))
-        chain = [first, *range(len(points), len(points) + count - 1), last]
-        points += list(np.linspace(nodes[first], nodes[last], count + 1)[1:-1]) if count > 1 else []
-        edges += pairwise(chain)
+    for index, (first, last) in enumerate(lines):
+        along = nodes[last] - nodes[first]
+        length, shares = float(np.linalg.norm(along)), np.sort((seeds[seed[line == index]] - nodes[first]) @ along)
+        stops = [0, *(own / length**2 for own in shares if 3 * NEAR < own / length < length - 3 * NEAR), 1]
+        inner = []
+        for start, end in pairwise(stops):
+            count = max(1, round((end - start) * length / size + 0.01))
+            inner += list(np.linspace(nodes[first] + start * along, nodes[last] - (1 - end) * along, count + 1)[1:])
+        edges += pairwise([first, *range(len(points), len(points) + len(inner) - 1), last])
+        points += inner[:-1]
     known = set(map(tuple, points))
-    points += sorted({shape.coords[0] for shape in shapes if isinstance(shape, shapely.Point)} - known)
-    return np.array(points, dtype=float), np.array(edges, dtype=np.uintc)
+    lone = sorted({shape.coords[0] for shape in shapes if isinstance(shape, shapely.Point)} - known)
+    free = np.delete(seeds, seed, axis=0)
+    free = free[~shapely.dwithin(shapely.multipoints(np.reshape(lone, (-1, 2))), shapely.points(free), NEAR)]
+    return np.array([*points, *lone, *free], dtype=float), np.array(edges, dtype=np.uintc)
 
 
 def _current(builder: cdt.Triangulation) -> Mesh:

@@ -11,8 +11,9 @@ from shapely import Geometry, Point
 
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
+from slabrel.mechanics.cells import control_weights
 from slabrel.mechanics.deck import SUPPORTED, Deck, Edge
-from slabrel.mechanics.mesh.triangles import Mesh
+from slabrel.mechanics.mesh.triangles import END, START, Mesh
 
 ON_LINE = 1e-7  # m
 
@@ -27,7 +28,10 @@ class Loose(NamedTuple):
 
 @dataclass(frozen=True)
 class Plate:
-    """Everything about the finite-element model that no random variable changes."""
+    """Everything about the finite-element model that no random variable changes.
+
+    Capacities are given at its points: the six controls of each triangle, and then three on each edge along a wall.
+    """
 
     mesh: Mesh
     zone: Array  # of each triangle
@@ -37,6 +41,12 @@ class Plate:
     line_load: sparse.csr_array  # [edge, load]
     pads: sparse.csr_array  # [triangle, pad], the pressure of a unit reaction
     loose: Loose
+    walled: Array  # the edges along walls
+    weights: sparse.csr_array  # [point, cell]
+
+    def by_triangle(self, at_points: Array) -> Array:
+        """[triangle, control, ...]."""
+        return at_points[: 6 * len(self.zone)].reshape(len(self.zone), 6, *at_points.shape[1:])
 
     @cached_property
     def resultants(self) -> Array:
@@ -86,16 +96,26 @@ def discretise(deck: Deck, mesh: Mesh) -> Plate:
             held[distance.argmin()] = True
             held_down[distance.argmin()] |= bearing not in deck.loose
 
+    zone, wall = np.maximum(zone, 0), np.full(len(ends), -1)
+    for index, line in enumerate(deck.walls):
+        wall[along(line)] = len(deck.zones) + index
+    walled = np.flatnonzero(wall >= 0)
+    between = (mesh.corners[:, [0, 1, 2, *own]] for own in (START, END))
+    weights = control_weights(deck, zone, mesh.centroids, *between)
+    of_walls = sparse.eye_array(weights.shape[1], format="csr")[np.repeat(wall[walled], 3)]
+
     loads = deck.footprints
     return Plate(
         mesh,
-        np.maximum(zone, 0),
+        zone,
         support,
         held,
         _columns([None if load.is_line else load.density * inside(load.shape) for load in loads], len(zone)),
         _columns([load.density * along(load.shape) if load.is_line else None for load in loads], len(ends)),
         _columns([inside(pad) / pad.area for pad in pads], len(zone)),
         Loose(held & ~held_down, carried & ~tied, np.array([pad in deck.loose for pad in pads], dtype=bool)),
+        walled,
+        sparse.vstack([weights, of_walls], format="csr"),
     )
 
 

@@ -33,7 +33,8 @@ class Equilibrium:
 def assemble(plate: Plate) -> Equilibrium:
     """One equation for each triangle, five for each edge and one for each node, less those that supports take over.
 
-    A support that cannot pull leaves its equations in place, and adds a reaction to each.
+    A support that cannot pull leaves its equations in place, and adds a reaction to each. So does a wall, whose moments
+    are three more tensors on each of its edges.
     """
     mesh = plate.mesh
     count, edges = len(mesh.triangles), len(mesh.edges)
@@ -64,6 +65,13 @@ def assemble(plate: Plate) -> Equilibrium:
     add(node_rows + mesh.triangles[:, START], START, dyad(n, t))
     add(node_rows + mesh.triangles[:, END], END, -dyad(n, t))
 
+    # A wall takes the normal moment from the one side of each of its edges.
+    of_edge, on_walls = np.zeros((edges, 3)), (moment_rows + 3 * plate.walled[:, None] + side).ravel()
+    of_edge[edge] = normal_moment
+    rows.append(np.repeat(on_walls, 3))
+    columns.append(18 * count + np.arange(3 * len(on_walls)))
+    values.append(-np.repeat(of_edge[plate.walled], 3, axis=0).ravel())
+
     size = node_rows + len(mesh.nodes)
     matrix = sparse.coo_array((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))))
     kept = np.concatenate(
@@ -77,6 +85,7 @@ def assemble(plate: Plate) -> Equilibrium:
     resting = np.zeros(size, dtype=bool)
     resting[shear_rows:moment_rows], resting[node_rows:] = np.repeat(plate.loose.edges, 2), plate.loose.nodes
     kept |= resting
+    kept[on_walls] = True
     loads = sparse.vstack([plate.pressure, plate.line_load[np.repeat(np.arange(edges), 2)]], format="csr")
     reactions = plate.pads.copy()
     loads.resize((size, loads.shape[1]))

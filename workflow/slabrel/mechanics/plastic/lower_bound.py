@@ -1,5 +1,6 @@
 """The lower bound on the collapse load, verified after each solve, with its gradient from the duals."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.mechanics.mesh.plate import Plate
 from slabrel.mechanics.plastic.equilibrium import Equilibrium, assemble, dual_deflection, without_torsion
-from slabrel.mechanics.plastic.programs import Answer, Program, Unbounded, solve_cones, solve_polygon
+from slabrel.mechanics.plastic.programs import Answer, Infeasible, Program, Unbounded, solve_cones, solve_polygon
 from slabrel.mechanics.section import dyad
 
 Facets = int | str
@@ -21,6 +22,7 @@ RESIDUAL = 1e-5  # of equilibrium and yield, relative to the typical capacity
 TRACE = 1e-6
 # What the residuals and the duality gap may be worth, as a share of the factor. Their worth is deducted from it.
 SHARP, USABLE = 1e-4, 5e-3
+STAND_IN = 16  # facets
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class Field:
 
     factor: float
     moments: Array  # [triangle, control, (mx, my, mxy)], kNm/m
-    curvature: Array  # [triangle, face (bottom, top), component]: d(factor) / d(capacity tensor)
+    wall_moments: Array  # the same at the plate's other points
+    curvature: Array  # [point, face (bottom, top), component]: d(factor) / d(capacity tensor)
     work: Array  # of each unit load
     deflection: Array  # of every control, as in a Motion. It only guides the traffic: its curvatures are not the dual's
     reactions: Array  # of each pad, kN
@@ -66,13 +69,13 @@ class LowerBound:
     def solve(self, capacity: Array, scaled: Array, constant: Array, sharp: float = SHARP) -> Field:
         """The greatest factor for which constant + factor * scaled is carried.
 
-        `capacity` is [triangle, face, component], and the loads are intensities. Raises ConvergenceError unless the
+        `capacity` is [point, face, component], and the loads are intensities. Raises ConvergenceError unless the
         solver's answer passes checks of equilibrium, yield and optimality that do not rely on its status. It tries more
         careful settings until the uncertainty, which is deducted, is below `sharp`. At USABLE, the mechanism is
         left an upper bound.
         """
         equations = self.equilibrium
-        program, moment_unit, factor_unit = nondimensional(self.plate, equations, capacity, scaled, constant, 6)
+        program, moment_unit, factor_unit = nondimensional(self.plate, equations, capacity, capacity, scaled, constant)
         bare = least_eigenvalue(np.stack([program.sagging, program.hogging], axis=1)) < TRACE
         trace = TRACE * bare[..., None] * [1, 1, 0]
         program = replace(program, sagging=program.sagging + trace[:, 0], hogging=program.hogging + trace[:, 1])
@@ -84,12 +87,16 @@ class LowerBound:
             if audited[-1][0].uncertainty < sharp:
                 break
         audit, answer = min(audited, key=lambda pair: pair[0].uncertainty)
+        if audit.uncertainty > USABLE and self.facets == "exact" and bare.any() and answer.factor > 0:
+            # A bare face can leave the cones ill-conditioned. The polygon lies inside them, so its bound holds too.
+            with suppress(Infeasible):
+                return replace(self, facets=STAND_IN).solve(capacity, scaled, constant, sharp)
         if audit.uncertainty > USABLE:
             raise ConvergenceError(
                 f"the lower bound could not be verified (equilibrium residual {audit.imbalance:.1e}, yield residual "
                 f"{audit.excess:.1e}, uncertainty {audit.uncertainty:.1e}); try another mesh_size or facets"
             )
-        curvature, count, unit = audit.curvature, len(capacity), factor_unit / moment_unit
+        curvature, count, unit = audit.curvature, len(self.plate.zone), factor_unit / moment_unit
         # The trace's benefit grows like its square root, for which twice the first-order term is exact.
         factor = answer.factor - 2 * abs((curvature * trace).sum()) - audit.doubt
         factor -= 1e-10 * max(abs(answer.factor), 0.05)
@@ -99,8 +106,9 @@ class LowerBound:
             curvature = curvature * work / own
         return Field(
             factor * factor_unit,
-            answer.moments.reshape(count, 6, 3) * moment_unit,
-            curvature.reshape(count, 6, 2, 3).sum(axis=1) * unit,
+            self.plate.by_triangle(answer.moments) * moment_unit,
+            answer.moments[6 * count :] * moment_unit,
+            curvature * unit,
             answer.deflection @ equations.loads * unit,
             dual_deflection(self.plate.mesh, answer.deflection @ equations.probes * unit),
             answer.others[: self.plate.pads.shape[1]] * moment_unit,
@@ -110,16 +118,17 @@ class LowerBound:
 
 
 def nondimensional(
-    plate: Plate, equations: Equilibrium, capacity: Array, scaled: Array, constant: Array, points: int
+    plate: Plate, equations: Equilibrium, capacity: Array, limits: Array, scaled: Array, constant: Array
 ) -> tuple[Program, float, float]:
-    """The program with `points` tensors in each triangle, and its units of moment and of load factor."""
-    moment_unit = float(np.average(capacity[..., :2].max(axis=(1, 2)), weights=plate.mesh.areas)) or 1.0
+    """The program whose tensors have these `limits`, and its units of moment and of load factor."""
+    strongest = plate.by_triangle(capacity)[..., :2].max(axis=(1, 2, 3))
+    moment_unit = float(np.average(strongest, weights=plate.mesh.areas)) or 1.0
     load = equations.loads @ scaled
     if not load.any():
         raise Unbounded("the load goes straight into the supports")
     # Slabs collapse under a total load of about ten times their yield moment.
     factor_unit = 10 * moment_unit / float(plate.resultants @ np.abs(scaled))
-    sagging, hogging = np.repeat(capacity / moment_unit, points, axis=0).transpose(1, 0, 2)
+    sagging, hogging = (limits / moment_unit).transpose(1, 0, 2)
     fixed = equations.loads @ constant / moment_unit
     load = load * factor_unit / moment_unit
     program = Program(equations.moments, equations.reactions, fixed, load, sagging, hogging, equations.pushing)

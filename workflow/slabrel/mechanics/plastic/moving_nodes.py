@@ -16,7 +16,7 @@ from slabrel.mechanics.mesh.plate import ON_LINE
 from slabrel.mechanics.mesh.triangles import END, START, Mesh
 from slabrel.mechanics.plastic.kinematics import controls, element_strains, hinge_places
 from slabrel.mechanics.plastic.programs import solve_cones
-from slabrel.mechanics.plastic.upper_bound import UpperBound
+from slabrel.mechanics.plastic.upper_bound import UpperBound, sagging_part
 from slabrel.mechanics.section import dyad
 
 ROUGH = 1e-3  # the solver's tolerance
@@ -76,7 +76,8 @@ def _derivatives(
 ) -> list[sparse.csr_array]:
     """By each coordinate of each node: of the curvatures, the hinges' rotations, and the work of both loads.
 
-    The constant load's work is taken less the dissipation that a hinge gains by turning across the bars.
+    The constant load's work is taken less the dissipation that a hinge gains by turning across the bars, and that
+    any part of the mechanism gains by moving to where the slab is stronger.
     """
     plate, k = bound.plate, bound.kinematics
     mesh, count, table = plate.mesh, len(plate.mesh.triangles), controls(plate.mesh)
@@ -90,12 +91,22 @@ def _derivatives(
     on_side = sum(w[:, i, j, m] for i, j, m in ((START,) * 3, (START, START, END), (START, END, END), (END,) * 3))
     on_sides = (share * on_side / 4)[..., None] * (plate.line_load @ loads)[mesh.edge_of_side]
 
+    controlled = plate.by_triangle(capacity)
+    on_edge = (controlled[:, START] + controlled[:, 3:] + controlled[:, END]) / 3
+    gradient = np.einsum("tax,tafc->txfc", mesh.gradients, controlled[:, :3] - controlled[:, :1])
+    bent = (deflection[k.free] @ k.curvatures).reshape(-1, 3, 3).sum(axis=1)
+    sagging = sagging_part(bent, controlled.mean(axis=1).sum(axis=1))
+    pull = np.einsum("txfc,tfc->tx", gradient, np.stack([sagging, sagging - bent], axis=1))
+
     def values(corners: Array) -> list[Array]:
         apart = Mesh(corners.reshape(-1, 2), np.arange(3 * count).reshape(-1, 3))
         second, slopes = element_strains(apart)
         along = np.stack([w[:, START, START], w[:, START, END], w[:, END, END]], axis=2)
         works = apart.areas[:, None] * on_area + np.einsum("ts,tsl->tl", apart.lengths, on_sides)
-        works[:, 1] -= np.einsum("tsf,tfc,tsc->t", turned, capacity, dyad(apart.normals, apart.normals))
+        shift = corners - mesh.corners
+        there = on_edge + np.einsum("tsx,txfc->tsfc", (shift[:, START] + shift[:, END]) / 2, gradient)
+        works[:, 1] -= np.einsum("tsf,tsfc,tsc->t", turned, there, dyad(apart.normals, apart.normals))
+        works[:, 1] -= (pull * shift.mean(axis=1)).sum(axis=1)
         return [np.einsum("tabc,tbci->tai", w, second), np.einsum("tscj,tsj->tsc", along, slopes), works]
 
     nudge = 1e-5 * (mesh.areas / mesh.lengths.max(axis=1))[:, None, None]

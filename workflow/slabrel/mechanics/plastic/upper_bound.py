@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -26,17 +27,25 @@ ON_EDGE = np.array([[6, 3, 1], [3, 4, 3], [1, 3, 6]]) / 10
 PIECES = 5  # into which each side is divided when a mechanism's dissipation is summed
 
 
-def _subdivided() -> tuple[Array, Array]:
-    """From three controls to the weighted controls of all pieces: of a linear triangle, and of a quadratic edge."""
+def _subdivided() -> tuple[Array, Array, Array, Array]:
+    """For a triangle and then for an edge: from the three controls of a strain to those of all pieces; and the integral
+    of each of those controls' polynomials times each of a capacity's, over a third of the whole size.
+    """
     lattice = np.array([own for own in np.ndindex(*[PIECES + 1] * 3) if sum(own) == PIECES])
-    triangles = np.array([0, 1, 3, 6])[(lattice > 0).sum(axis=1)]
+    on_triangle = np.zeros((len(lattice), 6))
+    adjacent = np.abs(lattice[:, None] - lattice).sum(axis=2) == 2
+    for corners in combinations(range(len(lattice)), 3):
+        if all(adjacent[pair] for pair in combinations(corners, 2)):
+            first, second = (lattice[list(corners)][[0, 1, 2, *own]] / PIECES for own in (START, END))
+            blossom = np.hstack([first * second, first[:, START] * second[:, END] + first[:, END] * second[:, START]])
+            on_triangle[list(corners)] += ON_TRIANGLE.T @ blossom / PIECES**2
     ends = np.arange(PIECES)[:, None] + np.array([[0, 0, 1], [0, 1, 1]])[:, None]
     s, t = ends.reshape(2, -1) / PIECES
     blossom = np.column_stack([(1 - s) * (1 - t), s + t - 2 * s * t, s * t])
-    return lattice * triangles[:, None] / PIECES**3, blossom / PIECES
+    return lattice / PIECES, on_triangle, blossom, (ON_EDGE @ blossom.reshape(-1, 3, 3)).reshape(-1, 3) / PIECES
 
 
-IN_TRIANGLE, IN_EDGE = _subdivided()
+IN_TRIANGLE, OVER_TRIANGLE, IN_EDGE, OVER_EDGE = _subdivided()
 
 
 @dataclass(frozen=True)
@@ -64,6 +73,17 @@ class UpperBound:
         return dyad(normal, normal)
 
     @cached_property
+    def _hinge_points(self) -> Array:
+        """[hinge, side, control]: the plate's points along it. At a wall, one side is the wall's."""
+        plate, mesh = self.plate, self.plate.mesh
+        along = 6 * np.arange(len(mesh.triangles))[:, None, None] + np.column_stack([START, CONTROL[START, END], END])
+        points = np.full((len(mesh.edges), 2, 3), -1)
+        points[mesh.edge_of_side, mesh.forward * 1] = np.where(mesh.forward[..., None], along, along[..., ::-1])
+        points = np.where(points < 0, points[:, ::-1], points)
+        points[plate.walled, 1] = 6 * len(mesh.triangles) + np.arange(3 * len(plate.walled)).reshape(-1, 3)
+        return points[self.kinematics.hinges]
+
+    @cached_property
     def _scaled(self) -> tuple[Equilibrium, Array, Array]:
         """The equations of virtual work, with the scales of their rows, and the pads' columns unscaled."""
         k = self.kinematics
@@ -85,8 +105,12 @@ class UpperBound:
 
     def program(self, capacity: Array, scaled: Array, constant: Array) -> tuple[Program, float, float]:
         """With its units of moment and of load factor."""
-        program, moment_unit, factor_unit = nondimensional(self.plate, self._scaled[0], capacity, scaled, constant, 3)
-        sagging, hogging = np.repeat(self._hinge_capacities(capacity).min(axis=1), 3, axis=0).T / moment_unit + TRACE
+        at_corners = np.einsum("ai,tafc->tifc", ON_TRIANGLE, self.plate.by_triangle(capacity)).reshape(-1, 2, 3)
+        program, moment_unit, factor_unit = nondimensional(
+            self.plate, self._scaled[0], capacity, at_corners, scaled, constant
+        )
+        limits = (self._hinge_capacities(capacity) @ ON_EDGE).min(axis=2)
+        sagging, hogging = limits.swapaxes(0, 1).reshape(2, -1) / moment_unit + TRACE
         trace = TRACE * np.array([1, 1, 0])
         program = replace(program, sagging=program.sagging + trace, hogging=program.hogging + trace)
         return replace(program, bounds=np.array([-hogging, sagging])), moment_unit, factor_unit
@@ -116,15 +140,13 @@ class UpperBound:
 
     def evaluate(self, deflection: Array, capacity: Array, constant: Array) -> Motion:
         """Dissipation is convex, so its mean over each piece's control values is never below the true one."""
-        k = self.kinematics
-        bending, rotation = self._strains(deflection)
-        bending, rotation = IN_TRIANGLE @ bending, rotation @ IN_EDGE.T
-        sagging = sagging_part(bending, capacity.sum(axis=1)[:, None])
-        curvature = np.stack([sagging.sum(axis=1), (sagging - bending).sum(axis=1)], axis=1)
-        sides, weaker = self.plate.mesh.neighbours[k.hinges], self._hinge_capacities(capacity).argmin(axis=1)
-        for face, sign in enumerate((1, -1)):
-            turned = np.maximum(sign * rotation, 0).sum(axis=1)[:, None] * self._hinge_tensors
-            np.add.at(curvature[:, face], sides[np.arange(len(sides)), weaker[:, face]], turned)
+        k, (bending, rotation) = self.kinematics, self._strains(deflection)
+        curvature = np.zeros(capacity.shape)
+        self.plate.by_triangle(curvature)[:] = self._in_triangles(bending, capacity)
+        turned, weaker = self._in_hinges(rotation, capacity)[:2]
+        for face in (0, 1):
+            points = self._hinge_points[np.arange(len(weaker)), weaker[:, face]]
+            np.add.at(curvature[:, face], points, turned[:, face, :, None] * self._hinge_tensors[:, None])
         whole = np.zeros(len(k.free))
         whole[k.free] = deflection
         work = deflection @ k.loads
@@ -134,17 +156,14 @@ class UpperBound:
         """Each triangle's dissipation, less the work of a lower bound's moments there. They sum to upper - lower."""
         mesh, k = self.plate.mesh, self.kinematics
         bending, rotation = self._strains(motion.deflection[k.free])
-        sagging = sagging_part(pieces := IN_TRIANGLE @ bending, capacity.sum(axis=1)[:, None])
-        gaps = (capacity[:, :1] * sagging + capacity[:, 1:] * (sagging - pieces)).sum(axis=(1, 2))
+        gaps = (self._in_triangles(bending, capacity) * self.plate.by_triangle(capacity)).sum(axis=(1, 2, 3))
         gaps -= np.einsum("tac,ai,tic->t", moments, ON_TRIANGLE, bending)
 
         along = moments[:, np.stack([START, CONTROL[START, END], END], axis=1)]
         normal_moment = (along * dyad(mesh.normals, mesh.normals)[:, :, None]).sum(axis=3)
         on_edges = np.zeros((len(mesh.edges), 3))
         on_edges[mesh.edge_of_side] = np.where(mesh.forward[..., None], normal_moment, normal_moment[..., ::-1])
-        limits = self._hinge_capacities(capacity).min(axis=1)
-        turns = rotation @ IN_EDGE.T
-        dissipated = np.maximum(limits[:, :1] * turns, -limits[:, 1:] * turns).sum(axis=1)
+        dissipated = self._in_hinges(rotation, capacity)[2]
         at_hinges = dissipated - (on_edges[k.hinges] @ ON_EDGE * rotation).sum(axis=1)
         np.add.at(gaps, mesh.neighbours[k.hinges], at_hinges[:, None] / 2)
         return gaps
@@ -161,10 +180,21 @@ class UpperBound:
         k = self.kinematics
         return (deflection @ k.curvatures).reshape(-1, 3, 3), (deflection @ k.rotations).reshape(-1, 3)
 
+    def _in_triangles(self, bending: Array, capacity: Array) -> Array:
+        """[triangle, control, face, component]: the curvature that works on each of a triangle's capacities."""
+        pieces, means = IN_TRIANGLE @ bending, OVER_TRIANGLE / OVER_TRIANGLE.sum(axis=1, keepdims=True)
+        sagging = sagging_part(pieces, means @ self.plate.by_triangle(capacity).sum(axis=2))
+        return np.stack([OVER_TRIANGLE.T @ sagging, OVER_TRIANGLE.T @ (sagging - pieces)], axis=2)
+
+    def _in_hinges(self, rotation: Array, capacity: Array) -> tuple[Array, Array, Array]:
+        """The rotation that works on each control, [hinge, face, control]; the weaker side; and what it dissipates."""
+        turned = np.maximum((rotation @ IN_EDGE.T)[:, None] * [[1], [-1]], 0) @ OVER_EDGE
+        dissipated = (self._hinge_capacities(capacity) * turned[:, :, None]).sum(axis=3)
+        return turned, dissipated.argmin(axis=2), dissipated.min(axis=2).sum(axis=1)
+
     def _hinge_capacities(self, capacity: Array) -> Array:
-        """[hinge, side, face]."""
-        sides = self.plate.mesh.neighbours[self.kinematics.hinges]
-        return np.einsum("hsfc,hc->hsf", capacity[sides], self._hinge_tensors)
+        """[hinge, face, side, control]."""
+        return np.einsum("hsafc,hc->hfsa", capacity[self._hinge_points], self._hinge_tensors)
 
 
 def sagging_part(curvature: Array, total: Array) -> Array:

@@ -8,13 +8,14 @@ import shapely
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import left_normal, parts, segments
-from slabrel.mechanics.yield_lines.work_equations import INSET, WorkEquations, in_general_position
+from slabrel.mechanics.yield_lines.work_equations import INSET, WorkEquations, bernstein_integrals, in_general_position
 
 
 class Line(NamedTuple):
     ends: Array
     rotation: float  # positive for sagging
     zone: int
+    weights: Array  # of each cell, on average along it
 
 
 def deflection(planes: Array, signs: Sequence[int] | None, points: Array) -> Array:
@@ -31,15 +32,20 @@ def hinge_lines(equations: WorkEquations, planes: Array, signs: Sequence[int] | 
     inner = deck.shape.buffer(-INSET * deck.span, join_style="mitre")
     for line, rotation in zip(whole, rotations.tolist(), strict=True):
         for zone, shape in enumerate(deck.zones):
-            yield from (Line(ends, rotation, zone) for ends in segments(parts(line & inner & shape, 1)))
+            if len(pieces := segments(parts(line & inner & shape, 1))):
+                for ends, weights in zip(pieces, equations.mean_weights(pieces), strict=True):
+                    yield Line(ends, rotation, zone, weights)
     padded = np.vstack([planes, np.zeros(3)])
-    for (start, end), zone in zip(equations.fixed, equations.fixed_zone.argmax(axis=1).tolist(), strict=True):
+    for (start, end), zone, controls in zip(
+        equations.fixed, equations.fixed_zone, equations.fixed_weights, strict=True
+    ):
         # The slope changes only where two planes cross each other or the ground.
         first, last = (np.subtract.outer(*[padded @ [1, *point]] * 2) for point in (start, end))
         shares = np.unique([0, 1, *(first / np.where(first * last < 0, first - last, np.inf)).ravel()])
         points = start + shares[:, None] * (end - start)
-        for ends in np.stack([points[:-1], points[1:]], axis=1):
+        means = bernstein_integrals(shares[:-1], shares[1:]) / np.diff(shares)[:, None] @ controls
+        for ends, weights in zip(np.stack([points[:-1], points[1:]], axis=1), means, strict=True):
             heights, slopes = planes @ [1, *ends.mean(axis=0)], planes[:, 1:] @ left_normal(end - start)
             turning = (heights > 0) * (heights == heights.min() if signs is None else np.array(signs))
             if abs(slope := float(slopes @ turning)) > 1e-9:
-                yield Line(ends, -slope, zone)
+                yield Line(ends, -slope, int(zone), weights)

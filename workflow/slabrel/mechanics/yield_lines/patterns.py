@@ -50,6 +50,8 @@ def library(deck: Deck, direction: Array, moving: Array | None = None) -> Iterat
         bays = [bay for bay in bays if (np.minimum(bay.near.ahead(moving), bay.far.ahead(moving)) > 0).any()]
     for bay in bays:
         yield Pattern("full_width", 1, partial(_full_width, bay))
+        if deck.pieces or deck.walls:
+            yield Pattern("shortened_span", 2 + bay.far.supported, partial(_shortened_span, bay), 300)
         yield from _levers(bay, axes, corners)
         if deck.loose and any(_behind(own, axes, corners) is not None for own in (bay.near, bay.far)):
             yield from _levers(bay, [], corners)  # all that lies beyond may leave its bearings
@@ -170,6 +172,16 @@ def _full_width(bay: Bay, p: Array) -> list[Array]:
     if bay.far.supported:
         return _span_planes(bay, p[0])
     return [bay.near.distance / (_between(p[0], 0.02, 1.02) * bay.span), LEVEL]
+
+
+def _shortened_span(bay: Bay, p: Array) -> list[Array]:
+    """Full-width hinges that hog in front of the supports, where top bars or a haunch end."""
+    near, far = (1e-5 + 0.45 * own for own in (p[1], p[-1] * bay.far.supported))
+    length, share = bay.span * (1 - near - far), _between(p[0], 0.02, 0.98)
+    rising = (bay.near.distance - near * bay.span * LEVEL) / (share * length)
+    if not bay.far.supported:
+        return [rising * 0.98 / 1.02, LEVEL]
+    return [rising, (bay.far.distance - far * bay.span * LEVEL) / ((1 - share) * length)]
 
 
 def _end(spans: list[Array], panel: Array, fans: bool) -> list[Array]:

@@ -13,11 +13,13 @@ import shapely
 from shapely import Geometry
 
 from slabrel.arrays import Array
+from slabrel.mechanics.cells import cell_count, control_weights, lifted, weight_forms, zones_at
 from slabrel.mechanics.deck import SUPPORTED, Deck, Edge, cross, left_normal, parts, segments
 from slabrel.mechanics.section import dyad
 
 # Hinges on the boundary are counted there, and all others in a deck that is smaller by this share of its span.
 INSET = 1e-7
+ASIDE = 1e-5  # m from the boundary, where a point is safely inside the deck
 SUPPORT_MOVEMENT = 1e-7  # of a deflection that is about one at its largest
 
 
@@ -95,7 +97,13 @@ class WorkEquations:
         self.deck = deck
         self.reach = 4 * float(np.abs(deck.shape.bounds).max())
         inner = deck.shape.buffer(-INSET * deck.span, join_style="mitre")
-        self.zones = Outlines.of([parts(zone & inner, 2) for zone in deck.zones], [1.0] * len(deck.zones))
+        regions, self.cells = [parts(region & inner, 2) for region in deck.regions], cell_count(deck)
+        self.zones = Outlines.of(regions[len(deck.pieces) :], [1.0] * self.cells)
+        terms = [(regions[own], *term) for own, *rest in weight_forms(deck) for term in zip(*rest, strict=True)]
+        self.blended = Outlines.of([own[0] for own in terms], [1.0] * self.cells) if terms else None
+        if self.blended:
+            cells, forms = (np.array([own[i] for own in terms])[self.blended.shape] for i in (1, 2))
+            self.blended, self.forms = replace(self.blended, shape=cells), forms
         shapes = [load.shape for load in deck.footprints]
         self.loads = Outlines.of(shapes, [load.density for load in deck.footprints])
         self.is_line = np.array([load.is_line for load in deck.footprints])[self.loads.shape]
@@ -114,14 +122,19 @@ class WorkEquations:
         boundary = segments(deck.shape)
         middles = boundary.mean(axis=1)
         self.fixed = boundary[shapely.dwithin(shapely.GeometryCollection(fixed), shapely.points(middles), 1e-7)]
-        self.fixed += INSET * deck.span * left_normal(self.fixed[:, 1] - self.fixed[:, 0])[:, None]
-        distance = np.array([shapely.distance(zone, shapely.points(self.fixed.mean(axis=1))) for zone in deck.zones])
-        self.fixed_zone = np.eye(len(deck.zones))[np.nan_to_num(distance, nan=np.inf).argmin(axis=0)]
+        inward = left_normal(self.fixed[:, 1] - self.fixed[:, 0])
+        middles, between = self.fixed.mean(axis=1), (self.fixed[:, own] for own in ([0, 0, 1], [0, 1, 1]))
+        self.fixed_zone = zones_at(deck, middles + ASIDE * inward)
+        weights = control_weights(deck, self.fixed_zone, middles + ASIDE * inward, *between)
+        self.fixed_weights = weights.toarray().reshape(len(middles), 3, self.cells)  # [segment, control, cell]
+        for cell, wall in enumerate(deck.walls, len(deck.zones)):  # it is the wall that turns
+            self.fixed_weights[shapely.dwithin(wall, shapely.points(middles), 1e-7)] = np.arange(self.cells) == cell
+        self.fixed += INSET * deck.span * inward[:, None]
 
     def __call__(self, planes: Array) -> tuple[Array, Array, Array]:
         """For planes [mechanism, plane, 3]: curvatures, the work of each unit load, and whether the supports hold.
 
-        Curvatures are [mechanism, zone, face, component]; their product with the capacity tensors is the dissipation.
+        Curvatures are [mechanism, cell, face, component]; their product with the capacity tensors is the dissipation.
         """
         planes = in_general_position(planes)
         hinges, held = self.hinges(planes), Spans.of(planes, self.supports)
@@ -130,10 +143,11 @@ class WorkEquations:
         np.maximum.at(movement, held.mechanism, moved.max(axis=0))
         curvature = self._inside(len(planes), hinges)
         if len(self.fixed):
-            edges, slopes = Spans.of(planes, self.fixed), np.zeros((*planes.shape[:2], len(self.fixed)))
-            turned = edges.slopes(planes, left_normal(self.fixed[:, 1] - self.fixed[:, 0])) * (edges.last - edges.first)
-            slopes[edges.mechanism, :, edges.segment] = turned.T
-            curvature += self._on_edges(slopes)
+            edges, pieces = Spans.of(planes, self.fixed), np.zeros((3, *planes.shape[:2], len(self.fixed)))
+            turned = edges.slopes(planes, left_normal(self.fixed[:, 1] - self.fixed[:, 0]))
+            for own, values in zip(pieces, (turned, edges.first, edges.last), strict=True):
+                own[edges.mechanism, :, edges.segment] = values.T
+            curvature += self._on_edges(*pieces)
         return curvature, self._work(planes, hinges), movement < SUPPORT_MOVEMENT
 
     def folded(self, planes: Array, folds: Sequence[int]) -> tuple[Array, Array, Array]:
@@ -158,7 +172,7 @@ class WorkEquations:
             crossing = np.minimum(heights.max(axis=2), -heights.min(axis=2)).max(axis=1)
             sunk = (planes[..., 0] + planes[..., 1:] @ middle).clip(0) @ signs
             movement = np.maximum(movement, np.maximum(crossing, sunk if loose else np.abs(sunk)))
-        return inside + self._on_edges(turned * np.diff(shares, axis=1)), work, movement < SUPPORT_MOVEMENT
+        return inside + self._on_edges(turned, shares[:, :-1], shares[:, 1:]), work, movement < SUPPORT_MOVEMENT
 
     def hinges(self, planes: Array) -> Hinges:
         """Where two planes meet and are the lowest, or one meets the ground and the others are above it."""
@@ -181,21 +195,40 @@ class WorkEquations:
         rotation = np.where(j[pair] == count, -1, 1) * jump[found]
         return Hinges(mechanism, start, tangent, (last - first)[found], rotation)
 
-    def _inside(self, count: int, hinges: Hinges) -> Array:
-        hinge, segment, sign, position = _crossings(hinges, self.zones.ends)
-        normal = hinges.tangent[:, ::-1] * [-1, 1]
-        terms = (np.abs(hinges.rotation)[:, None] * dyad(normal, normal))[hinge] * (sign * position)[:, None]
-        rows = (6 * hinges.mechanism + 3 * (hinges.rotation < 0))[hinge, None] + np.arange(3)
-        return (
-            self.zones.summed(6 * count, rows, segment[:, None], terms).reshape(count, 2, 3, -1).transpose(0, 3, 1, 2)
-        )
+    def mean_weights(self, ends: Array) -> Array:
+        """[line, cell], along lines inside the deck."""
+        along, count = ends[:, 1] - ends[:, 0], len(ends)
+        length = np.linalg.norm(along, axis=1)
+        lines = Hinges(np.arange(count), ends[:, 0], along / length[:, None], length, 1 / length)
+        return self._inside(count, lines)[:, :, 0, :2].sum(axis=2)
 
-    def _on_edges(self, slopes: Array) -> Array:
-        """From the inward slope of each piece of each fixed segment, times its share: [mechanism, piece, segment]."""
+    def _inside(self, count: int, hinges: Hinges) -> Array:
+        """A weight's integral along a hinge is the sum of its antiderivative at each place where it leaves a region."""
+        normal, found = hinges.tangent[:, ::-1] * [-1, 1], np.zeros((6 * count, self.cells))
+        turned = np.abs(hinges.rotation)[:, None] * dyad(normal, normal)
+        for outlines in filter(None, (self.zones, self.blended)):
+            hinge, segment, sign, integral = _crossings(hinges, outlines.ends)
+            if outlines is self.blended:
+                start, step = lifted(hinges.start[hinge]), hinges.tangent[hinge] * integral[:, None]
+                forms = self.forms[segment]
+                at_start, on_step = (
+                    np.einsum("pij,pj->pi", forms, start),
+                    np.einsum("pij,pj->pi", forms[:, 1:, 1:], step),
+                )
+                integral = integral * (
+                    (at_start * start).sum(axis=1) + ((at_start[:, 1:] + on_step / 3) * step).sum(axis=1)
+                )
+            rows = (6 * hinges.mechanism + 3 * (hinges.rotation < 0))[hinge, None] + np.arange(3)
+            found += outlines.summed(6 * count, rows, segment[:, None], turned[hinge] * (sign * integral)[:, None])
+        return found.reshape(count, 2, 3, -1).transpose(0, 3, 1, 2)
+
+    def _on_edges(self, slopes: Array, first: Array, last: Array) -> Array:
+        """From the inward slope between two shares of each fixed segment. All are [mechanism, piece, segment]."""
         along = self.fixed[:, 1] - self.fixed[:, 0]
         inward, slope = left_normal(along), slopes * np.linalg.norm(along, axis=1)
-        by_face = np.stack([np.maximum(-slope, 0).sum(axis=1), np.maximum(slope, 0).sum(axis=1)], axis=2)
-        return np.einsum("msf,sz,sc->mzfc", by_face, self.fixed_zone, dyad(inward, inward))
+        by_face = np.einsum("fmps,mpsk->mfsk", np.maximum([-slope, slope], 0), bernstein_integrals(first, last))
+        units = self.fixed_weights[..., None] * dyad(inward, inward)[:, None, None]
+        return np.tensordot(by_face, units, 2).swapaxes(1, 2)
 
     def _work(self, planes: Array, hinges: Hinges) -> Array:
         """Over an area, by Green's second identity with phi = |x|^2 / 4, whose Laplacian is one."""
@@ -213,6 +246,12 @@ class WorkEquations:
         return work - loads.summed(len(planes), hinges.mechanism[hinge], segment, hinges.rotation[hinge] * kinks)
 
 
+def bernstein_integrals(first: Array, last: Array) -> Array:
+    """Of the three quadratic Bernstein polynomials between two shares, along a new last axis."""
+    t = np.array([first, last])
+    return np.diff(np.stack([(t - 1) ** 3 / 3, t * t * (1 - 2 * t / 3), t**3 / 3], axis=-1), axis=0)[0]
+
+
 def in_general_position(planes: Array) -> Array:
     """Lower each plane by a different trifle, so that no hinge lies exactly along a segment."""
     lowered = planes.copy()
@@ -227,9 +266,7 @@ def _heights(planes: Array, ends: Array) -> Array:
 
 def _lifted(ends: Array) -> Array:
     """[end, (1, x, y), segment], whose product with a plane is its height."""
-    lifted = np.ones((2, 3, len(ends)))
-    lifted[:, 1:] = ends.transpose(1, 2, 0)
-    return lifted
+    return np.ascontiguousarray(lifted(ends).transpose(1, 2, 0))
 
 
 @cache

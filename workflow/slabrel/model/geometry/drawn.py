@@ -15,7 +15,7 @@ from slabrel.readers.drawings.dxf import METRES
 from slabrel.readers.drawings.dxf_curves import SAG
 from slabrel.study.kinds import MAX_VERTICES
 from slabrel.study.schema import Study
-from slabrel.study.slab import DrawingFile
+from slabrel.study.slab import DrawingFile, Wall
 
 
 def drawn_plan(study: Study, given: DrawingFile) -> Plan:
@@ -42,7 +42,8 @@ def drawn_plan(study: Study, given: DrawingFile) -> Plan:
         layer = DrawnLayer(plan, (*KEY, "edges", name), name)
         if kind == "line":
             for path in layer.lines():
-                plan.add_edge(plan.on_deck(layer.key, brought_on_deck(plan, LineString(path)), warn=False), kind)
+                line = plan.on_deck(layer.key, brought_on_deck(plan, LineString(path)), warn=False)
+                plan.add_edge(layer.key, line, kind)
         else:
             _add_edges(layer, kind)
     return plan
@@ -62,7 +63,7 @@ def _check_unit(outline: DrawnLayer, given: DrawingFile, size: float) -> None:
         plan.warnings.append(f"{given.file} states its unit, and {measures}. Confirm it by slab.drawing.unit.")
 
 
-def _add_edges(layer: DrawnLayer, kind: str) -> None:
+def _add_edges(layer: DrawnLayer, kind: str | Wall) -> None:
     """The parts of the deck's boundary that the layer's lines trace."""
     plan, reach = layer.plan, max(layer.plan.near, JOIN)
     sides, inner, pieces, lost = shapely.linestrings(segments(plan.shape)), plan.shape.buffer(-reach), [], 0.0
@@ -85,7 +86,7 @@ def _add_edges(layer: DrawnLayer, kind: str) -> None:
     for other, old in plan.lines:
         if old != Edge.CONTINUOUS and (both := line & other.buffer(TOLERANCE, cap_style="flat")).length > reach:
             raise layer.error(both, "an earlier layer of edges holds this part too; give each part one condition")
-    plan.add_edge(line, kind)
+    plan.add_edge(layer.key, line, kind)
 
 
 def _traced(layer: DrawnLayer, sides: Array, strips: shapely.STRtree, reach: float) -> Geometry:

@@ -48,7 +48,7 @@ def meshed_plan(study: Study, given: MeshFile) -> Plan:
     for name, chosen in _one_condition_each(plan, read, given, edges).items():
         if chosen.any():
             line = shapely.line_merge(shapely.multilinestrings(nodes[mesh.edges[chosen]])).simplify(1e-5)
-            plan.add_edge(line, given.groups[name])
+            plan.add_edge((*GROUPS, name), line, given.groups[name])
     plan.lines.sort(key=lambda line: line[1] == Edge.CONTINUOUS)
     return plan
 

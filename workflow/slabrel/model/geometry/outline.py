@@ -83,7 +83,7 @@ def _typed(study: Study, slab: Slab, outline: Points) -> Plan:
         side = LineString(corners[[index, (index + 1) % len(corners)]])
         if side.length < SMALLEST:
             raise study.error((*key, index), f"this side is shorter than {SMALLEST} m; remove the repeated corner")
-        plan.add_edge(side, kind)
+        plan.add_edge(("slab", "edges", index), side, kind)
     for index, points in enumerate(slab.holes):
         plan.add_hole(("slab", "holes", index), plan.polygon(("slab", "holes", index), points))
     plan.check_width(key)

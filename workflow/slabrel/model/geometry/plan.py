@@ -13,7 +13,7 @@ from slabrel.mechanics.deck import Edge, parts, rectangle
 from slabrel.model.geometry.gaps import area_laid_on
 from slabrel.study.reading import Key, dotted
 from slabrel.study.schema import Study
-from slabrel.study.slab import Slab
+from slabrel.study.slab import Slab, Wall
 from slabrel.text import suggestion
 
 SMALLEST = 0.005  # m; the shortest side of an outline, a hole or a patch
@@ -34,6 +34,7 @@ class Plan:
     bearings: list[Geometry] = field(default_factory=list)
     guides: list[Geometry] = field(default_factory=list)
     loose: list[Geometry] = field(default_factory=list)
+    walls: list[tuple[Geometry, Key, Wall]] = field(default_factory=list)
     groups: dict[str, Geometry] = field(default_factory=dict)  # the areas that a mesh file names
     areas: dict[str, Geometry] = field(default_factory=dict)  # of the zones that a drawing gives
     warnings: list[str] = field(default_factory=list)
@@ -65,7 +66,10 @@ class Plan:
             where = self.place(shapely.minimum_clearance_line(self.shape).coords[0])
             raise self.study.error(key, f"the deck or a hole is narrower than {SMALLEST / 2} m at {where}; simplify it")
 
-    def add_edge(self, line: Geometry, kind: str) -> None:
+    def add_edge(self, key: Key, line: Geometry, kind: str | Wall) -> None:
+        if isinstance(kind, Wall):
+            self.walls.append((line, key, kind))
+            kind = "clamped"
         self.lines.append((line, {"bearing": Edge.SIMPLE, "line": Edge.CONTINUOUS}.get(kind) or Edge[kind.upper()]))
         self.loose += [line] * (kind == "bearing")
 

@@ -6,10 +6,12 @@ from slabrel.study.expressions import Expression, parse
 from slabrel.study.life import MODELS
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study
-from slabrel.study.slab import Layer, Section
+from slabrel.study.section import Stations, Steel, Thickness
 
 
-def deterioration(study: Study, key: Key, layer: Layer, section: Section, means: Values) -> dict[str, Expression]:
+def deterioration(
+    study: Study, key: Key, layer: Steel, thickness: Thickness | None, means: Values
+) -> dict[str, Expression]:
     """`remaining`, the share of the steel that is left; and for the figures `initiation`, `chloride` and `critical`."""
     model, key = layer.deterioration, (*key, "deterioration")
     if model is None or model.model == "none":
@@ -26,9 +28,9 @@ def deterioration(study: Study, key: Key, layer: Layer, section: Section, means:
         start = model.start or 0
         lost = f"max({v['area_loss']}, 0) / (pi * {d}^2 / 4) * max(t - {start}, 0) / ({v['at']} - {start})"
         return {"remaining": parse(f"max(1 - {lost}, 0)")}
-    if layer.cover is None and (layer.depth is None or section.thickness is None):
+    if layer.cover is None and (layer.depth is None or thickness is None or isinstance(thickness, Stations)):
         raise study.error(key, "deterioration needs the cover; add it to the layer")
-    cover = f"({section.thickness}) - ({layer.depth}) - {d} / 2" if layer.cover is None else layer.cover
+    cover = f"({thickness}) - ({layer.depth}) - {d} / 2" if layer.cover is None else layer.cover
     if model.model == "carbonation":
         sources = {"initiation": f"carbonation_time({cover}, {v['coefficient']})"}
     else:

@@ -1,147 +1,170 @@
-"""The layers of bars in each zone, and their capacities as functions of the variables."""
+"""From the sections of a study to the layers of bars in each zone."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from slabrel.mechanics import section
+from slabrel.mechanics.deck import axes_at, cross
+from slabrel.model.geometry.extents import extent_areas, runs_in
+from slabrel.model.geometry.plan import Plan
+from slabrel.model.geometry.profiles import along_stations
+from slabrel.model.resistance.bars import FACES, Bars, Inputs, Profiles, ZoneSection
 from slabrel.model.resistance.deterioration import deterioration
+from slabrel.model.resistance.ending import ended
 from slabrel.model.variables.joint import Values
 from slabrel.model.variables.plausible import checked
-from slabrel.study.expressions import Expression, parse
-from slabrel.study.reading import Key
-from slabrel.study.schema import Study
-from slabrel.study.slab import CAPACITY_FORMS, Layer, Section, Slab
+from slabrel.study.expressions import Expression
+from slabrel.study.reading import Key, dotted
+from slabrel.study.section import CAPACITY_FORMS, Layer, Section, Stations, Steel, Thickness
+from slabrel.study.slab import Slab
 from slabrel.text import suggestion
 
-FACES = ("bottom", "top")
 BASE_ZONE = "slab"
-Inputs = Mapping[str, Expression]
+MATERIAL = "fc", "fcu", "fct", "Ec"
 
 
 @dataclass(frozen=True)
-class Bars:
-    """One layer in one zone."""
+class Concrete:
+    """What the layers of one section lie in."""
 
     zone: int
-    name: str
-    face: int  # index into FACES
-    angle: float
-    inputs: Inputs  # the layer's keys, with the section's concrete
-    exposure: Inputs  # what its deterioration follows from
-    is_concrete: bool = False  # one direction of a bare face's tensile strength
-
-    def state(self, values: Values) -> dict[str, Any]:
-        return completed({key: expression(values) for key, expression in self.inputs.items()})
+    thickness: Thickness | None  # as given
+    inputs: Inputs
+    profiles: Profiles
 
 
-def completed(state: dict[str, Any]) -> dict[str, Any]:
-    """A layer's inputs, with its area, depth, force and moment where they follow."""
-    if "cover" in state and "thickness" in state:
-        state["depth"] = state["thickness"] - state["cover"] - state.get("diameter", 0) / 2
-    if "spacing" in state:
-        state["area"] = section.bar_area(state["diameter"], state["spacing"])
-    if "remaining" in state:
-        amount = next(key for key in ("area", "force", "moment") if key in state)
-        state[amount] = state[amount] * state["remaining"]
-    if "area" in state:
-        state["force"] = section.steel_force(state["area"], state["fy"], state["depth"], state["fc"])
-    if "force" in state:
-        state["moment"] = section.yield_moment(state["force"], state["depth"], state["fc"])
-    return state
-
-
-@dataclass(frozen=True)
-class ZoneSection:
-    """A zone's merged section."""
-
-    name: str
-    key: Key
-    inputs: Inputs  # the concrete's, where given
-    bars: tuple[Bars, ...]
-    concrete: tuple[Bars, ...]
-
-    def is_bare(self, face: int, angle: float | None = None) -> bool:
-        """Whether a face has no capacity in this direction, or by default in some direction."""
-        angles = {round(own.angle % 180, 3) for own in (*self.bars, *self.concrete) if own.face == face}
-        return len(angles) < 2 if angle is None else all(abs((own - angle) % 180 - 90) < 0.1 for own in angles)
-
-
-def build_sections(study: Study, slab: Slab, means: Values) -> list[ZoneSection]:
+def build_sections(plan: Plan, slab: Slab, means: Values) -> list[ZoneSection]:
     """The slab's own section, then each zone's."""
-    own = [(BASE_ZONE, ("slab", "section"), slab.section)]
-    zones = [(name, ("slab", "zones", name, "section"), zone.section) for name, zone in slab.zones.items()]
+    study, first = plan.study, ("slab", "section")
+    changes = [(name, ("slab", "zones", name, "section"), zone.section) for name, zone in slab.zones.items()]
     sections = []
-    for index, (name, key, change) in enumerate([*own, *zones]):
+    for index, (name, key, change) in enumerate([(BASE_ZONE, first, slab.section), *changes]):
         merged = slab.section.changed(change)
         for layer, definition in change.layers.items():
             if layer not in slab.section.layers and not (definition and definition.face):
                 remedy = suggestion(layer, slab.section.layers)
                 raise study.error((*key, "layers", layer), f"the slab has no such layer, and it has no face; {remedy}")
-        inputs = _inputs(study, key, merged, ("fc", "thickness", "fcu", "fct", "Ec"), means)
+        material = given_inputs(plan, key, merged, MATERIAL, means)
+        concrete = with_thickness(plan, key, index, merged.thickness, material, means)
         bars = tuple(
-            _bars(study, (*key, "layers", layer), index, definition, merged, inputs, means)
-            for layer, definition in merged.layers.items()
-            if definition
+            _layer(plan, (*(key if layer in change.layers else first), "layers", layer), own, concrete, means, key)
+            for layer, own in merged.layers.items()
+            if own
         )
-        sections.append(ZoneSection(name, key, inputs, bars, _uncracked(study, key, index, merged, bars, means)))
+        uncracked = _uncracked(plan, key, merged, concrete, bars, means)
+        sections.append(ZoneSection(name, key, concrete.inputs, bars, uncracked, concrete.profiles))
     if not any(zone.bars for zone in sections):
-        raise study.error(("slab", "section", "layers"), "the slab has no reinforcement; add a layer")
+        raise study.error((*first, "layers"), "the slab has no reinforcement; add a layer")
     return sections
 
 
+def build_walls(plan: Plan, means: Values) -> list[Bars]:
+    moments = (checked(plan.study, (*key, "moment"), own.moment, means, "moment") for _, key, own in plan.walls)
+    names = [f"wall at edge {key[-1]}" for _, key, _ in plan.walls]
+    return [Bars(0, names[index], 1, 0.0, {"moment": own}, wall=index) for index, own in enumerate(moments)]
+
+
+def with_thickness(plan: Plan, key: Key, zone: int, given: Thickness | None, others: Inputs, means: Values) -> Concrete:
+    study, key = plan.study, (*key, "thickness")
+    if not isinstance(given, Stations):
+        own = {} if given is None else {"thickness": checked(study, key, given, means, "thickness")}
+        return Concrete(zone, given, {**others, **own}, {})
+    (start, end), stations = plan.local(given.line), []
+    along = (end - start) / np.linalg.norm(end - start)
+    level = np.array([-along[1], along[0]]) if given.angle is None else axes_at(given.angle)[0]
+    if abs(cross(along, level)) < 0.25:
+        raise study.error((*key, "angle"), "this runs almost along the line; give the direction of the supports")
+    slope = np.array([level[1], -level[0]]) / cross(along, level)
+    for index, (station, value) in enumerate(given.stations):
+        stations.append((station, checked(study, (*key, "stations", index), value, means, "thickness")))
+    profile = along_stations(plan.shape, np.array([-slope @ start, *slope]), stations)
+    reach = (np.array(plan.shape.exterior.coords) - start) @ slope
+    if len(profile.values) < len({own for _, own in stations}) or stations[-1][0] > reach.max() + np.ptp(reach):
+        message = f"the deck lies between {reach.min():.4g} and {reach.max():.4g} m along the line"
+        if len(profile.patches) == 1:
+            raise study.error((*key, "stations"), f"{message}, where the thickness does not turn; give stations in m")
+        plan.warnings.append(f"{dotted(key)}: {message}, so some of the stations have no effect.")
+    least = min(profile.values, key=lambda own: float(np.mean(own(means))))
+    return Concrete(zone, given, {**others, "thickness": least}, {"thickness": profile})
+
+
+def given_inputs(plan: Plan, key: Key, model: Any, names: Sequence[str], means: Values) -> Inputs:
+    return {name: checked(plan.study, (*key, name), getattr(model, name), means, name) for name in model.given(*names)}
+
+
 def _uncracked(
-    study: Study, key: Key, zone: int, whole: Section, bars: Sequence[Bars], means: Values
+    plan: Plan, key: Key, whole: Section, concrete: Concrete, bars: Sequence[Bars], means: Values
 ) -> tuple[Bars, ...]:
     if whole.tensile_strength is None:
         return ()
-    _inputs(study, key, whole, ("tensile_strength",), means)
+    inputs = given_inputs(plan, key, whole, ("tensile_strength",), means)
     if whole.thickness is None:
-        raise study.error((*key, "tensile_strength"), "this needs the section's thickness; add it, in mm")
-    inputs = {"moment": parse(f"max({whole.tensile_strength}, 0) * ({whole.thickness})^2 / 6000")}
+        raise plan.study.error((*key, "tensile_strength"), "this needs the section's thickness; add it, in mm")
+    inputs = {**inputs, "thickness": concrete.inputs["thickness"]}
     faces = sorted({0, 1} - {own.face for own in bars})
+    name = "concrete in tension"
     return tuple(
-        Bars(zone, "concrete in tension", face, angle, inputs, {}, True) for face in faces for angle in (0, 90)
+        Bars(concrete.zone, name, face, own, inputs, {}, concrete.profiles) for face in faces for own in (0, 90)
     )
 
 
-def _inputs(study: Study, key: Key, model: Section | Layer, names: tuple[str, ...], means: Values) -> Inputs:
-    return {name: checked(study, (*key, name), getattr(model, name), means, name) for name in model.given(*names)}
-
-
-def _bars(study: Study, key: Key, zone: int, layer: Layer, whole: Section, concrete: Inputs, means: Values) -> Bars:
+def _layer(plan: Plan, given: Key, layer: Layer, concrete: Concrete, means: Values, section: Key) -> Bars:
+    """`given` is the key under which the study last names the layer."""
+    key = (*section, *given[-2:])
     if layer.face is None or layer.angle is None:
-        raise study.error(key, "give the layer a face (bottom or top) and an angle")
-    forms = layer.given(*CAPACITY_FORMS)
-    if not forms:
-        raise study.error(key, "give its capacity: moment, or force, or area and fy, or diameter, spacing and fy")
-    names = (*CAPACITY_FORMS, "diameter", "fy", "depth", "cover")
-    inputs = {**concrete, **_inputs(study, key, layer, names, means)}
-    needed = CAPACITY_FORMS[forms[0]]
-    if forms != ["moment"]:
+        raise plan.study.error(key, "give the layer a face (bottom or top) and an angle")
+    if not (forms := layer.given(*CAPACITY_FORMS)):
+        raise plan.study.error(key, "give its capacity: moment, or force, or area and fy, or diameter, spacing and fy")
+    amounts = given_inputs(plan, key, layer, forms, means)
+    bars = build_bars(plan, key, layer, layer.angle, amounts, concrete, means, forms[0])
+    if layer.extent is None:
+        if unused := layer.given("anchorage", "shift", "bars", "ends"):
+            plan.warnings.append(f"{dotted((*given, unused[0]))}: it has no effect, since the layer has no extent.")
+        return bars
+    areas = extent_areas(plan, (*given, "extent"), layer.extent)
+    return ended(plan, given, layer, bars, [list(runs_in(own, layer.angle, plan.shape)) for own in areas], means)
+
+
+def build_bars(
+    plan: Plan, key: Key, layer: Steel, angle: float, amounts: Inputs, concrete: Concrete, means: Values, form: str
+) -> Bars:
+    """`amounts` has one of the forms of a capacity, which the study calls `form`."""
+    study, (kind,) = plan.study, amounts
+    inputs = {
+        **concrete.inputs,
+        **amounts,
+        **given_inputs(plan, key, layer, ("diameter", "fy", "depth", "cover"), means),
+    }
+    needed = CAPACITY_FORMS[kind]
+    if kind != "moment":
         needed += ("fc", "thickness") if "cover" in inputs else ("fc", "depth")
-        if "fy" in inputs and forms == ["force"]:
+        if "fy" in inputs and kind == "force":
             inputs = _with_area(inputs)
     for name in needed:
         if name not in inputs:
             place = "section" if name in ("fc", "thickness") else "layer"
             wanted = "depth or cover" if name == "depth" else name
-            raise study.error(key, f"a layer given by {forms[0]} also needs {wanted}; add that to the {place}")
-    exposure = deterioration(study, key, layer, whole, means)
+            raise study.error(key, f"a layer given by {form} also needs {wanted}; add that to the {place}")
+    exposure = deterioration(study, key, layer, concrete.thickness, means)
     inputs |= {"remaining": exposure.pop("remaining")} if exposure else {}
-    bars = Bars(zone, str(key[-1]), FACES.index(layer.face), layer.angle, inputs, exposure)
+    assert layer.face
+    bars = Bars(concrete.zone, str(key[-1]), FACES.index(layer.face), angle, inputs, exposure)
     state = bars.state(means)
-    if "depth" in state and not 0 < state["depth"] < state.get("thickness", float("inf")):
+    if "depth" in state and not np.all((state["depth"] > 0) & (state["depth"] < state.get("thickness", np.inf))):
         raise study.error(key, "the bars lie outside the section; check depth or cover against the thickness")
     if "diameter" in state and "area" in state and np.max(state["area"] - 250 * np.pi * state["diameter"] * 2.001) > 0:
-        raise study.error(key, "these bars would overlap, even in pairs; check the spacing or the area, and its unit")
+        remedy = "check the spacing or the area, and its unit"
+        remedy = remedy if form != "count" else "check the count and the beam's width, or give each row as a layer"
+        raise study.error(key, f"these bars would overlap, even in pairs; {remedy}")
     if "spacing" in state and np.min(state["spacing"] - state["diameter"]) < 0:
-        raise study.error(
-            (*key, "spacing"), "this is less than the diameter, so the bars overlap. Is it in cm? Give mm"
-        )
-    return bars
+        message = "this is less than the diameter, so the bars overlap. Is it in cm? Give mm"
+        raise study.error((*key, "spacing"), message)
+    if concrete.profiles and (kind == "moment" or "cover" not in inputs):
+        cause = f"it is given by its {'moment' if kind == 'moment' else 'depth'}, so its capacity does not follow"
+        plan.warnings.append(f"{dotted(key)}: {cause} the thickness. For bars that follow their face, give cover.")
+    return replace(bars, profiles=concrete.profiles)
 
 
 def _with_area(inputs: dict[str, Expression]) -> dict[str, Expression]:

@@ -30,9 +30,13 @@ PLAUSIBLE = {
     "fy": ("MPa", 100, 2200, "GPa or ksi", "kPa, psi or kg/cm2"),
     "force": ("kN/m", 3, 5e4, "MN/m", "N/m"),
     "moment": ("kNm/m", 0, 3e4, "", "Nm/m"),
+    "anchorage": ("mm", 50, 10_000, "m or cm", ""),
+    "shift": ("mm", 20, 10_000, "m or cm", ""),
+    "count": ("bars", 0.1, 200, "", ""),
+    "whole moment": ("kNm", 0, 1e5, "", "Nm"),
     "self_weight": ("kN/m3", 5, 80, "t/m3", "kg/m3 or N/m3"),
 }
-MAY_BE_ZERO = ("tensile_strength", "area", "diameter", "force", "moment", "current")
+MAY_BE_ZERO = ("tensile_strength", "area", "diameter", "force", "moment", "current", "anchorage", "shift", "count")
 
 
 def checked(study: Study, key: Key, source: float | str, means: Values, quantity: str | None) -> Expression:

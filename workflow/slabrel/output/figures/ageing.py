@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from slabrel.arrays import Array
 from slabrel.model.building import build_slab
-from slabrel.model.resistance.reinforcement import Bars
+from slabrel.model.resistance.bars import Bars
 from slabrel.model.variables.joint import build_variables
 from slabrel.output.figures.canvas import BETA, BLUE, COLOURS, RED, WIDTH, Drawing, Drawings, band, chart, logarithmic
 from slabrel.output.terminal import years
@@ -37,7 +37,7 @@ def ageing(study: Study, results: Results) -> Drawings:
         slab = build_slab(study)
         layers = {bars.inputs["remaining"]: bars for bars in reversed(slab.bars) if "remaining" in bars.inputs}
         for count, bars in enumerate(list(layers.values())[::-1][:MAX_LAYERS], 1):
-            yield _corrosion(f"corrosion_{count}", study, bars, f"{bars.name} in {slab.sections[bars.zone].name}")
+            yield _corrosion(f"corrosion_{count}", study, bars, slab.name_of(bars))
 
 
 def _mark_forecast(study: Study, axes: Axes) -> None:

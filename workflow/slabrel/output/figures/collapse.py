@@ -8,6 +8,7 @@ from slabrel.failure.bending.positions import governing_in
 from slabrel.mechanics.deck import left_normal
 from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.model.slab import SlabModel
+from slabrel.output.figures.bars import reinforcement
 from slabrel.output.figures.canvas import BLUE, RED, Drawing, Drawings
 from slabrel.output.figures.deck import add_legend, deck_drawing, draw_area, draw_lines, draw_loads, plan_view
 from slabrel.output.grids import at_six_nodes, from_ugrid, six_nodes
@@ -22,6 +23,7 @@ def plans(study: Study, results: Results) -> Drawings:
         return
     slab, mesh, capacity = governing_in(study, results)[0], from_ugrid(results["mesh"]), results["capacity"]
     yield deck_drawing(slab)
+    yield from reinforcement(slab)
     yield deck_drawing(slab, mesh)
     yield from at_collapse(slab, mesh, capacity)
 

@@ -58,8 +58,9 @@ def draw_lines(axes: Axes, ends: Any, **look: Any) -> None:
 
 def _draw_supports(axes: Axes, deck: Deck) -> None:
     for kind, look in EDGES.items():
-        lines = (line for line, edge in deck.lines if edge == kind and line not in deck.loose)
+        lines = (line for line, edge in deck.lines if edge == kind and line not in (*deck.loose, *deck.walls))
         draw_lines(axes, segments(*lines) + deck.origin, zorder=5, **look)
+    draw_lines(axes, segments(*deck.walls) + deck.origin, zorder=5, label="Wall", linewidth=4.5, color="#7a4a21")
     resting = segments(*(line for line, _ in deck.lines if line in deck.loose)) + deck.origin
     draw_lines(
         axes, resting, zorder=5, label="Bearing, free to lift", linewidth=3.5, color="#888888", ls=(0, (1.5, 0.7))
@@ -117,6 +118,8 @@ def deck_drawing(slab: SlabModel, mesh: Mesh | None = None) -> Drawing:
             label = section.name if index else "Slab's own section"
             colour = ZONE_COLOURS[index % len(ZONE_COLOURS)]
             draw_area(axes, slab.deck, zone, facecolor=colour, edgecolor="#777777", linewidth=0.6, label=label)
+    for beam in slab.beams:
+        draw_area(axes, slab.deck, beam.area, facecolor="#c4c4c4", edgecolor="#555555", linewidth=0.6, label="Beam")
     caption = "The deck with its supports, zones and loads. Thin edges are free."
     if mesh is not None:
         draw_lines(axes, mesh.nodes[mesh.edges] + slab.deck.origin, color="#999999", linewidth=0.3, zorder=2)

@@ -6,13 +6,15 @@ import numpy as np
 import shapely
 
 from slabrel.failure.bending.positions import governing_in
-from slabrel.model.resistance.reinforcement import FACES
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import build_variables
 from slabrel.output.report.parts import Section, Table, columns
+from slabrel.output.report.reinforcement import reinforcement_tables
 from slabrel.output.report.words import key_words, point, said
 from slabrel.output.values import FRACTILE, Results
 from slabrel.study.schema import Distribution, Study
+from slabrel.study.section import Stations
+from slabrel.study.slab import Wall
 
 
 def inputs(study: Study, results: Results) -> Iterator[Section]:
@@ -33,14 +35,16 @@ def inputs(study: Study, results: Results) -> Iterator[Section]:
         tables += [
             *_plan(study),
             *_traffic(study),
-            _layers(slab),
+            *reinforcement_tables(slab),
             _loads(slab, bool(results) or not slab.has_situations),
             _checks(study),
         ]
     if study.evidence.survived:
         rows = [[own if isinstance(own, str | float) else said(own.model_dump())] for own in study.evidence.survived]
         tables.append(Table("survived", "Known to have been survived", {"Evidence": ""}, rows))
-    yield Section("Inputs as understood", tables=tables, figures=["mesh"])
+    yield Section(
+        "Inputs as understood", tables=tables, figures=["bars", "long_section", "long_section_beam_*", "mesh"]
+    )
 
 
 def _variables(study: Study) -> Iterator[Table]:
@@ -68,19 +72,38 @@ def _plan(study: Study) -> Iterator[Table]:
     slab = study.slab
     assert slab
     outline = zip(slab.outline or (), slab.edges or ["free"] * len(slab.outline or ()), strict=False)
-    corners = [[count, *at, edge] for count, (at, edge) in enumerate(outline, 1)]
+    corners = [[count, *at, _edge(edge)] for count, (at, edge) in enumerate(outline, 1)]
     yield Table("outline", "The outline", columns("Corner=d | x, m=.10g | y, m=.10g | Edge to the next"), corners)
     rows = [[name.capitalize(), said(own.model_dump())] for name in ("mesh", "drawing") if (own := getattr(slab, name))]
     for count, hole in enumerate(slab.holes, 1):
         rows.append([f"Hole {count}", _extent(hole)])
     for name, zone in slab.zones.items():
         rows.append([f"Zone {name}", _extent(zone.polygon) if zone.polygon else f"Named {zone.group or zone.layer}"])
+    owners = {"the slab": slab.section, **{f"zone {name}": own.section for name, own in slab.zones.items()}}
+    for owner, section in owners.items():
+        if isinstance(section.thickness, Stations):
+            rows.append([f"Thickness of {owner}", _stations(section.thickness)])
+    for name, beam in slab.beams.items():
+        depth = _stations(beam.thickness) if isinstance(beam.thickness, Stations) else f"{said(beam.thickness)} mm"
+        text = f"{beam.width:g} m wide, from {said(beam.line, 'line')}" + f"; thickness {depth}" * bool(beam.thickness)
+        rows.append([f"Beam {name}", text + (f"; links with {said(beam.links.model_dump())}" if beam.links else "")])
     for count, own in enumerate(slab.supports, 1):
         kind = "Line" if own.line else f"Pad of {said(own.size, 'size')}" if own.size else "Point"
         kind += f", turned {own.angle:g} degrees," if own.angle else ""
         where = f"at {point(own.at)}" if own.at else f"from {said(own.line, 'line')}" if own.line else f"on {own.layer}"
         rows.append([f"Support {count}", f"{kind} {where}, {'held down' if own.holds_down else 'free to lift'}"])
     yield Table("plan", "The plan, in m", columns("Item | Where"), rows)
+
+
+def _edge(given: str | Wall) -> str:
+    return f"wall of {said(given.moment)} kNm/m" if isinstance(given, Wall) else given
+
+
+def _stations(given: Stations) -> str:
+    stations = ", ".join(f"{said(depth)} mm at {station:g} m" for station, depth in given.stations)
+    return f"{stations}, along {said(given.line, 'line')}" + f", level at {given.angle} degrees" * (
+        given.angle is not None
+    )
 
 
 def _extent(corners: Sequence[Sequence[float]]) -> str:
@@ -109,17 +132,6 @@ def _traffic(study: Study) -> Iterator[Table]:
         for axle in listed
     ]
     yield Table("axles", "Axles", columns("Vehicle | Behind the front, m=g | Or further by, m=g | Load, kN=.5g"), axles)
-
-
-def _layers(slab: SlabModel) -> Table:
-    rows = []
-    for bars in slab.bars:
-        state = bars.state(slab.at_means)
-        numbers = [float(np.mean(state.get(key, np.nan))) for key in ("fc", "fy", "area", "depth", "force", "moment")]
-        rows.append([slab.sections[bars.zone].name, bars.name, FACES[bars.face], bars.angle, *numbers])
-    header = columns("Zone | Layer | Face | Angle=g | fc, MPa=.3g | fy, MPa=.0f | Area, mm2/m=.0f")
-    header |= columns("Depth, mm=.0f | Force, kN/m=.0f | Moment, kNm/m=.1f")
-    return Table("layers", "Reinforcement at the means", header, rows)
 
 
 def _loads(slab: SlabModel, is_critical: bool) -> Table:

@@ -1,0 +1,134 @@
+"""Inputs that vary over the deck: a thickness between stations, or the share of a bar's force that is anchored."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from slabrel.arrays import Array
+from slabrel.mechanics.cells import NUDGE, lifted
+from slabrel.mechanics.deck import left_normal, parts
+from slabrel.study.expressions import Expression, parse
+
+LEVEL = np.array([1.0, 0, 0])
+NOTHING, WHOLE = parse(0.0), parse(1.0)
+HAIR = 1e-4  # m. A narrower area is a rounding error
+FAR = 2000.0  # m, beyond any deck
+
+
+class Patch(NamedTuple):
+    """An area across which a value goes linearly from its first end to its second, as a plane goes from 0 to 1."""
+
+    area: Geometry
+    plane: Array
+    ends: tuple[Expression, Expression]
+
+    @classmethod
+    def constant(cls, area: Geometry, value: Expression) -> "Patch":
+        return cls(area, 0 * LEVEL, (value, value))
+
+    def at(self, point: Array) -> Expression:
+        return between(*self.ends, round(float(np.clip(self.plane @ lifted(point), 0, 1)), 6))
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Its patches cover the deck."""
+
+    patches: tuple[Patch, ...]
+
+    @classmethod
+    def of(cls, patches: Iterable[Patch], deck: Geometry) -> "Profile":
+        """Patches that are alike become one, and the rest of the deck has nothing."""
+        alike: dict[tuple, list[Patch]] = {}
+        for own in patches:
+            own = Patch.constant(own.area, own.ends[0]) if own.ends[0] == own.ends[1] else own
+            alike.setdefault((*own.plane.round(6).tolist(), *own.ends), []).append(own)
+        found = [own[0]._replace(area=solid(joined(p.area for p in own) & deck)) for own in alike.values()]
+        found.append(Patch.constant(solid(deck - joined(own.area for own in found)), NOTHING))
+        return cls(tuple(own for own in found if not own.area.is_empty))
+
+    @property
+    def values(self) -> list[Expression]:
+        return list(dict.fromkeys(end for own in self.patches for end in own.ends))
+
+    @property
+    def absent(self) -> Geometry:
+        """Where it is nothing."""
+        return joined(own.area for own in self.patches if own.ends == (NOTHING, NOTHING))
+
+    def patch_at(self, points: Array) -> list[Patch]:
+        """A point off the deck takes the nearest."""
+        nearest = shapely.STRtree([own.area for own in self.patches]).nearest(shapely.points(points + NUDGE))
+        return [self.patches[index] for index in nearest]
+
+    def at(self, points: Array) -> list[Expression]:
+        return [own.at(point) for own, point in zip(self.patch_at(points), points, strict=True)]
+
+
+@lru_cache(maxsize=8192)
+def between(first: Expression, second: Expression, share: float) -> Expression:
+    if share in (0, 1) or first == second:
+        return second if share else first
+    return mean([first, second], [1 - share, share])
+
+
+def mean(values: Sequence[Expression], weights: Sequence[float]) -> Expression:
+    """Equal sections get equal expressions, and so share their capacities."""
+    if not any(own.names for own in values):
+        return parse(float(f"{np.average([own({}) for own in values], weights=weights):.7g}"))
+    terms = sorted(
+        zip(np.round(np.divide(weights, sum(weights)), 6).tolist(), values, strict=True), key=lambda own: own[0]
+    )
+    products = (step for weight, own in terms for step in (*own.steps, weight, (np.multiply, 2)))
+    return Expression((*products, *[(np.add, 2)] * (len(terms) - 1)), frozenset().union(*(own.names for own in values)))
+
+
+def joined(areas: Iterable[Geometry]) -> Geometry:
+    return parts(shapely.union_all(list(areas), grid_size=1e-8), 2)
+
+
+def solid(area: Geometry) -> Geometry:
+    """Without its hairline parts, and without corners that lie on a straight side."""
+    kept = [own.simplify(1e-6) for own in parts(area, 2).geoms if 2 * own.area > HAIR * own.length]
+    return shapely.MultiPolygon(kept)
+
+
+def where_positive(area: Geometry, *planes: Array) -> Geometry:
+    for plane in planes:
+        if (slope := float(np.hypot(*plane[1:]))) < 1e-9:
+            area = area if plane[0] >= 0 else shapely.MultiPolygon()
+        elif not area.is_empty:
+            ahead, middle = plane[1:] / slope, np.array(area.envelope.centroid.coords[0])
+            foot = middle - ahead * np.clip(plane @ lifted(middle) / slope, -FAR / 2, FAR / 2)
+            corners = foot + FAR * np.array([[0, -1], [1, -1], [1, 1], [0, 1]]) @ [ahead, left_normal(ahead)]
+            area = parts(area & shapely.Polygon(corners), 2)
+    return area
+
+
+def along_stations(deck: Geometry, distance: Array, stations: Sequence[tuple[float, Expression]]) -> Profile:
+    """`distance` is the plane whose height is the station."""
+    padded, patches = [(-FAR, stations[0][1]), *stations, (FAR, stations[-1][1])], []
+    for (start, first), (end, second) in pairwise(padded):
+        if end > start:
+            plane = (distance - start * LEVEL) / (end - start)
+            patches.append(Patch(where_positive(deck, plane, LEVEL - plane), plane, (first, second)))
+    return Profile.of(patches, deck)
+
+
+def overlaid(area: Geometry, profiles: Sequence[Profile]) -> list[tuple[Geometry, tuple[Patch, ...]]]:
+    """The pieces of an area that lie in one patch of each profile."""
+    pieces: list[tuple[Geometry, tuple[Patch, ...]]] = [(area, ())]
+    for profile in profiles:
+        pieces = [
+            (both, (*patches, patch))
+            for piece, patches in pieces
+            for patch in profile.patches
+            if piece.intersects(patch.area) and not (both := solid(piece & patch.area)).is_empty
+        ]
+    return pieces
