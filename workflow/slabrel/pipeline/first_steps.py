@@ -41,6 +41,7 @@ def preview(path: Path, out: Path) -> Iterator[str]:
     counts = counted(len(study.variables), "variable"), counted(len(study.limit_states), "named limit state")
     yield f"{path}: valid, with {' and '.join(counts)}"
     if slab:
+        from slabrel.output.figures.bars import reinforcement
         from slabrel.output.figures.canvas import save, style
         from slabrel.output.figures.deck import deck_drawing
 
@@ -49,6 +50,7 @@ def preview(path: Path, out: Path) -> Iterator[str]:
         area = slab.deck.shape.area
         yield f"  Deck of {area:.4g} m2. Mean loads: {permanent:.5g} kN permanent, {variable:.5g} kN variable"
         with style():
-            save(deck_drawing(slab), out / path.stem / "deck.png")
-        yield f"  Drawing: {out / path.stem / 'deck.png'}"
+            for drawing in (deck_drawing(slab), *reinforcement(slab)):
+                save(drawing, out / path.stem / f"{drawing.name}.png")
+        yield f"  Drawing: {out / path.stem / 'deck.png'}, with bars.png and long_section.png beside it"
     yield from (f"  Warning: {warning}" for warning in (*reading_warnings(study), *(slab.warnings if slab else ())))

@@ -11,7 +11,7 @@ from slabrel.failure.sections.influence import Influence, elastic_plate
 from slabrel.failure.sections.members import rib_stations
 from slabrel.mechanics.cells import weights_at
 from slabrel.mechanics.deck import left_normal
-from slabrel.mechanics.elastic.cuts import mean_moments, stations
+from slabrel.mechanics.elastic.cuts import inward, mean_moments, stations
 from slabrel.mechanics.section import dyad
 from slabrel.model.resistance.bars import FACES
 from slabrel.model.slab import Mechanism, SlabModel
@@ -36,7 +36,8 @@ class FirstYield:
         points, normals = ends.mean(axis=1), left_normal(ends[:, 1] - ends[:, 0])
         weights = weights_at(slab.cells.deck, np.vstack([own[0] for own in groups]))
         if len(points):
-            groups.append((points, normals, mean_moments(self.elastic, points, normals, width, None)))
+            centres = inward(slab.deck.shape.buffer(1e-6), points, normals, width)
+            groups.append((points, normals, mean_moments(self.elastic, centres, normals, width, None)))
             wall = shapely.distance(np.array(slab.deck.walls)[:, None], shapely.points(points)).argmin(axis=0)
             of_walls = sparse.eye_array(weights.shape[1], format="csr")[len(slab.cells.deck.zones) + wall]
             weights = sparse.vstack([weights, of_walls], format="csr")

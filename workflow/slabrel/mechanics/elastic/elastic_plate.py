@@ -40,7 +40,7 @@ class ElasticPlate:
         moments = skfem.Basis(grid, skfem.ElementTriHHJ1(), intorder=2)
         deflections = moments.with_element(skfem.ElementTriP2G())
         self.split, self.dofs = moments.N, deflections.element_dofs.T
-        self.in_rib = np.any([np.zeros(len(rigidity), dtype=bool), *(own[0] for own in ribs)], axis=0)
+        self.in_rib = np.isin(np.arange(len(rigidity)), np.concatenate([[], *(own[0] for own in ribs)]))
         flexibility = _flexibility(self.stiffness * _compliances(rigidity, untwisted, ribs)).assemble(moments)
         coupling = _coupling(grid, moments, deflections)
 

@@ -124,7 +124,7 @@ class _Descent:
         return self.trail[-1] + np.concatenate([self.step * moves, momentum])
 
     def advance(self, trials: Mechanisms, factors: Array) -> None:
-        gain = self.lowest - factors.min(initial=np.inf)
+        gain = self.lowest - float(factors.min(initial=np.inf))
         if gain > 0:
             self.lowest, self.best = float(factors.min()), trials.take(int(factors.argmin()))
             self.trail.append(self.best.parameters[0])

@@ -7,9 +7,11 @@ Everything reduces to clipping straight segments, so that a whole batch of mecha
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 import shapely
+from scipy import sparse
 from shapely import Geometry
 
 from slabrel.arrays import Array
@@ -56,6 +58,39 @@ class Hinges:
 
 
 @dataclass(frozen=True)
+class Blended:
+    """The weights of the cells that vary, as quadratics in each region."""
+
+    regions: Outlines
+    terms: Any  # [cell, (monomial, region)], for 1, x, y, x x, x y and y y
+
+    @classmethod
+    def of(cls, deck: Deck, regions: Sequence[Geometry]) -> "Blended":
+        forms = list(weight_forms(deck))
+        used = sorted({region for region, *_ in forms})
+        terms = np.zeros((cell_count(deck), 6, len(used)))
+        for region, cells, own in forms:
+            terms[cells, :, used.index(region)] += own[:, *np.triu_indices(3)] * [1, 2, 2, 1, 2, 1]
+        table = terms.reshape(len(terms), -1)
+        outlines = Outlines.of([regions[own] for own in used], [1.0] * len(used))
+        return cls(outlines, table if np.count_nonzero(table) > 0.02 * table.size else sparse.csr_array(table))
+
+    def along(self, hinges: Hinges) -> Array:
+        """[hinge, cell]: the integral of each weight."""
+        hinge, segment, sign, position = _crossings(hinges, self.regions.ends)
+        count, size = len(hinges.length), len(self.regions.weights)
+        places, powers = self.regions.shape[segment] * count + hinge, sign * position
+        moments = []  # of the distance along each hinge, in each region
+        for order in (1, 2, 3):
+            moments.append(np.bincount(places, powers, size * count).reshape(size, count) / order)
+            powers = powers * position
+        (x, y), (dx, dy), (m0, m1, m2) = hinges.start.T, hinges.tangent.T, moments
+        of_x, of_y, by_x, by_y = x * m0 + dx * m1, y * m0 + dy * m1, x * m1 + dx * m2, y * m1 + dy * m2
+        monomials = m0, of_x, of_y, x * of_x + dx * by_x, y * of_x + dy * by_x, y * of_y + dy * by_y
+        return (self.terms @ np.concatenate(monomials)).T
+
+
+@dataclass(frozen=True)
 class Spans:
     """Of each segment that a mechanism may move, the shares between which each plane is the deflection."""
 
@@ -99,11 +134,7 @@ class WorkEquations:
         inner = deck.shape.buffer(-INSET * deck.span, join_style="mitre")
         regions, self.cells = [parts(region & inner, 2) for region in deck.regions], cell_count(deck)
         self.zones = Outlines.of(regions[len(deck.pieces) :], [1.0] * self.cells)
-        terms = [(regions[own], *term) for own, *rest in weight_forms(deck) for term in zip(*rest, strict=True)]
-        self.blended = Outlines.of([own[0] for own in terms], [1.0] * self.cells) if terms else None
-        if self.blended:
-            cells, forms = (np.array([own[i] for own in terms])[self.blended.shape] for i in (1, 2))
-            self.blended, self.forms = replace(self.blended, shape=cells), forms
+        self.blended = Blended.of(deck, regions) if deck.blends else None
         shapes = [load.shape for load in deck.footprints]
         self.loads = Outlines.of(shapes, [load.density for load in deck.footprints])
         self.is_line = np.array([load.is_line for load in deck.footprints])[self.loads.shape]
@@ -203,23 +234,15 @@ class WorkEquations:
         return self._inside(count, lines)[:, :, 0, :2].sum(axis=2)
 
     def _inside(self, count: int, hinges: Hinges) -> Array:
-        """A weight's integral along a hinge is the sum of its antiderivative at each place where it leaves a region."""
-        normal, found = hinges.tangent[:, ::-1] * [-1, 1], np.zeros((6 * count, self.cells))
+        """A weight's integral along a hinge is the sum of its antiderivative wherever the hinge leaves a region."""
+        normal = hinges.tangent[:, ::-1] * [-1, 1]
         turned = np.abs(hinges.rotation)[:, None] * dyad(normal, normal)
-        for outlines in filter(None, (self.zones, self.blended)):
-            hinge, segment, sign, integral = _crossings(hinges, outlines.ends)
-            if outlines is self.blended:
-                start, step = lifted(hinges.start[hinge]), hinges.tangent[hinge] * integral[:, None]
-                forms = self.forms[segment]
-                at_start, on_step = (
-                    np.einsum("pij,pj->pi", forms, start),
-                    np.einsum("pij,pj->pi", forms[:, 1:, 1:], step),
-                )
-                integral = integral * (
-                    (at_start * start).sum(axis=1) + ((at_start[:, 1:] + on_step / 3) * step).sum(axis=1)
-                )
-            rows = (6 * hinges.mechanism + 3 * (hinges.rotation < 0))[hinge, None] + np.arange(3)
-            found += outlines.summed(6 * count, rows, segment[:, None], turned[hinge] * (sign * integral)[:, None])
+        rows = (6 * hinges.mechanism + 3 * (hinges.rotation < 0))[:, None] + np.arange(3)
+        hinge, segment, sign, position = _crossings(hinges, self.zones.ends)
+        found = self.zones.summed(6 * count, rows[hinge], segment[:, None], turned[hinge] * (sign * position)[:, None])
+        if self.blended:
+            by_hinge = turned.ravel(), rows.ravel(), 3 * np.arange(len(rows) + 1)
+            found += sparse.csc_array(by_hinge, (6 * count, len(rows))) @ self.blended.along(hinges)
         return found.reshape(count, 2, 3, -1).transpose(0, 3, 1, 2)
 
     def _on_edges(self, slopes: Array, first: Array, last: Array) -> Array:

@@ -15,7 +15,7 @@ from slabrel.model.geometry.profiles import LEVEL, where_positive
 from slabrel.study.reading import Key
 
 SHARPEST = 45.0  # degrees, of a bend in a beam's line
-ON_DECK = 0.98  # of its width
+ON_DECK = 0.95  # of its width
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ def strips_of(plan: Plan, key: Key, line: Points, width: float) -> list[Strip]:
         cuts = [own for i, own in enumerate(cuts) if index != i * (len(ways) - 1) or free[i]]
         whole = where_positive(rectangle((start + end) / 2, np.array([length + 6 * width, width]), way), *cuts)
         strip = Strip(parts(whole & plan.shape, 2), np.array([start, end]), stations[index])
-        if strip.area.area < ON_DECK * width * (LineString([start, end]) & plan.shape).length - width**2:
+        if strip.area.area < ON_DECK * width * (LineString([start, end]) & plan.shape).length:
             message = "part of its width lies off the deck, or in a hole; check its line, and its width, which is in m"
             raise plan.study.error(key, message)
         strips += [strip] * (not strip.area.is_empty)

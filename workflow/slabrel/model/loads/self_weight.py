@@ -17,7 +17,7 @@ from slabrel.model.resistance.beams import Beam
 from slabrel.model.variables.joint import Values
 from slabrel.study.expressions import Expression
 
-ERROR = 1e-3  # of the moment that the deck's weight gives a simple span
+ERROR = 3e-4  # of the moment that the deck's weight gives a simple span
 # A pair of steps of length l, for a rise r, moves a moment by at most r l^2 / 324.
 WITHIN_STEPS = 1 / 324
 Areas = list[tuple[Expression, Geometry]]
