@@ -10,7 +10,7 @@ FC, COVER, DENSITY = 30.0, 50.0, 25.0
 
 @dataclass
 class Beam:
-    """Of one or two spans. Each layer is a face, a force, and for bars that end: both ends, anchorage and shift in m."""
+    """Of one or two spans. A layer is a face, a force, and for bars that end: both ends, anchorage and shift in m."""
 
     length: float
     piers: list

@@ -112,6 +112,19 @@ NKB = {"variables.Z": {"nkb": ["normal", "normal", "normal"], "material_cov": 0.
 LOW = {"variables.fy": {"distribution": "normal", "characteristic": 470, "fractile": 0.05, "sd": 30}}
 SIGN = {"analysis.weight.question": "sign", f"{TRAFFIC}.dynamic_factor": 1.0, f"{OWN}.axles": [{"at": 0, "load": 30}]}
 
+SHORT, RIB, DEPTH = "slab.section.layers.short", "slab.beams.rib", "slab.section.thickness"
+ENDED = {f"{MAIN}.spacing": 200, SHORT: {"face": "bottom", "angle": 0, **BARS, "extent": box(1.6, 0, 6.4, 1)}}
+ENDED |= {f"{SHORT}.fy": "1.8 * fy", f"{SHORT}.spacing": 150, f"{SHORT}.diameter": 12}
+WEAKLY_ENDED = {SHORT: {"face": "bottom", "angle": 0, "area": 180, "diameter": 40, "fy": "fy", "cover": 35}}
+WEAKLY_ENDED |= {f"{SHORT}.extent": box(2.2, 0, 5.8, 1)}
+HAUNCHED = {DEPTH: {"line": [[0, 0], [8, 0]], "stations": [[0, 300], [4, 430], [8, 400]]}}
+ROW, LINKS = f"{RIB}.layers.low", f"{RIB}.links"
+RIBBED = {f"{MAIN}.spacing": 260, RIB: {"line": [[0, 0.5], [8, 0.5]], "width": 0.4, "thickness": 480}}
+RIBBED |= {ROW: {"face": "bottom", "count": 3, "diameter": 16, "fy": "fy", "cover": 35}}
+RIB_ENDED = RIBBED | {f"{MAIN}.spacing": 130, f"{ROW}.extent": [2.2, 5.8], f"{ROW}.count": 0.12, f"{ROW}.diameter": 40}
+LINKED = RIBBED | SHEAR | {f"{RIB}.width": 0.9, f"{RIB}.thickness": 400, f"{OWN}.axles": [{"at": 0, "load": 190}]}
+LINKED |= {LINKS: {"diameter": 10, "spacing": 200, "legs": 2, "fy": "fy"}, f"{ROW}.count": 12}
+
 TIPS = MOMENTS | {"slab.outline": box(0, 0, 6, 1), "slab.edges": ["free"] * 4, f"{TRAFFIC}.both_ways": False}
 TIPS |= {"slab.supports": [{"line": [[x, 0], [x, 1]], "holds_down": False} for x in (0.2, 3.5)]}
 TIPS |= {f"{OWN}.axles": [{"at": 0, "load": 7}, {"at": 3, "load": 3}], "variables.k": random("gumbel", 1.1, 0.2)}
@@ -169,6 +182,26 @@ CHANGES = [
     Change("slab.supports.0.holds_down", False, TIPS | {"slab.supports.0.holds_down": True}),
     Change("slab.zones.weak.polygon", box(3, 0, 4.5, 1), WEAK),
     Change("slab.zones.weak.section.layers.bottom_x.spacing", 200, WEAK),
+    Change(f"{SHORT}.extent", box(1.9, 0, 6.4, 1), ENDED),
+    Change(f"{SHORT}.shift", 700, ENDED),
+    *(Change(f"{SHORT}.{key}", worse, WEAKLY_ENDED) for key, worse in (("anchorage", 2500), ("bars", "plain"))),
+    Change(f"{SHORT}.ends", "straight", WEAKLY_ENDED | {f"{SHORT}.ends": "hooked"}),
+    Change(f"{DEPTH}.stations", [[0, 300], [4, 390], [8, 400]], HAUNCHED),
+    Change(f"{DEPTH}.line", [[1, 0], [8, 0]], HAUNCHED),
+    Change(f"{DEPTH}.angle", 45, HAUNCHED),
+    Change("slab.edges.1.moment", 20, {"slab.edges.1": {"moment": 80}}),
+    Change(f"{RIB}.line", [[3, 0.5], [8, 0.5]], RIBBED),
+    Change(f"{RIB}.width", 0.8, RIBBED),
+    Change(f"{RIB}.thickness", 420, RIBBED),
+    *(Change(f"{ROW}.{key}", own, RIBBED) for key, own in (("count", 2), ("diameter", 14), ("fy", "0.9 * fy"))),
+    *(Change(f"{ROW}.{key}", own, RIBBED) for key, own in (("cover", 70), ("face", "top"), ("extent", [3, 8]))),
+    Change(f"{ROW}.depth", 380, RIBBED | {f"{ROW}.cover": None, f"{ROW}.depth": 430}),
+    Change(f"{ROW}.moment", 110, RIBBED | {ROW: {"face": "bottom", "moment": 130}}),
+    Change(f"{ROW}.deterioration", LINEAR[RUST], RIBBED | {"life": {"age": 50}}),
+    *(Change(f"{ROW}.{key}", own, RIB_ENDED) for key, own in (("anchorage", 2500), ("shift", 900), ("bars", "plain"))),
+    Change(f"{ROW}.ends", "straight", RIB_ENDED | {f"{ROW}.ends": "hooked"}),
+    *(Change(f"{LINKS}.{key}", own, LINKED) for key, own in (("diameter", 9.5), ("spacing", 230), ("legs", 1.7))),
+    Change(f"{LINKS}.fy", "0.9 * fy", LINKED),
     Change("slab.section.fc", 20),
     Change("slab.section.thickness", 350),
     Change("slab.section.fcu", 25, SHEAR | {"checks.shear.formula": "thoft-christensen"}),
@@ -378,7 +411,7 @@ CHANGES = [
 NEUTRAL = {
     "words": "Study.format Study.title Study.assumptions Load.name Vehicle.source Distribution.description",
     "where an input is found, whose values are changed under other keys": "Study.extends Study.vehicle_files Slab.mesh "
-    "Slab.drawing MeshFile DrawingFile Zone.group Zone.layer Support.layer Lane.layer LoadModel1.layer *.file *.sheet "
+    "Slab.drawing MeshFile DrawingFile DrawnExtent Zone.group Zone.layer Support.layer Lane.layer LoadModel1.layer *.file *.sheet "
     "*.where *.decimal *.unit *.variable Flats.variables Measurements.x_column Measurements.y_column Chlorides.column "
     "Chlorides.depth_column Chlorides.profile_column Chlorides.surface Chlorides.diffusion Trend.date_column "
     "Uplift.moment Uplift.vertical Uplift.horizontal Uplift.position_column TrafficRecord.columns",

@@ -122,6 +122,11 @@ def _check_decision(slab: SlabModel) -> None:
     first, last = (np.concatenate(end.state(end.variables.means)) for end in ends)
     if np.array_equal(first, last) and len(study.checks.series) == 1:
         raise study.error(key, f"{works.variable} changes no capacity or load over this range; use it in the section")
+    if any(end.deck.pieces != slab.deck.pieces or end.deck.ribs != slab.deck.ribs for end in ends):
+        message = (
+            f"{works.variable} moves the place where some bars begin to count, or makes a beam deeper than the slab"
+        )
+        raise study.error(key, f"{message}; state their anchorage and shift, or give the beam a depth to start from")
     for place, source, own in (
         ((*key, "cost"), works.cost, {"load_factor": 1.0}),
         (("decision", "replacement_cost"), study.decision.replacement_cost, {"load_factor": 1.0, "beta": 4.0}),

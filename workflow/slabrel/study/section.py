@@ -96,7 +96,7 @@ class Steel(Model):
     shift: Length | None = None
     """mm from a bar's end to where it begins to count: the shift of the tension line. Default: the effective depth."""
     bars: Annotated[Literal["ribbed", "plain"], AnyCase] | None = None
-    """For the anchorage by EN 1992. Default: as in checks.crack_width, or else ribbed."""
+    """For the anchorage by EN 1992. Default: ribbed."""
     ends: Annotated[Literal["straight", "hooked"], AnyCase] | None = None
     """For the anchorage by EN 1992. Default: straight."""
 

@@ -48,7 +48,7 @@ class CrackWidth(ElasticMode):
             layers = {
                 key: [b for b in own.bars if (b.face, b.angle % 180) == (face, angle)] for key, own in distinct.items()
             }
-            names = {key: tuple((bars.zone, bars.name) for bars in own) for key, own in layers.items()}
+            names = {key: tuple(bars.mark for bars in own) for key, own in layers.items()}
             for family in dict.fromkeys(filter(None, names.values())):
                 alike = [key for key in names if names[key] == family]
                 limit = {key: self._limit(layers[key]) if len(alike) > 1 else 1.0 for key in alike}

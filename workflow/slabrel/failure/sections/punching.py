@@ -53,7 +53,7 @@ class Cone(NamedTuple):
     @property
     def family(self) -> tuple:
         """The same for cones through the same layers."""
-        return self.face, *((share, own.key, *(bars.name for bars in own.bars)) for share, own in self.sections)
+        return self.face, *((share, own.key, *(bars.mark for bars in own.bars)) for share, own in self.sections)
 
     @property
     def form(self) -> tuple:

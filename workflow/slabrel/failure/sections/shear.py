@@ -83,15 +83,15 @@ class Shear(ElasticMode):
         moments = sparse.diags_array(1 / depths) @ cuts.moments
         faces = by_tension_face(effects, cuts.shears, moments, resistances, differs[kind], around)
         for face, own in enumerate(faces):
-            # Cuts through the same layers differ only in depth and in how far their bars are anchored. They are one
+            # Cuts through the same layers differ only in depth, and a little in their anchorage. They are one
             # place, which has the section of the most used, and each force counts against its own resistance.
             resisted, families = np.tile(resistances[face], 2), dict[tuple, list[int]]()
             for (_, angle, _), (number, section) in found.items():
                 if layers := steel[face][number].layers:
-                    names = tuple((bars.name, share) for bars, share in layers)
-                    families.setdefault((section.key, section.name, layers[0][0].zone, angle, names), []).append(number)
+                    names = tuple((bars.mark, share) for bars, share in layers)
+                    families.setdefault((section.name, angle, names), []).append(number)
             used = (own.screened @ effects.means).min(axis=0).max(axis=0) / np.maximum(resisted, 1e-9)
-            for (_, name, _, angle, _), numbers in families.items():
+            for (name, angle, _), numbers in families.items():
                 if (chosen := own.checked & np.tile(np.isin(kind, numbers), 2)).any():
                     worst = int(np.where(chosen, used, -np.inf).argmax())
                     its = steel[face][kind[worst % len(kind)]]

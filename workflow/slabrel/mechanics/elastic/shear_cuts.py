@@ -49,6 +49,8 @@ def shear_cuts(
     clear &= shapely.dwithin(shape, shapely.points(centres), ON_MESH) & ~(
         punching & near_bearings(deck, centres, local)
     )
+    if deck.ribs:  # a ledge beside a rib is no slab
+        clear &= shapely.length(lines) > np.minimum(width / 2, local)
     return centres[clear], normals[clear]
 
 

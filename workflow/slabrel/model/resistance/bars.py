@@ -54,6 +54,11 @@ class Bars:
         return "moment" not in self.inputs and not self.is_concrete
 
     @property
+    def mark(self) -> tuple[int, str, int]:
+        """The same wherever this layer has about the same share of its force."""
+        return self.zone, self.name, round(3 * self.inputs[SHARE]({})) if SHARE in self.inputs else 3
+
+    @property
     def expressions(self) -> Iterator[Expression]:
         yield from self.inputs.values()
         yield from (value for own in self.profiles.values() for value in own.values)

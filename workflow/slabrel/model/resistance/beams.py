@@ -12,7 +12,7 @@ from slabrel.model.geometry.profiles import joined
 from slabrel.model.geometry.strips import Strip, runs_along, strips_of
 from slabrel.model.resistance.bars import SHARE, Bars, Inputs, ZoneSection
 from slabrel.model.resistance.ending import ended
-from slabrel.model.resistance.reinforcement import Concrete, build_bars, given_inputs, with_thickness
+from slabrel.model.resistance.reinforcement import Concrete, build_bars, given_inputs, warn_if_level, with_thickness
 from slabrel.model.variables.joint import Values
 from slabrel.model.variables.plausible import checked
 from slabrel.study import section as schema
@@ -57,6 +57,7 @@ def build_beams(
             layers = [_layer(plan, (*key, "layers", n), given, strips, concrete, means) for n in given.layers]
             links = _links(plan, (*key, "links"), given, means)
             whole = tuple(layer for layer, _ in layers)
+            warn_if_level(plan, key, whole)
             own.append(ZoneSection(f"beam {name}", key, concrete.inputs, whole, (), concrete.profiles, links))
             bars += [
                 layer for _, parts in layers for layer, strip in zip(parts, strips, strict=True) if strip in crossing

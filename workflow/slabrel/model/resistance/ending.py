@@ -60,7 +60,9 @@ def _anchorage(plan: Plan, key: Key, layer: Steel, bars: Bars, means: Values) ->
             f"bars that end need an anchorage; give it in mm, or add {' and '.join(missing)} to find it by EN 1992"
         )
         raise study.error((*key, "anchorage"), message)
-    surface = layer.bars or (study.checks.crack_width and study.checks.crack_width.bars)
+    surface, cracks = layer.bars, study.checks.crack_width
+    if not surface and cracks and cracks.bars == "plain":
+        raise study.error((*key, "bars"), "checks.crack_width has plain bars; for their anchorage, say so here too")
     if not surface and state["fy"] < MILD:
         message = (
             f"bars of {state['fy']:.0f} MPa are often plain, and then need about twice the anchorage of the ribbed"

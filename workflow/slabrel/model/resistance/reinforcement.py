@@ -53,11 +53,23 @@ def build_sections(plan: Plan, slab: Slab, means: Values) -> list[ZoneSection]:
             for layer, own in merged.layers.items()
             if own
         )
+        warn_if_level(plan, key, [own for own in bars if not index or change.thickness or own.name in change.layers])
         uncracked = _uncracked(plan, key, merged, concrete, bars, means)
         sections.append(ZoneSection(name, key, concrete.inputs, bars, uncracked, concrete.profiles))
     if not any(zone.bars for zone in sections):
         raise study.error((*first, "layers"), "the slab has no reinforcement; add a layer")
     return sections
+
+
+def warn_if_level(plan: Plan, key: Key, layers: Sequence[Bars]) -> None:
+    """Of layers whose capacity does not follow a thickness that varies."""
+    if names := [
+        own.name for own in layers if "thickness" in own.profiles and not (own.has_force and "cover" in own.inputs)
+    ]:
+        plan.warnings.append(
+            f"{dotted(key)}: the thickness varies, but not the capacity of {', '.join(names)}, since a depth or a moment "
+            "is given. For bars that follow their face, give their cover."
+        )
 
 
 def build_walls(plan: Plan, means: Values) -> list[Bars]:
@@ -161,9 +173,6 @@ def build_bars(
     if "spacing" in state and np.min(state["spacing"] - state["diameter"]) < 0:
         message = "this is less than the diameter, so the bars overlap. Is it in cm? Give mm"
         raise study.error((*key, "spacing"), message)
-    if concrete.profiles and (kind == "moment" or "cover" not in inputs):
-        cause = f"it is given by its {'moment' if kind == 'moment' else 'depth'}, so its capacity does not follow"
-        plan.warnings.append(f"{dotted(key)}: {cause} the thickness. For bars that follow their face, give cover.")
     return replace(bars, profiles=concrete.profiles)
 
 
