@@ -1,6 +1,6 @@
 """Schema of the slab: its plan, supports and sections."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -17,17 +17,11 @@ class Wall(Model):
     """The hogging moment that it resists, kNm/m."""
 
 
-def _or_wall(kinds: Any) -> Any:
-    forms = Annotated[kinds, AnyCase, Tag("<kind>")] | Annotated[Wall, Tag("<wall>")]
-    return Annotated[forms, Discriminator(lambda value: "<wall>" if isinstance(value, dict | Wall) else "<kind>")]
-
-
-if TYPE_CHECKING:
-    Held = DrawnHeld = MeshHeld = str | Wall
-else:
-    Held, DrawnHeld, MeshHeld = map(
-        _or_wall, (EdgeKind, Literal[EdgeKind, "line"], Literal[EdgeKind, "line", "points"])
-    )
+OrWall = Annotated[Wall, Tag("<wall>")]
+BY_FORM = Discriminator(lambda value: "<wall>" if isinstance(value, dict | Wall) else "<kind>")
+Held = Annotated[Annotated[EdgeKind, AnyCase, Tag("<kind>")] | OrWall, BY_FORM]
+DrawnHeld = Annotated[Annotated[Literal[EdgeKind, "line"], AnyCase, Tag("<kind>")] | OrWall, BY_FORM]
+MeshHeld = Annotated[Annotated[Literal[EdgeKind, "line", "points"], AnyCase, Tag("<kind>")] | OrWall, BY_FORM]
 
 
 class Zone(Model):
@@ -113,8 +107,12 @@ class Slab(Model):
     @property
     def layers(self) -> list[Steel]:
         """As given, in the slab's own section, its zones and its beams."""
-        owners = [self.section, *(zone.section for zone in self.zones.values()), *self.beams.values()]
-        return [layer for own in owners for layer in own.layers.values() if layer]  # type: ignore[attr-defined]
+        owners: list[Section | Beam] = [
+            self.section,
+            *(own.section for own in self.zones.values()),
+            *self.beams.values(),
+        ]
+        return [layer for own in owners for layer in own.layers.values() if layer]
 
     @model_validator(mode="after")
     def _one_plan(self) -> Self:

@@ -50,7 +50,7 @@ class Cuts:
         if not len(own := np.flatnonzero(self.slopes)):
             return self
         again = {name.name: getattr(self, name.name)[own] for name in fields(self) if name.name != "sections"}
-        second = Cuts(sections=[self.sections[index] for index in own], **again)
+        second = Cuts(sections=[self.sections[index] for index in own.tolist()], **again)
         chords = sparse.diags_array(second.slopes / second.depths) @ second.moments
         return Cuts.joined([self, replace(second, shears=Rows(second.shears - chords))])
 
@@ -81,7 +81,7 @@ def rib_stations(slab: SlabModel, elastic: ElasticPlate) -> Iterator[Cuts]:
     """For moments."""
     for beam, strip in slab.ribs:
         count = 1 + int(np.linalg.norm(np.diff(strip.ends, axis=0)) / STATIONS)
-        centres = np.linspace(*strip.ends, 2 * count + 1)[1::2]
+        centres = np.linspace(strip.ends[0], strip.ends[1], 2 * count + 1)[1::2]
         centres = centres[shapely.contains_xy(strip.area, *centres.T)]
         if len(centres):
             yield _in_rib(slab, elastic, beam, strip, beam.sections, centres, False)

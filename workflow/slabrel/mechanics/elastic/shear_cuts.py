@@ -57,7 +57,7 @@ def shear_cuts(
 def along_rib(deck: Deck, ends: Array, width: float, depth_at: DepthAt) -> Array:
     """The centres of the cuts across one straight rib: a depth from each support, and about a depth apart between."""
     length, supports = np.linalg.norm(ends[1] - ends[0]), shapely.GeometryCollection(deck.supports)
-    points, way = np.linspace(*ends, 2 + int(length / FINE)), (ends[1] - ends[0]) / length
+    points, way = np.linspace(ends[0], ends[1], 2 + int(length / FINE)), (ends[1] - ends[0]) / length
     points = points[shapely.contains_xy(deck.shape, *points.T)]
     half, depths = left_normal(way) * width / 2, depth_at(points)
     clearance = shapely.distance(supports, shapely.linestrings(np.stack([points - half, points + half], axis=1)))

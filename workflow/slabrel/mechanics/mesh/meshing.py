@@ -85,17 +85,20 @@ def _linework(deck: Deck, size: float, seeds: Array | None) -> tuple[Array, Arra
     nodes, ends = np.unique(segments(*shapes).reshape(-1, 2), axis=0, return_inverse=True)
     lines, points = np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0), list(nodes)
     line, seed = shapely.STRtree(shapely.points(seeds)).query(shapely.linestrings(nodes[lines]), "dwithin", NEAR)
+    along = nodes[lines[:, 1]] - nodes[lines[:, 0]]
+    lengths = np.linalg.norm(along, axis=1)
+    reach = ((seeds[seed] - nodes[lines[line, 0]]) * along[line]).sum(axis=1) / lengths[line]
+    stops: list[list[float]] = [[0, 1] for _ in lines]
+    for index, own in zip(line, reach, strict=True):
+        stops[index] += [own / lengths[index]] * bool(3 * NEAR < own < lengths[index] - 3 * NEAR)
     edges: list[tuple[int, int]] = []
-    for index, (first, last) in enumerate(lines):
-        along = nodes[last] - nodes[first]
-        length, shares = float(np.linalg.norm(along)), np.sort((seeds[seed[line == index]] - nodes[first]) @ along)
-        stops = [0, *(own / length**2 for own in shares if 3 * NEAR < own / length < length - 3 * NEAR), 1]
+    for (first, last), length, step, shares in zip(lines.tolist(), lengths.tolist(), along, stops, strict=True):
         inner = []
-        for start, end in pairwise(stops):
+        for start, end in pairwise(sorted(shares)):
             count = max(1, round((end - start) * length / size + 0.01))
-            inner += list(np.linspace(nodes[first] + start * along, nodes[last] - (1 - end) * along, count + 1)[1:])
+            inner += [nodes[first] + own * ((end - start) * step / count) + start * step for own in range(count)]
         edges += pairwise([first, *range(len(points), len(points) + len(inner) - 1), last])
-        points += inner[:-1]
+        points += inner[1:]
     known = set(map(tuple, points))
     lone = sorted({shape.coords[0] for shape in shapes if isinstance(shape, shapely.Point)} - known)
     free = np.delete(seeds, seed, axis=0)

@@ -21,6 +21,7 @@ from slabrel.mechanics.section import dyad
 
 # Hinges on the boundary are counted there, and all others in a deck that is smaller by this share of its span.
 INSET = 1e-7
+STRAIGHT = 1e-11  # m. Corners that lie so near to a straight side are left out, since each costs time
 ASIDE = 1e-5  # m from the boundary, where a point is safely inside the deck
 SUPPORT_MOVEMENT = 1e-7  # of a deflection that is about one at its largest
 
@@ -35,7 +36,7 @@ class Outlines:
 
     @classmethod
     def of(cls, shapes: Sequence[Geometry], weights: Sequence[float]) -> "Outlines":
-        pieces = [segments(shape) for shape in shapes]
+        pieces = [segments(own) for own in shapely.simplify(shapes, STRAIGHT)]
         owners = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
         return cls(np.concatenate(pieces), owners, np.array(weights, dtype=float))
 

@@ -111,7 +111,9 @@ class ZoneSection:
 
     @property
     def varying(self) -> list[Profile]:
-        return list(dict.fromkeys(p for own in (self, *self.bars) for p in own.profiles.values()))
+        return list(
+            dict.fromkeys([*self.profiles.values(), *(own for bars in self.bars for own in bars.profiles.values())])
+        )
 
     def at(self, points: Array) -> list["ZoneSection"]:
         """As it is at each point, without the layers that do not count there. Equal sections are one object."""
@@ -139,10 +141,10 @@ def _mean(values: Sequence[Expression]) -> Expression:
 
 def sections_at(sections: Sequence[ZoneSection], zones: Array, points: Array) -> list[ZoneSection]:
     """Each point's, given its zone."""
-    found = {}
+    found: dict[int, ZoneSection] = {}
     for zone in np.unique(zones):
         own = np.flatnonzero(zones == zone)
-        found |= dict(zip(own, sections[zone].at(points[own]), strict=True))
+        found |= dict(zip(own.tolist(), sections[zone].at(points[own]), strict=True))
     return [found[index] for index in range(len(points))]
 
 

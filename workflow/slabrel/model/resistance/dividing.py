@@ -114,13 +114,13 @@ def divided(deck: Deck, bars: Sequence[Bars], pieces: Sequence[Piece], mesh: Mes
                     found = terms.setdefault((layer, home, place, *sorted((corners[a], corners[b]))), [])
                     found += [(len(blends) - 1, a, b)] * (region is not None)
 
-    homes = [*range(len(zones)), *[0] * len(deck.walls)]  # of each cell
+    owners = [*range(len(zones)), *[0] * len(deck.walls)]  # of each cell
     cells: dict[tuple, int] = {}
     capacities, cell = sorted(terms), []
     for layer, home, *_ in capacities:
         if weight := tuple(terms[layer, home, *_]):
-            homes += [home] * (weight not in cells)
-            cell.append(cells.setdefault(weight, len(homes) - 1))
+            owners += [home] * (weight not in cells)
+            cell.append(cells.setdefault(weight, len(owners) - 1))
         else:
             cell.append(home if (wall := bars[layer].wall) is None else len(zones) + wall)
     rows: list[list[tuple[int, int, int]]] = [[] for _ in blends]
@@ -130,7 +130,7 @@ def divided(deck: Deck, bars: Sequence[Bars], pieces: Sequence[Piece], mesh: Mes
     deck = replace(deck, blends=tuple(Blend(*own, np.array(its)) for own, its in zip(blends, rows, strict=True) if its))
     table, (layer, _, place, *ends) = Stacks([own for _, own in stacks.values()]), np.transpose(capacities)
     centres = None if mesh is None else mesh.centroids
-    return Cells(deck, zones[homes], bars, table, layer, np.array(cell), table.first[np.array(ends)] + place, centres)
+    return Cells(deck, zones[owners], bars, table, layer, np.array(cell), table.first[np.array(ends)] + place, centres)
 
 
 def _content(stack: Stack) -> tuple:

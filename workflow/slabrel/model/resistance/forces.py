@@ -94,8 +94,10 @@ class Stacks:
 
     @cached_property
     def _alike(self) -> list[Array]:
-        places = distinct_rows((*map(hash, own.inputs), *own.inputs.values()) for own in self.rows)[1]  # type: ignore[arg-type]
-        return [np.flatnonzero(places == own) for own in np.unique(places)]
+        alike: dict[tuple, list[int]] = {}
+        for row, own in enumerate(self.rows):
+            alike.setdefault(tuple(own.inputs.items()), []).append(row)
+        return list(map(np.array, alike.values()))
 
     @cached_property
     def _forms(self) -> list[tuple[tuple[str, ...], Array, Table, Array]]:
