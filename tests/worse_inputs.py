@@ -201,6 +201,10 @@ CHANGES = [
     *(Change(f"{ROW}.{key}", own, RIB_ENDED) for key, own in (("anchorage", 2500), ("shift", 900), ("bars", "plain"))),
     Change(f"{ROW}.ends", "straight", RIB_ENDED | {f"{ROW}.ends": "hooked"}),
     *(Change(f"{LINKS}.{key}", own, LINKED) for key, own in (("diameter", 9.5), ("spacing", 230), ("legs", 1.7))),
+    Change(f"{LINKS}.deterioration", LINEAR[RUST], LINKED | {"life": {"age": 50}}),
+    Change(
+        f"{LINKS}.cover", 25, LINKED | {"life": {"age": 50}, f"{LINKS}.deterioration": SALT[RUST], f"{LINKS}.cover": 35}
+    ),
     Change(f"{LINKS}.fy", "0.9 * fy", LINKED),
     Change("slab.section.fc", 20),
     Change("slab.section.thickness", 350),
@@ -411,7 +415,8 @@ CHANGES = [
 NEUTRAL = {
     "words": "Study.format Study.title Study.assumptions Load.name Vehicle.source Distribution.description",
     "where an input is found, whose values are changed under other keys": "Study.extends Study.vehicle_files Slab.mesh "
-    "Slab.drawing MeshFile DrawingFile DrawnExtent Zone.group Zone.layer Support.layer Lane.layer LoadModel1.layer *.file *.sheet "
+    "Slab.drawing MeshFile DrawingFile DrawnExtent Zone.group Zone.layer Support.layer Lane.layer LoadModel1.layer "
+    "*.file *.sheet "
     "*.where *.decimal *.unit *.variable Flats.variables Measurements.x_column Measurements.y_column Chlorides.column "
     "Chlorides.depth_column Chlorides.profile_column Chlorides.surface Chlorides.diffusion Trend.date_column "
     "Uplift.moment Uplift.vertical Uplift.horizontal Uplift.position_column TrafficRecord.columns",

@@ -8,7 +8,7 @@ from slabrel.codes.shear import shear_en_1992, shear_with_links
 from slabrel.failure.modes import modes_of
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge
-from studies import ONE_WAY, box, deck
+from studies import ONE_WAY, box, deck, random
 
 BARS = {"diameter": 25, "spacing": 200, "fy": 400, "cover": 37.5}
 AREA = 2454.37
@@ -128,15 +128,43 @@ def test_a_beam_cracks_under_its_own_moment():
     assert least(with_beams(CRACKS), "crack_width") == pytest.approx(limit / (0.8 * 8 * 8 / 9), rel=0.02)
 
 
-def test_a_wall_counts_as_rigid_and_as_a_hinge():
-    """Rigid, it draws 5/8 of the load; as a hinge, it lets the span deflect."""
-    checks = SHEAR | {"deflection": {"limit": 10}}
-    wall, clamped, simple = (
-        strip(checks, edges=["free", "simple", "free", own]) for own in ({"moment": 120}, "clamped", "simple")
+def test_a_weak_wall_leaves_the_other_five_eighths_of_the_load():
+    """The sagging capacity is 373 kNm/m, so a wall of 20 keeps 5 % of its restraint, and one of 900 a half."""
+    checks, resisted = SHEAR | {"deflection": {"limit": 10}}, shear_en_1992(AREA, 400, 25)
+    uneven, even = (strip(checks, edges=["free", {"moment": own}, "free", {"moment": 900}]) for own in (20, 900))
+    assert least(uneven, "shear") == pytest.approx(resisted / (3.6 + 0.95), rel=0.01)
+    rigidity = 30e6 * 0.45**3 / 12
+    assert least(even, "deflection") == pytest.approx(0.01 * rigidity * 384 / (3 * 8**4), rel=0.015)
+
+
+def test_deflection_follows_a_random_beam():
+    study = with_beams({"deflection": {"limit": 10}}, thickness="h")
+    study["variables"]["h"], study["loads"]["variable"] = random("normal", 900, 45), [{"pressure": 150}]
+    depth = np.cbrt(5 * 1.6 * 150 * 8**4 / 384 / 0.01 * 12 / 30e6 / 0.8 - 0.45**3)
+    assert slabrel.reliability(study, "deflection", "form")["beta"] == pytest.approx((0.9 - depth) / 0.045, abs=0.1)
+
+
+def test_a_step_in_depth_is_cut_as_a_zone_is():
+    stepped = strip(SHEAR, thickness=stations((1, 600), (1, 400), (2, 400), (2, 600)))
+    assert least(stepped, "shear") == pytest.approx(shear_en_1992(AREA, 350, 25) / 3, rel=0.015)
+
+
+def test_links_count_only_if_they_are_close_and_as_far_as_they_are_left():
+    def factor(**keys):
+        study = with_beams(SHEAR, links={"diameter": 12, "spacing": 200, "fy": 400} | keys) | {"life": {"age": 50}}
+        return failing(study, "shear")["beam south, bottom steel, towards 0 degrees"]
+
+    assert factor(spacing=700) == factor(diameter=2)
+    assert factor(deterioration={"model": "linear", "area_loss": 28.27, "at": 50}) == pytest.approx(
+        0.75 * factor(), 1e-3
     )
-    assert least(wall, "shear") == pytest.approx(least(clamped, "shear"), rel=1e-6)
-    assert least(wall, "deflection") == pytest.approx(least(simple, "deflection"), rel=1e-6)
-    assert least(wall, "shear") < 0.85 * least(simple, "shear")
+
+
+def test_plain_bars_crack_as_such():
+    plain = {"crack_width": CRACKS["crack_width"] | {"bars": "plain"}}
+    assert least(strip(CRACKS, layers={"bottom_0": {"bars": "plain"}}), "crack_width") == least(
+        strip(plain), "crack_width"
+    )
 
 
 def test_an_elastic_rating_ends_when_the_wall_yields():

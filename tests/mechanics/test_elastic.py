@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import slabrel
 from slabrel.analyses.comparison import BETAS, compare_models
-from slabrel.failure.sections.influence import elastic_plate
+from slabrel.failure.sections.plates import elastic_plate
 from slabrel.mechanics.elastic.cuts import mean_moments, mean_shears
 from slabrel.model.building import build_slab
 from studies import ONE_WAY, assessed, box, deck, random

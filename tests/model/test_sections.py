@@ -178,6 +178,20 @@ def test_a_beam_that_bends_in_plan_keeps_its_whole_width():
     assert sagging(study, [3.99, 1.5], [4.01, 1.5], [4, 1]) == pytest.approx([100 + 1000 * 64 / 65] * 2 + [100])
 
 
+def test_half_of_a_beam_on_a_line_of_symmetry_counts():
+    rib = {"line": [[0, 1], [8, 1]], "width": 0.4, "layers": {"main": {"face": "bottom", "moment": 400}}}
+    half = built(span({"main": bottom(moment=100)}, beams={"rib": rib}, edges=["free", "simple", "symmetry", "simple"]))
+    assert half.beams[0].area.bounds == pytest.approx((0, 0.8, 8, 1)) and mean_state(half)[0].max() == 1000
+
+
+def test_an_edge_beam_from_corner_to_corner_of_a_skew_deck_is_anchored_at_both_ends():
+    layers = {"main": {"face": "bottom", "count": 4, "diameter": 25, "fy": 400, "cover": 40}}
+    rib = {"line": [[0, 0], [8, 0]], "width": 0.5, "layers": layers}
+    study = span({"main": bottom(**BARS)}, outline=[[0, 0], [8, 0], [10.5, 3], [2.5, 3]], beams={"rib": rib})
+    slab = built(study)
+    assert slab.beams[0].area.area == pytest.approx(4) and not slab.bars[-1].ending.shifts and not slab.warnings
+
+
 def test_a_slope_weighs_what_it_should_and_where_it_should():
     study = span(
         {"main": bottom(force=500, cover=50)}, section={"thickness": HAUNCH | {"stations": [[2, 300], [8, 900]]}}
@@ -288,6 +302,22 @@ def beam(**keys):
 def test_a_slip_is_refused_by_its_key(study, message):
     with pytest.raises(slabrel.StudyError, match=message):
         slabrel.load_study(study)
+
+
+@pytest.mark.parametrize(
+    ("study", "words"),
+    [
+        (beam(line=[[2, 0.5], [6, 0.5]]), "counts up to its very end"),
+        (beam(line=[[0, 0.1], [8, 0.1]]), "moved 100 mm"),
+        (
+            span({"top": bottom(**BARS, face="top", extent=box(0.09, 0, 8, 1))}, edges=["free", "clamped"] * 2),
+            "90 mm short",
+        ),
+    ],
+)
+def test_what_is_assumed_of_an_end_is_said(study, words):
+    (warning,) = built(study).warnings
+    assert words in warning
 
 
 def test_bars_that_never_reach_their_force_are_named():

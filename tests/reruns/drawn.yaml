@@ -20,7 +20,7 @@ slab:
       line: [[0, 0], [4, 0]]
       width: 0.3
       thickness: 500
-      links: {diameter: 8, spacing: 200, legs: 2, fy: 400}
+      links: {diameter: 8, spacing: 200, legs: 2, fy: 400, cover: 20, deterioration: {model: none}}
       layers:
         high: {face: top, moment: 50, depth: 450}
         low:

@@ -96,7 +96,7 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     cells = divided(deck, bars, pieces, triangulate(deck, mesh_size(study, deck)) if has_fields else None)
     deck = deck if has_fields else cells.deck
     own_variables = slab_variables(study, variables, used, cells)
-    warnings = [*plan.warnings, *idle_keys(study.slab, sections), *_misfits(study, bars, means, own_variables)]
+    warnings = [*plan.warnings, *idle_keys(study.slab, sections, zones), *_misfits(study, bars, means, own_variables)]
     warnings += [warning for own in own_variables.fields.values() for warning in own.warnings]
     if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
         warnings.append("A symmetry edge mirrors the traffic, so lopsided positions are unseen. Model the whole deck.")

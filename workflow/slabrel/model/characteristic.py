@@ -134,8 +134,7 @@ def _loads(slab: SlabModel, variables: Variables) -> Iterator[tuple[str, Used]]:
 def _strengths(slab: SlabModel, variables: Variables, stated: set[str]) -> Iterator[tuple[str, Used]]:
     """One that is derived from several, such as a converted strength, takes its own fractile."""
     means = dict(variables.at(variables.means))
-    inputs = [*(own.inputs for own in slab.bars), *(own.links for beam in slab.beams for own in beam.sections)]
-    for expression in dict.fromkeys(own for given in inputs for key, own in given.items() if key in STRENGTHS):
+    for expression in dict.fromkeys(own for given in slab.steel for key, own in given.items() if key in STRENGTHS):
         for name in sorted(expression.names):
             behind = names_behind(slab.study, [parse(name)]) & variables.random.keys()
             if name in variables.random or behind & _surveyed(slab.study):  # whose fractile differs from place to place

@@ -18,7 +18,7 @@ from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.model.geometry.strips import Strip
 from slabrel.model.loads.actions import Action
 from slabrel.model.loads.traffic import Road
-from slabrel.model.resistance.bars import Bars, ZoneSection, effective_depth
+from slabrel.model.resistance.bars import Bars, Inputs, ZoneSection, effective_depth
 from slabrel.model.resistance.beams import Beam
 from slabrel.model.resistance.cells import Cells
 from slabrel.model.variables.joint import Products, Values, Variables, build_variables
@@ -131,6 +131,11 @@ class SlabModel:
         return [effective_depth(own, self.at_means) for own in self.sections]
 
     @property
+    def steel(self) -> list[Inputs]:
+        """The inputs of every layer, and of all links."""
+        return [*(own.inputs for own in self.bars), *(own.links for beam in self.beams for own in beam.sections)]
+
+    @property
     def ribs(self) -> list[tuple[Beam, Strip]]:
         return [(beam, strip) for beam in self.beams if beam.is_rib for strip in beam.strips]
 
@@ -208,7 +213,7 @@ class SlabModel:
         count, physical = len(self.variables.names), self.variables.joint.to_physical
         if not count:
             return []
-        for expression in dict.fromkeys(bars.inputs["remaining"] for bars in self.bars if "remaining" in bars.inputs):
+        for expression in dict.fromkeys(own["remaining"] for own in self.steel if "remaining" in own):
             u = 2.5 * scouting_sample(count, 2000)
             left = np.atleast_2d(expression(self.variables.at(physical(u))) + 0 * u[:, 0]).mean(axis=0)
             if len(worst := u[left < min(np.quantile(left, 0.05) + 1e-12, left.max())]):

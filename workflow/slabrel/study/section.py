@@ -38,7 +38,7 @@ Extent = Annotated[
 Length = Annotated[Number, Field(ge=0)]
 Anchorage = Annotated[
     Annotated[Length, Tag("<length>")] | Annotated[Literal["en 1992"], Tag("<code>")],
-    Discriminator(lambda value: "<code>" if isinstance(value, str) and value.strip()[:1].isalpha() else "<length>"),
+    Discriminator(lambda value: "<code>" if isinstance(value, str) and value.lower().startswith("e") else "<length>"),
 ]
 
 
@@ -96,7 +96,7 @@ class Steel(Model):
     shift: Length | None = None
     """mm from a bar's end to where it begins to count: the shift of the tension line. Default: the effective depth."""
     bars: Annotated[Literal["ribbed", "plain"], AnyCase] | None = None
-    """For the anchorage by EN 1992. Default: ribbed."""
+    """For the anchorage by EN 1992, and for cracks. Default: ribbed."""
     ends: Annotated[Literal["straight", "hooked"], AnyCase] | None = None
     """For the anchorage by EN 1992. Default: straight."""
 
@@ -195,6 +195,13 @@ class Links(Model):
     """Across the beam's width, where only the spacing along it is given. Default: 2."""
     fy: Value
     """Yield strength, MPa."""
+    cover: Value | None = None
+    """mm, for a deterioration."""
+    deterioration: Deterioration | None = None
+
+    @property
+    def steel(self) -> Steel:
+        return Steel(diameter=self.diameter, cover=self.cover, deterioration=self.deterioration)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

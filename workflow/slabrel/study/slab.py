@@ -112,7 +112,8 @@ class Slab(Model):
             *(own.section for own in self.zones.values()),
             *self.beams.values(),
         ]
-        return [layer for own in owners for layer in own.layers.values() if layer]
+        links = [own.links.steel for own in self.beams.values() if own.links]
+        return [*(layer for own in owners for layer in own.layers.values() if layer), *links]
 
     @model_validator(mode="after")
     def _one_plan(self) -> Self:

@@ -74,10 +74,11 @@ class CrackWidth(ElasticMode):
         check, state = self.slab.study.checks.crack_width, _as_one([bars.state(values) for bars in layers])
         assert check
         formula = cracks.crack_width_en if check.formula == "en 1992" else cracks.crack_width_env
-        width = formula(moment, state, check.bars == "plain", check.load == "sustained")
+        plain = check.bars == "plain" or any(own.plain for own in layers)
+        width = formula(moment, state, plain, check.load == "sustained")
         narrow = relative_margin(parse(check.limit)(values), parse(check.uncertainty)(values) * width)
         whole = relative_margin(cracks.cracking_moment(state["thickness"], state["fct"]), moment)
-        if (check.formula, check.bars, check.load) == ("env 1992", "ribbed", "short-term"):  # it starts from no width
+        if (check.formula, plain, check.load) == ("env 1992", False, "short-term"):  # it starts from no width
             return np.where(whole > 0, 1 + whole, narrow)
         return np.maximum(whole, narrow)
 

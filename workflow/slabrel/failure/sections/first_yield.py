@@ -7,8 +7,9 @@ from scipy import sparse
 from slabrel.arrays import Array
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.known import Model
-from slabrel.failure.sections.influence import Influence, elastic_plate
+from slabrel.failure.sections.influence import Influence
 from slabrel.failure.sections.members import rib_stations
+from slabrel.failure.sections.plates import elastic_plate
 from slabrel.mechanics.cells import weights_at
 from slabrel.mechanics.deck import left_normal
 from slabrel.mechanics.elastic.cuts import inward, mean_moments, stations

@@ -1,70 +1,20 @@
 """Elastic load effects under the worst traffic. By reciprocity, one solve gives an effect's influence surface."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
-import shapely
 from scipy import sparse
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import Edge
 from slabrel.mechanics.elastic.elastic_plate import ElasticPlate, Share
-from slabrel.mechanics.mesh.meshing import default_size, triangulate
-from slabrel.mechanics.mesh.plate import Plate, discretise
 from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.mechanics.traffic.placer import COARSE, Placer
-from slabrel.model.resistance.bars import ZoneSection
 from slabrel.model.slab import SlabModel
 
 ROWS = 200  # effects solved for at once
 HELD = 60_000_000  # numbers in all surfaces together, beyond which they are not kept
-_plates: dict[tuple, ElasticPlate] = {}  # the last few, so that each is factorised once
-_meshes: dict[tuple, Plate] = {}
-Kept = TypeVar("Kept")
-
-
-def elastic_plate(slab: SlabModel, twisting: bool = True, hinged: bool = False) -> ElasticPlate:
-    """Uncracked, with the mean thickness and modulus of each place. They default to 1 m and 1 MPa.
-
-    Walls clamp it, unless they are `hinged`. Both plates have the same unknowns.
-    """
-    # Elastic forces need well-shaped triangles, in the ribs too, but no lines at the ends of bars.
-    deck = replace(slab.empty[0], footprints=(), guides=slab.empty[0].ribs, fans=(), ribs=(), pieces=(), blends=())
-    size = min(slab.study.analysis.mesh_size or np.inf, default_size(deck) / 2)
-    shapes = *shapely.to_wkb([*deck.shapes(), *deck.walls]), *(kind for _, kind in deck.lines), deck.loose, size
-    plate = _kept(_meshes, shapes, lambda: discretise(deck, triangulate(deck, size)))
-    known = [key for key in ("Ec", "thickness") if all(key in own.inputs for own in slab.sections)]
-
-    def rigidity(sections: Sequence[ZoneSection], triangles: Array) -> Array:
-        found = np.ones((2, len(triangles))) * [[1], [1000]]
-        for zone in np.unique(plate.zone[triangles]):
-            own = plate.zone[triangles] == zone
-            for key in known:
-                profile, points = sections[zone].profiles.get(key), plate.mesh.centroids[triangles[own]]
-                values = profile.at(points) if profile else [sections[zone].inputs[key]]
-                found[int(key == "thickness"), own] = [np.mean(value(slab.at_means)) for value in values]
-        return 1000 * found[0] * (found[1] / 1000) ** 3 / 12
-
-    plain, ribs = rigidity(slab.sections, np.arange(len(plate.zone))), []
-    for beam, strip in slab.ribs:
-        triangles = np.flatnonzero(shapely.contains_xy(strip.area, *plate.mesh.centroids.T))
-        ribs.append((triangles, strip.angle, np.maximum(rigidity(beam.sections, triangles) - plain[triangles], 0)))
-    untwisted, support = None if twisting else slab.main_angle, plate.support.copy()
-    support[plate.walled] = Edge.SIMPLE if hinged else Edge.CLAMPED
-    key = shapes, untwisted, hinged, plain.tobytes(), *(own[2].tobytes() for own in ribs)
-    return _kept(_plates, key, lambda: ElasticPlate(replace(plate, support=support), plain, untwisted, ribs))
-
-
-def _kept(store: dict[tuple, Kept], key: tuple, make: Callable[[], Kept]) -> Kept:
-    if key not in store:
-        if len(store) > 3:
-            store.clear()
-        store[key] = make()
-    return store[key]
 
 
 def _whole(points: Array) -> float:

@@ -10,7 +10,8 @@ from scipy import sparse
 from scipy.sparse import csr_array as Rows
 
 from slabrel.arrays import Array
-from slabrel.failure.sections.influence import Influence, elastic_plate
+from slabrel.failure.sections.influence import Influence
+from slabrel.failure.sections.plates import elastic_plate, restrained_plate, restraints
 from slabrel.findings import Finding, Kind
 from slabrel.mechanics.deck import segments
 from slabrel.mechanics.elastic.elastic_plate import Share
@@ -57,8 +58,7 @@ class Effects:
 
     def __init__(self, slab: SlabModel, *share: Share) -> None:
         self.slab, self.elastic = slab, elastic_plate(slab)
-        # A wall's stiffness is not known, and it may have yielded. So it counts as rigid and as a hinge, in turn.
-        plates = [self.elastic, elastic_plate(slab, hinged=True)] if slab.deck.walls else [self.elastic]
+        plates = [restrained_plate(slab, own) for own in restraints(slab)]
         self.cases = [Influence(case, plate, *share) for case in build_cases(slab) for plate in plates]
         groups = list(dict.fromkeys(_group(action) for case in self.cases for action in case.slab.actions))
         self.factors = Products([own for _, own in groups])

@@ -132,6 +132,7 @@ class Shear(ElasticMode):
             resistance = shear_thoft_christensen(area, depth, concrete["fcu"]) / self.concrete
         if steel.links and steel.layers[0][1]:  # a truss needs a chord in tension
             ratio, fy = steel.links["ratio"](values), steel.links["fy"](values) / (design.steel if design else 1)
+            ratio = ratio * (steel.links["remaining"](values) if "remaining" in steel.links else 1)
             resistance = np.maximum(resistance, shear_with_links(ratio, fy, depth, concrete["fc"], self.concrete))
         return parse(check.uncertainty)(values) * resistance
 

@@ -4,6 +4,8 @@ The mesh follows the supports and zones but not the loads, so one factorisation 
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -50,8 +52,8 @@ class ElasticPlate:
         self.held_at = deflections.doflocs[:, held].T
         self.first_reaction = moments.N + deflections.N  # of each pad, and then of each point that is held; kN
         self.size = self.first_reaction + plate.pads.shape[1] + len(held)
-        self.free = np.ones(self.size, dtype=bool)
-        self.free[moments.facet_dofs[:, np.isin(support, (Edge.FREE, Edge.SIMPLE))]] = False
+        free = np.ones(self.size, dtype=bool)
+        free[moments.facet_dofs[:, np.isin(support, (Edge.FREE, Edge.SIMPLE))]] = False
         middles = self.deflections_at((self.mesh.corners + self.mesh.corners[:, [1, 2, 0]]).reshape(-1, 2) / 2)
         weights = sparse.diags_array(plate.mesh.areas / 3) @ plate.pads
         pads = (self.stiffness * middles.T @ weights[np.repeat(np.arange(len(rigidity)), 3)]).tocsr()
@@ -59,9 +61,10 @@ class ElasticPlate:
             [pads[self.split : self.first_reaction], sparse.eye_array(deflections.N, format="csc")[:, held]]
         )
         blocks = [[-flexibility, coupling.T, None], [coupling, None, at_rest], [None, at_rest.T, None]]
-        matrix = sparse.block_array(blocks, format="csr")[self.free][:, self.free].tocsc()
+        matrix = sparse.block_array(blocks, format="csr")[free][:, free].tocsc()
         # Pivots on the diagonal, where they are large enough, keep the symmetry and save half of the fill.
-        self.factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
+        factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
+        self.parts = [(1.0, free, factors)]  # whose responses add up to this plate's
 
         corners = np.array([[0.0, 1, 0], [0, 0, 1]]), np.ones(3)
         at_corners = skfem.Basis(grid, moments.elem, quadrature=corners)
@@ -70,6 +73,14 @@ class ElasticPlate:
         rows, columns = np.broadcast_arrays(places[None], moments.element_dofs[:, None, :, None])
         entries = shapes.ravel(), (rows.ravel(), columns.ravel())
         self.corner_moments = sparse.csr_array(entries, (places.size, self.size))
+
+    def mixed(self, other: "ElasticPlate", share: float) -> "ElasticPlate":
+        """One whose forces are this share of its own, and the rest those of a plate that differs only in its edges."""
+        both = copy(self)
+        both.parts = [
+            (weight * own[0], *own[1:]) for weight, plate in ((share, self), (1 - share, other)) for own in plate.parts
+        ]
+        return both
 
     def deflections_at(self, points: Array) -> sparse.csr_array:
         """[point, unknown], m."""
@@ -107,10 +118,8 @@ class ElasticPlate:
     def respond(self, forces: Array) -> Array:
         """[unknown, load]."""
         solution = np.zeros_like(forces)
-        for first in range(0, forces.shape[1], AT_ONCE):
-            solution[self.free, first : first + AT_ONCE] = self.factors.solve(
-                forces[self.free, first : first + AT_ONCE]
-            )
+        for (share, free, factors), first in product(self.parts, range(0, forces.shape[1], AT_ONCE)):
+            solution[free, first : first + AT_ONCE] += share * factors.solve(forces[free, first : first + AT_ONCE])
         return solution
 
     def _quadrature(self, footprint: Footprint) -> tuple[Array, Array]:

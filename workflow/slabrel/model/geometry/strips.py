@@ -8,14 +8,15 @@ import shapely
 from shapely import Geometry, LineString
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import left_normal, parts, rectangle
+from slabrel.mechanics.deck import Edge, left_normal, parts, rectangle
 from slabrel.model.geometry.extents import END_COVER, End, Run
 from slabrel.model.geometry.plan import SLIVER, SMALLEST, Plan, Points
-from slabrel.model.geometry.profiles import LEVEL, where_positive
-from slabrel.study.reading import Key
+from slabrel.model.geometry.profiles import LEVEL, joined, where_positive
+from slabrel.study.reading import Key, dotted
 
 SHARPEST = 45.0  # degrees, of a bend in a beam's line
 ON_DECK = 0.95  # of its width
+RUN_ON = 3.0  # widths, by which an end may be lengthened to meet a skew edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,89 +25,118 @@ class Strip:
 
     area: Geometry
     ends: Array  # of its centre line
-    station: float  # of its first end, m along the beam
+    distance: Array  # the plane whose height is the distance along the beam
 
     @property
     def direction(self) -> Array:
-        return (self.ends[1] - self.ends[0]) / np.linalg.norm(self.ends[1] - self.ends[0])
+        return self.distance[1:]
 
     @property
     def angle(self) -> float:
         return round(float(np.degrees(np.arctan2(*self.direction[::-1]))), 9)
 
+
+@dataclass(frozen=True)
+class Course:
+    """Where a beam runs."""
+
+    strips: tuple[Strip, ...]
+    width: float  # m. On a line of symmetry, it is half of the beam's
+    length: float  # as typed
+    stops: tuple[bool, bool]  # whether each end lies inside the deck
+
     @property
-    def distance(self) -> Array:
-        """The plane whose height is the distance along the beam."""
-        return np.array([self.station - self.direction @ self.ends[0], *self.direction])
+    def area(self) -> Geometry:
+        return joined(own.area for own in self.strips)
 
-    def point(self, station: float) -> Array:
-        return self.ends[0] + (station - self.station) * self.direction
+    def runs(self, between: tuple[float, float] | None) -> list[Run]:
+        """For each strip, the bars that lie between two distances along the beam; by default its ends."""
+        line, ends = LineString([*(own.ends[0] for own in self.strips), self.strips[-1].ends[1]]), []
+        first = self.strips[0].distance @ [1, *self.strips[0].ends[0]]
+        for station, stops, inward in zip(
+            np.clip(between or (0, self.length), 0, self.length), self.stops, (1, -1), strict=True
+        ):
+            if stops or (station if inward > 0 else self.length - station) > END_COVER:
+                ends.append((station, inward, np.array(line.interpolate(max(station - first, 0)).coords[0])))
+        runs = []
+        for strip in self.strips:
+            own = tuple(End(inward * (strip.distance - station * LEVEL), point) for station, inward, point in ends)
+            runs.append(Run(where_positive(strip.area, *(end.distance for end in own)), own))
+        return runs
 
 
-def strips_of(plan: Plan, key: Key, line: Points, width: float) -> list[Strip]:
-    """They meet in mitres. An end on the deck's edge runs on until its whole width has reached that edge."""
-    points = shapely.get_coordinates(LineString(plan.local(line)).simplify(1e-4))
-    if np.linalg.norm(np.diff(points, axis=0), axis=1).min() < SMALLEST:
-        raise plan.study.error((*key, "line"), "its points are the same; give the start and the end of the beam")
-    ways = np.diff(points, axis=0) / np.linalg.norm(np.diff(points, axis=0), axis=1, keepdims=True)
-    if ((ways[1:] * ways[:-1]).sum(axis=1) < np.cos(np.radians(SHARPEST))).any():
-        raise plan.study.error((*key, "line"), f"it bends by more than {SHARPEST:g} degrees; give each side as a beam")
-    plan.on_deck((*key, "line"), LineString(points).buffer(width / 2, cap_style="flat"), warn=False)
+def course_of(plan: Plan, key: Key, line: Points, width: float) -> Course:
+    """Its strips meet in mitres. An end that touches the deck's edge runs on until all of its width has reached it."""
+    points = _corners(plan, (*key, "line"), line, width)
+    mirrors = shapely.GeometryCollection([own for own, kind in plan.lines if kind == Edge.SYMMETRY]).buffer(plan.near)
+    if (LineString(points) & mirrors).length > LineString(points).length / 2:
+        width = width / 2
+    steps = np.diff(points, axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    ways, stations = steps / lengths[:, None], np.append(0, np.cumsum(lengths))
     mitres = np.vstack([ways[:1], ways[1:] + ways[:-1], ways[-1:]])
     sideways = (
-        left_normal(mitres) / (left_normal(mitres) * left_normal(ways[[0, *range(len(ways))]])).sum(axis=1)[:, None]
+        left_normal(mitres) / (left_normal(mitres) * left_normal(np.vstack([ways[:1], ways]))).sum(axis=1)[:, None]
     )
-    stations = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
-    points = points + sideways * _inward(plan, points, width)[:, None]
-    free = [
-        shapely.contains_xy(plan.shape, *(points[i] + sign * END_COVER * ways[i])) for i, sign in ((0, -1), (-1, 1))
-    ]
+    shifts = _inward(plan, points, width)
+    if (
+        SLIVER * plan.near < (moved := np.abs(shifts).max()) < width / 2 - plan.near / 2
+        or moved > width / 2 + plan.near
+    ):
+        plan.warnings.append(
+            f"{dotted(key)}: part of its width lay off the deck, so it was moved {1000 * moved:.0f} mm."
+        )
+    points = points + sideways * shifts[:, None]
+    stops = _stops(plan, points[0], -ways[0], width), _stops(plan, points[-1], ways[-1], width)
     strips = []
-    for index, (start, end) in enumerate(pairwise(points)):
-        way, length = (end - start) / np.linalg.norm(end - start), np.linalg.norm(end - start)
+    for index, (way, ends) in enumerate(zip(ways, pairwise(points), strict=True)):
+        runs_on = [index == 0 and not stops[0], index == len(ways) - 1 and not stops[1]]
+        longer = np.array(ends) + RUN_ON * width * np.outer([-1, 1], way)
         cuts = [
-            np.array([-mitres[index + i] @ own, *mitres[index + i]]) * (1 - 2 * i) for i, own in enumerate((start, end))
+            sign * np.array([-own @ end, *own]) for own, end, sign in zip(mitres[index:], ends, (1, -1), strict=False)
         ]
-        cuts = [own for i, own in enumerate(cuts) if index != i * (len(ways) - 1) or free[i]]
-        whole = where_positive(rectangle((start + end) / 2, np.array([length + 6 * width, width]), way), *cuts)
-        strip = Strip(parts(whole & plan.shape, 2), np.array([start, end]), stations[index])
-        if strip.area.area < ON_DECK * width * (LineString([start, end]) & plan.shape).length:
+        whole = rectangle(longer.mean(axis=0), np.array([np.linalg.norm(longer[1] - longer[0]), width]), way)
+        area = parts(where_positive(whole, *np.array(cuts)[np.logical_not(runs_on)]) & plan.shape, 2)
+        centre = parts(LineString(np.where(np.array(runs_on)[:, None], longer, ends)) & plan.shape, 1)
+        if area.area < ON_DECK * width * centre.length:
             message = "part of its width lies off the deck, or in a hole; check its line, and its width, which is in m"
             raise plan.study.error(key, message)
-        strips += [strip] * (not strip.area.is_empty)
-    return strips
+        if not centre.is_empty:
+            on_deck = shapely.get_coordinates(centre)
+            distance = np.array([stations[index] - way @ ends[0], *way])
+            strips.append(Strip(area, on_deck[np.argsort(on_deck @ way)[[0, -1]]], distance))
+    if not strips:
+        raise plan.study.error((*key, "line"), "this lies off the deck; give the beam's centre line")
+    return Course(tuple(strips), width, float(stations[-1]), stops)
+
+
+def _corners(plan: Plan, key: Key, line: Points, width: float) -> Array:
+    points = shapely.get_coordinates(LineString(plan.local(line)).simplify(1e-4))
+    steps = np.diff(points, axis=0)
+    if (lengths := np.linalg.norm(steps, axis=1)).min() < SMALLEST:
+        raise plan.study.error(key, "its points are the same; give the start and the end of the beam")
+    if ((steps[1:] * steps[:-1]).sum(axis=1) < np.cos(np.radians(SHARPEST)) * lengths[1:] * lengths[:-1]).any():
+        raise plan.study.error(key, f"it bends by more than {SHARPEST:g} degrees; give each side as a beam")
+    plan.on_deck(key, LineString(points).buffer(width / 2, cap_style="flat"), warn=False)
+    return points
+
+
+def _stops(plan: Plan, end: Array, outward: Array, width: float) -> bool:
+    """Whether the deck goes on beyond all of this end."""
+    beyond = end + END_COVER * outward + np.outer([-1, 0, 1], (width / 2 - 2 * SMALLEST) * left_normal(outward))
+    return bool(shapely.contains_xy(plan.shape, *beyond.T).all())
 
 
 def _inward(plan: Plan, points: Array, width: float) -> Array:
     """How far left each point must move, for the beam to lie on the deck. One that is nearly flush becomes so."""
-    shifts = []
+    shifts, near = [], SLIVER * plan.near
     for start, end in pairwise(points):
-        pieces = shapely.get_parts(LineString([start, end]) & plan.shape.buffer(width / 2))
-        middle = np.array(
-            max(pieces, key=lambda own: own.length, default=shapely.Point(start)).centroid.coords or [start]
-        )[0]
+        pieces = shapely.get_parts(parts(LineString([start, end]) & plan.shape.buffer(width / 2), 1))
+        middle = np.array(max(pieces, key=shapely.length).centroid.coords[0]) if len(pieces) else start
         normal = left_normal(end - start)
         across = LineString(middle + np.outer([-2 * width, 2 * width], normal)) & plan.shape
-        room = np.append((shapely.get_coordinates(across) - middle) @ normal, [0] * across.is_empty)
-        right, left, near = room.min() + width / 2, room.max() - width / 2, SLIVER * plan.near
-        if right > left + 2 * near and not across.is_empty:
-            shifts.append(0.0)  # it is wider than the deck, and is refused
-        else:
-            shifts.append(right if right > -near else left if left < near else 0.0)
+        room = (shapely.get_coordinates(across) - middle) @ normal
+        right, left = room.min(initial=np.inf) + width / 2, room.max(initial=-np.inf) - width / 2
+        fits = right <= left + 2 * near
+        shifts.append(right if fits and right > -near else left if fits and left < near else 0.0)
     return np.mean([[shifts[0], *shifts], [*shifts, shifts[-1]]], axis=0)
-
-
-def runs_along(strips: list[Strip], between: tuple[float, float] | None, deck: Geometry) -> list[Run]:
-    """For each strip, the bars that lie between two stations of the beam; by default its ends."""
-    last = strips[-1].station + float(np.linalg.norm(np.diff(strips[-1].ends, axis=0)))
-    stops = []
-    for station, inward in zip(between or (strips[0].station, last), (1, -1), strict=True):
-        station = float(np.clip(station, strips[0].station, last))
-        own = next((own for own in reversed(strips) if own.station <= station), strips[0])
-        if shapely.contains_xy(deck, *own.point(station - inward * END_COVER)):
-            stops.append((station, inward, own.point(station)))
-    runs = []
-    for strip in strips:
-        ends = tuple(End(inward * (strip.distance - station * LEVEL), point) for station, inward, point in stops)
-        runs.append(Run(where_positive(strip.area, *(end.distance for end in ends)), ends))
-    return runs

@@ -41,6 +41,7 @@ class Bars:
     exposure: Inputs = field(default_factory=dict)  # what its deterioration follows from
     profiles: Profiles = field(default_factory=dict)
     ending: Ending | None = None
+    plain: bool = False  # whether its bars have no ribs
     beam: str = ""  # to which it belongs
     wall: int | None = None  # which it stands for, with the same moment in every direction
 
@@ -96,7 +97,9 @@ class ZoneSection:
     bars: tuple[Bars, ...]
     concrete: tuple[Bars, ...] = ()
     profiles: Profiles = field(default_factory=dict)
-    links: Inputs = field(default_factory=dict)  # their `ratio` of the area in plan, and their `fy`
+    links: Inputs = field(
+        default_factory=dict
+    )  # their `ratio` of the area in plan, their `fy`, and perhaps what is `remaining`
 
     def is_bare(self, face: int, angle: float | None = None) -> bool:
         """Whether a face has places without capacity in this direction, or by default in some direction."""

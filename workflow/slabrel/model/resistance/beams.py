@@ -2,23 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 from shapely import Geometry
 
 from slabrel.model.geometry.extents import built_up
 from slabrel.model.geometry.plan import Plan
-from slabrel.model.geometry.profiles import joined
-from slabrel.model.geometry.strips import Strip, runs_along, strips_of
+from slabrel.model.geometry.strips import Course, Strip, course_of
 from slabrel.model.resistance.bars import SHARE, Bars, Inputs, ZoneSection
+from slabrel.model.resistance.deterioration import deterioration
 from slabrel.model.resistance.ending import ended
 from slabrel.model.resistance.reinforcement import Concrete, build_bars, given_inputs, warn_if_level, with_thickness
 from slabrel.model.variables.joint import Values
 from slabrel.model.variables.plausible import checked
 from slabrel.study import section as schema
 from slabrel.study.expressions import parse
-from slabrel.study.reading import Key
+from slabrel.study.reading import Key, dotted
 from slabrel.study.slab import Slab
+
+WIDEST_LINKS = 0.75  # effective depths: EN 1992-1-1:2004, 9.2.2(6)
 
 
 @dataclass(frozen=True)
@@ -28,42 +31,42 @@ class Beam:
     name: str
     width: float  # m
     strips: Sequence[Strip]
+    area: Geometry
     sections: Sequence[ZoneSection]  # in each zone, for a metre of width. Their bars lie along the first strip
     bars: Sequence[Bars]  # in each zone and strip
     is_rib: bool
-
-    @property
-    def area(self) -> Geometry:
-        return joined(own.area for own in self.strips)
 
 
 def build_beams(
     plan: Plan, slab: Slab, sections: Sequence[ZoneSection], zones: Sequence[Geometry], means: Values
 ) -> list[Beam]:
-    beams = []
-    for name, given in slab.beams.items():
-        key = ("slab", "beams", name)
-        strips = strips_of(plan, key, given.line, given.width)
-        own, bars, is_rib = [], [], given.links is not None
-        for index, (section, change) in enumerate(zip(sections, [None, *slab.zones.values()], strict=True)):
-            if not (crossing := [own for own in strips if (own.area & zones[index]).area > 1e-6]):
-                own.append(replace(section, bars=(), concrete=()))
-                continue
-            typed = slab.section.changed(change.section).thickness if change else slab.section.thickness
-            concrete = Concrete(index, typed, section.inputs, section.profiles)
-            if given.thickness is not None:
-                concrete = with_thickness(plan, key, index, given.thickness, section.inputs, means)
-                is_rib |= _is_deeper(plan, key, concrete, section, means)
-            layers = [_layer(plan, (*key, "layers", n), given, strips, concrete, means) for n in given.layers]
-            links = _links(plan, (*key, "links"), given, means)
-            whole = tuple(layer for layer, _ in layers)
-            warn_if_level(plan, key, whole)
-            own.append(ZoneSection(f"beam {name}", key, concrete.inputs, whole, (), concrete.profiles, links))
-            bars += [
-                layer for _, parts in layers for layer, strip in zip(parts, strips, strict=True) if strip in crossing
-            ]
-        beams.append(Beam(name, given.width, strips, own, bars, is_rib))
+    beams = [_beam(plan, slab, name, list(zip(sections, zones, strict=True)), means) for name in slab.beams]
+    for first, second in combinations(beams, 2):
+        if (first.area & second.area).area > min(first.area.area, second.area.area) / 2:
+            message = f"it lies on beam {first.name}; check its line, or give its bars as further layers of that beam"
+            raise plan.study.error(("slab", "beams", second.name), message)
     return beams
+
+
+def _beam(plan: Plan, slab: Slab, name: str, zones: Sequence[tuple[ZoneSection, Geometry]], means: Values) -> Beam:
+    key, given = ("slab", "beams", name), slab.beams[name]
+    course, changes = course_of(plan, key, given.line, given.width), [own.section for own in slab.zones.values()]
+    sections, bars, is_rib = [], list[Bars](), given.links is not None
+    for index, ((section, zone), change) in enumerate(zip(zones, [slab.section, *changes], strict=True)):
+        if not any(crossing := [(own.area & zone).area > 1e-6 for own in course.strips]):
+            sections.append(replace(section, bars=(), concrete=()))
+            continue
+        concrete = Concrete(index, slab.section.changed(change).thickness, section.inputs, section.profiles)
+        if given.thickness is not None:
+            concrete = with_thickness(plan, key, index, given.thickness, section.inputs, means)
+            is_rib |= _is_deeper(plan, key, concrete, section, means)
+        whole = tuple(_layer(plan, (*key, "layers", own), given, course, concrete, means) for own in given.layers)
+        warn_if_level(plan, key, whole)
+        links = _links(plan, (*key, "links"), given, whole, means)
+        sections.append(ZoneSection(f"beam {name}", key, concrete.inputs, whole, (), concrete.profiles, links))
+        for layer, typed in zip(whole, given.layers.values(), strict=True):
+            bars += (own for own, here in zip(_by_strip(plan, layer, course, typed), crossing, strict=True) if here)
+    return Beam(name, course.width, course.strips, course.area, sections, bars, is_rib)
 
 
 def _is_deeper(plan: Plan, key: Key, beam: Concrete, slab: ZoneSection, means: Values) -> bool:
@@ -77,45 +80,56 @@ def _is_deeper(plan: Plan, key: Key, beam: Concrete, slab: ZoneSection, means: V
     return bool(deepest > least)
 
 
-def _layer(
-    plan: Plan, key: Key, beam: schema.Beam, strips: list[Strip], concrete: Concrete, means: Values
-) -> tuple[Bars, list[Bars]]:
-    """For a metre of width: along the whole beam, and in each of its strips."""
+def _layer(plan: Plan, key: Key, beam: schema.Beam, course: Course, concrete: Concrete, means: Values) -> Bars:
+    """For a metre of width, along the whole beam."""
     study, layer = plan.study, beam.layers[str(key[-1])]
-    if layer.face is None or not layer.given("moment", "count"):
+    if layer.face is None or not (forms := layer.given("moment", "count")):
         raise study.error(key, "give the layer a face (bottom or top), and a whole moment, or count, diameter and fy")
     if layer.moment is not None:
         checked(study, (*key, "moment"), layer.moment, means, "whole moment")
-        amounts, form = {"moment": parse(f"({layer.moment}) / {beam.width}")}, "moment"
-    elif given_inputs(plan, key, layer, ("count", "diameter"), means).keys() != {"count", "diameter"}:
+        amounts = {"moment": parse(f"({layer.moment}) / {beam.width}")}
+    elif "diameter" not in given_inputs(plan, key, layer, ("count", "diameter"), means):
         raise study.error(key, "a layer given by count also needs diameter; add that to the layer")
     else:
-        amounts, form = (
-            {"area": parse(f"({layer.count}) * pi / 4 * max({layer.diameter}, 0)^2 / {beam.width}")},
-            "count",
-        )
-    bars = build_bars(plan, key, layer, strips[0].angle, amounts, concrete, means, form)
+        amounts = {"area": parse(f"({layer.count}) * pi / 4 * max({layer.diameter}, 0)^2 / {beam.width}")}
+    bars = build_bars(plan, key, layer, course.strips[0].angle, amounts, concrete, means, forms[0])
     bars = replace(bars, name=f"{key[-1]} of beam {key[2]}", beam=str(key[2]))
-    if form == "moment" and not layer.given("extent", "anchorage", "shift"):  # its bars are not known
+    if layer.moment is not None and not layer.given("extent", "anchorage", "shift"):  # its bars are not known
         layer = layer.model_copy(update={"anchorage": 0.0, "shift": 0.0})
-    runs = runs_along(strips, layer.extent, plan.shape)
-    whole = ended(plan, key, layer, bars, [runs], means)
-    if len(strips) == 1 or whole.ending is None:
-        return whole, [whole] * len(strips)
-    anchorage, shift = whole.ending.anchorage / 1000, max(whole.ending.shifts, default=0) / 1000
-    shares = (built_up([run], anchorage, lambda _: shift, plan.shape) for run in runs)
-    return whole, [
-        replace(whole, angle=strip.angle, profiles={**whole.profiles, SHARE: share})
-        for strip, share in zip(strips, shares, strict=True)
+        if any(course.stops):
+            cause = "the beam stops inside the deck, and this moment counts up to its very end, which may be unsafe"
+            plan.warnings.append(f"{dotted(key)}: {cause}. Give the layer an anchorage and a shift.")
+    return ended(plan, key, layer, bars, [course.runs(layer.extent)], means)
+
+
+def _by_strip(plan: Plan, bars: Bars, course: Course, typed: schema.BeamLayer) -> list[Bars]:
+    if len(course.strips) == 1 or bars.ending is None:
+        return [bars] * len(course.strips)
+    anchorage, shift = bars.ending.anchorage / 1000, max(bars.ending.shifts, default=0) / 1000
+    shares = (built_up([run], anchorage, lambda _: shift, plan.shape) for run in course.runs(typed.extent))
+    return [
+        replace(bars, angle=strip.angle, profiles={**bars.profiles, SHARE: share})
+        for strip, share in zip(course.strips, shares, strict=True)
     ]
 
 
-def _links(plan: Plan, key: Key, beam: schema.Beam, means: Values) -> Inputs:
+def _links(plan: Plan, key: Key, beam: schema.Beam, layers: Sequence[Bars], means: Values) -> Inputs:
     if (links := beam.links) is None:
         return {}
-    inputs = given_inputs(plan, key, links, ("diameter", "fy"), means)
+    inputs = given_inputs(plan, key, links, ("diameter", "fy", "cover"), means)
     spacings = links.spacing if isinstance(links.spacing, tuple) else (links.spacing,)
-    for own in spacings:
-        checked(plan.study, (*key, "spacing"), own, means, "spacing")
+    apart = [np.mean(checked(plan.study, (*key, "spacing"), own, means, "spacing")(means)) for own in spacings]
+    depth = max(np.mean(own.state(means).get("depth", 0)) for own in layers)
+    if 0 < WIDEST_LINKS * depth < apart[0]:
+        cause = f"they are {apart[0]:.0f} mm apart, more than {WIDEST_LINKS} d = {WIDEST_LINKS * depth:.0f} mm"
+        plan.warnings.append(f"{dotted(key)}: {cause}. A crack can pass between them, so they do not count.")
+        return {}
     along, across = (*spacings, 1000 * beam.width / (links.legs or 2))[:2]
-    return {"ratio": parse(f"pi / 4 * max({links.diameter}, 0)^2 / (({along}) * ({across}))"), "fy": inputs["fy"]}
+    found = {"ratio": parse(f"pi / 4 * max({links.diameter}, 0)^2 / (({along}) * ({across}))"), "fy": inputs["fy"]}
+    if links.deterioration is None and any("remaining" in own.inputs for own in layers):
+        cause = "the beam's bars corrode, but its links, which lie outside them, do not"
+        plan.warnings.append(
+            f"{dotted(key)}: {cause}. Give them a cover and a deterioration, which may be of model none."
+        )
+    exposure = deterioration(plan.study, key, links.steel, None, means)
+    return found | ({"remaining": exposure["remaining"]} if exposure else {})

@@ -52,8 +52,8 @@ def _at_means(bars: Bars, means: Values) -> dict[str, Any]:
 def _anchorage(plan: Plan, key: Key, layer: Steel, bars: Bars, means: Values) -> float:
     study, state = plan.study, _at_means(bars, means)
     if layer.anchorage not in (None, BY_THE_CODE):
-        for name in layer.given("bars", "ends"):
-            plan.warnings.append(f"{dotted((*key, name))}: it has no effect, since the anchorage is stated.")
+        if layer.ends:
+            plan.warnings.append(f"{dotted((*key, 'ends'))}: it has no effect, since the anchorage is stated.")
         return float(checked(study, (*key, "anchorage"), layer.anchorage, means, "anchorage")({}))
     if missing := [name for name in ("diameter", "fy", "fc") if name not in state]:
         message = (

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from shapely import Geometry
+
 from slabrel.model.resistance.bars import ZoneSection
 from slabrel.study.reading import dotted
 from slabrel.study.section import CAPACITY_FORMS, Layer
@@ -11,8 +13,11 @@ from slabrel.study.slab import Slab
 IGNORED = {"moment": ("diameter", "fy", "depth", "cover"), "force": ("diameter", "fy"), "area": ("diameter",)}
 
 
-def idle_keys(slab: Slab, sections: Sequence[ZoneSection]) -> Iterator[str]:
-    for zone, section in zip(slab.zones.values(), sections[1:], strict=True):
+def idle_keys(slab: Slab, sections: Sequence[ZoneSection], areas: Sequence[Geometry]) -> Iterator[str]:
+    for zone, section, area in zip(slab.zones.values(), sections[1:], areas[1:], strict=True):
+        for own in (own for own in section.bars if own.ending and own.name in zone.section.layers):
+            if own.ending and not area.is_empty and (own.ending.area & area).area < 1e-6:
+                yield f"{dotted((*section.key, 'layers', own.name))}: it changes nothing; its extent lies outside."
         change, merged = zone.section, slab.section.changed(zone.section)
         for name, given in change.layers.items():
             if given and (old := slab.section.layers.get(name)) and (new := merged.layers[name]):

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
+from shapely import Geometry
 
-from slabrel.mechanics.deck import axes_at, cross
-from slabrel.model.geometry.extents import extent_areas, runs_in
+from slabrel.mechanics.deck import Edge, axes_at, cross
+from slabrel.mechanics.mesh.snapping import TOLERANCE
+from slabrel.model.geometry.extents import END_COVER, extent_areas, runs_in
 from slabrel.model.geometry.plan import Plan
 from slabrel.model.geometry.profiles import along_stations
 from slabrel.model.resistance.bars import FACES, Bars, Inputs, Profiles, ZoneSection
@@ -66,10 +69,8 @@ def warn_if_level(plan: Plan, key: Key, layers: Sequence[Bars]) -> None:
     if names := [
         own.name for own in layers if "thickness" in own.profiles and not (own.has_force and "cover" in own.inputs)
     ]:
-        plan.warnings.append(
-            f"{dotted(key)}: the thickness varies, but not the capacity of {', '.join(names)}, since a depth or a moment "
-            "is given. For bars that follow their face, give their cover."
-        )
+        cause = f"the thickness varies, but not the capacity of {', '.join(names)}, since a depth or a moment is given"
+        plan.warnings.append(f"{dotted(key)}: {cause}. For bars that follow their face, give their cover.")
 
 
 def build_walls(plan: Plan, means: Values) -> list[Bars]:
@@ -132,11 +133,23 @@ def _layer(plan: Plan, given: Key, layer: Layer, concrete: Concrete, means: Valu
     amounts = given_inputs(plan, key, layer, forms, means)
     bars = build_bars(plan, key, layer, layer.angle, amounts, concrete, means, forms[0])
     if layer.extent is None:
-        if unused := layer.given("anchorage", "shift", "bars", "ends"):
+        if unused := layer.given("anchorage", "shift", "ends"):
             plan.warnings.append(f"{dotted((*given, unused[0]))}: it has no effect, since the layer has no extent.")
         return bars
     areas = extent_areas(plan, (*given, "extent"), layer.extent)
+    if layer.face == "top":
+        _warn_if_short_of_a_clamp(plan, given, areas, layer.angle)
     return ended(plan, given, layer, bars, [list(runs_in(own, layer.angle, plan.shape)) for own in areas], means)
+
+
+def _warn_if_short_of_a_clamp(plan: Plan, key: Key, areas: Sequence[Geometry], angle: float) -> None:
+    """There the greatest moment rests on an end that is only assumed to be anchored."""
+    for line, area in product((line for line, kind in plan.lines if kind == Edge.CLAMPED), areas):
+        if TOLERANCE < (gap := area.distance(line)) < END_COVER and any(
+            run.area.dwithin(line, TOLERANCE) for run in runs_in(area, angle, plan.shape)
+        ):
+            text = f"these bars stop {1000 * gap:.0f} mm short of a clamped edge or a wall, but count as anchored in it"
+            plan.warnings.append(f"{dotted(key)}: {text}. If they do run on into the support, draw them to the edge.")
 
 
 def build_bars(
@@ -173,7 +186,7 @@ def build_bars(
     if "spacing" in state and np.min(state["spacing"] - state["diameter"]) < 0:
         message = "this is less than the diameter, so the bars overlap. Is it in cm? Give mm"
         raise study.error((*key, "spacing"), message)
-    return replace(bars, profiles=concrete.profiles)
+    return replace(bars, profiles=concrete.profiles, plain=layer.bars == "plain")
 
 
 def _with_area(inputs: dict[str, Expression]) -> dict[str, Expression]:

@@ -182,9 +182,12 @@ def _draw_levels(
     """Bars at one level are drawn a little apart."""
     stations = line[0]
     for face, sign in enumerate((1, -1)):
-        for count, (label, levels, counted) in enumerate(_levels(slab, sections, face, line[1:], thickness)):
+        drawn: list[Array] = []
+        for label, levels, counted in _levels(slab, sections, face, line[1:], thickness):
+            count = sum((np.abs(levels - own) < 0.02 * thickness).any() for own in drawn)
+            drawn.append(levels)
             colour = COLOURS[[*_marks(slab, face)].index(label) % len(COLOURS)]
-            levels = levels - sign * 0.04 * count * np.nanmax(thickness)
+            levels = levels - sign * 0.025 * count * np.nanmax(thickness)
             axes.plot(stations, levels, color=colour, linewidth=1.4, ls=(0, (1, 1)))
             axes.plot(
                 stations,
