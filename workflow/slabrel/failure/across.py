@@ -1,7 +1,6 @@
 """Whether it matters that vehicles are held to the middles of their lanes, where the study leaves that open."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -32,15 +31,17 @@ def held_to_lines(
     """`slab` has the traffic that governs collapse. A mode counts only if it falls below `least`."""
     if not (play := max((own for road in slab.roads.values() if road for own in road.held), default=0)):
         return []
-    factors = {}
-    with suppress(ConvergenceError):
+    factors, found = {}, []
+    try:
         factors[COLLAPSE] = _collapse(slab, state, cache)
+    except ConvergenceError as error:
+        found.append(Finding.of(f"It could not be checked whether vehicles nearer to the kerb do more harm: {error}."))
     if names := [name for name in slab.study.checks.series if name != COLLAPSE]:
         free = modes_of(build_slab(wandering(slab.study)))
         for name in names:
             held, moved = (own[name].at_means(bending)[0] for own in (modes, free))  # type: ignore[attr-defined]
             factors[name] = held, moved
-    return [
+    return found + [
         Kind.HELD_TO_LINE(play=play, mode=name, held=held, free=max(moved, 0.0))
         for name, (held, moved) in sorted(factors.items(), key=lambda pair: pair[1][1])
         if moved < (1 - MATTERS) * min(held, least)

@@ -17,7 +17,7 @@ from slabrel.units import USUAL, Unit, is_unit, unit
 # Unit -> its keys. `Model.key` goes before `key`. A key that is not here takes a number in any unit.
 _KEYS = {
     "m": "outline holes polygon line at size width track wheel positions length mesh_size averaging_width "
-    "upstream_head origin further clear within TrafficRecord.lanes base extent Traffic.step Weight.gap",
+    "upstream_head origin further clear within TrafficRecord.lanes base extent stations Traffic.step Weight.gap",
     "mm": "thickness depth cover diameter spacing spread limit aggregate anchorage shift",
     "mm2": "area_loss Flats.error",
     "mm2/m": "area",
@@ -108,8 +108,8 @@ class _Reader:
         if not numeric or isinstance(value, Mapping | list | tuple) or self._is_a_name(value, place):
             return value
         name = UNITS.get(f"{place.owner}.{place.field}", UNITS.get(place.field))
-        if place.field == "stations":
-            name = "mm" if place.key[-1] else "m"
+        if place.field == "stations" and place.key[-1] == 1:  # the thickness at a station
+            name = "mm"
         if name and value in self.given:
             self.used_as.setdefault(value, set()).add(name)
         found = None if name else self._of_its_variable(place)
