@@ -1,5 +1,6 @@
 """Whole runs on two cores, and the closing of the bracket, each against the last release."""
 
+import copy
 import os
 import re
 import shutil
@@ -15,6 +16,7 @@ import psutil
 import yaml
 from earlier import BASELINE, ROOT, checkout, measured
 
+IN_ZONES = ROOT / "benchmarks/three_spans_in_zones.yaml"
 SLABS = "one_way_strip", "square_simple", "square_clamped", "skew_deck"
 BRACKET = """
 import json, time, slabrel, clarabel, cvxpy
@@ -75,15 +77,33 @@ def main_job() -> None:
 
 def three_spans() -> None:
     with checkout() as now, checkout(BASELINE) as then:
-        by_turns(
-            now, then, "Three spans", *SLABREL, "run", "config/studies/three_spans_on_columns.yaml", "--cores", "2"
-        )
+        by_turns(now, then, "Three spans", *SLABREL, "run", str(IN_ZONES), "--cores", "2")
+
+
+def real_sections() -> None:
+    """The shipped three spans, against the same deck with whole bars, one thickness and no beams."""
+    real = yaml.safe_load((ROOT / "config/studies/three_spans_on_columns.yaml").read_text())
+    plain = copy.deepcopy(real)
+    section = plain["slab"]["section"]
+    section["thickness"] = min(depth for _, depth in section["thickness"]["stations"])
+    del plain["slab"]["beams"], section["layers"]["over_piers"]["extent"]
+
+    def once(own: Path, study: dict) -> float:
+        shutil.rmtree(own / "results", ignore_errors=True)
+        (own / "deck.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+        return run(own, own, *SLABREL, "run", "deck.yaml", "--cores", "2")[0]
+
+    with checkout() as now:
+        times = [(once(now, real), once(now, plain)) for _ in range(2)]
+    ours, theirs = map(statistics.mean, zip(*times, strict=True))
+    print(f"With extents, haunches and beams: {ours:.0f} s; without: {theirs:.0f} s")
+    print(f"  Ratio {ours / theirs:.2f}, of", *(f"{a / b:.2f}" for a, b in times))
 
 
 def permit() -> None:
     """One more lorry on three spans, after a run. Each call starts from the run's own solves."""
-    study = "config/studies/three_spans_on_columns.yaml"
-    call = f"import slabrel; slabrel.permit('{study}', 'lorry 3 axles', results='copy/three_spans_on_columns')"
+    study = str(IN_ZONES)
+    call = f"import slabrel; slabrel.permit('{study}', 'lorry 3 axles', results='copy/{IN_ZONES.stem}')"
 
     def once(own: Path) -> float:
         shutil.rmtree(own / "copy", ignore_errors=True)
@@ -126,4 +146,4 @@ def stock() -> None:
             print(f"{count} bridges: {seconds:.0f} s, at most {memory:.0f} MB, {in_solver(Path(folder, 'results'))}")
 
 
-RUNS = main_job, three_spans, permit, bracket, stock
+RUNS = main_job, three_spans, real_sections, permit, bracket, stock

@@ -8,6 +8,7 @@ import pytest
 import slabrel
 import yaml
 from slabrel.cli import main
+from slabrel.model.building import build_slab
 from slabrel.study.schema import json_schema
 from studies import ROOT
 
@@ -38,6 +39,10 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
 def test_the_reference_example():
     result = slabrel.collapse(yaml.safe_load(blocks("study-file.md", "yaml")[0]))
     assert result["lower"] == pytest.approx(float(result["yield_line"]), rel=0.02)
+
+
+def test_the_example_of_a_frame_is_understood_without_a_warning():
+    assert build_slab(slabrel.load_study(yaml.safe_load(blocks("sections.md", "yaml")[0]))).warnings == ()
 
 
 def test_the_python_examples(monkeypatch):

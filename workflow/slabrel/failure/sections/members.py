@@ -130,7 +130,7 @@ def _cuts(
     for zone in np.unique(zones):
         if profile := sections[zone].profiles.get("thickness"):
             own = zones == zone
-            for index, patch in zip(np.flatnonzero(own), profile.patch_at(centres[own]), strict=True):
+            for index, (patch, _) in zip(np.flatnonzero(own), profile.locate(centres[own]), strict=True):
                 first, second = (float(np.mean(end(slab.at_means))) for end in patch.ends)
                 slopes[index] = round((second - first) / 1000 * patch.plane[1:] @ normals[index], 4)
     moments = mean_moments(elastic, centres, normals, width, in_rib) if len(centres) else nothing

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from slabrel.arrays import Array
-from slabrel.mechanics.cells import lifted, weights_at
+from slabrel.mechanics.cells import weights_at
 from slabrel.mechanics.deck import Edge
 from slabrel.mechanics.elastic.elastic_plate import ElasticPlate
 from slabrel.mechanics.mesh.meshing import default_size, triangulate
@@ -106,11 +106,8 @@ def _rigidity(
             values = {e: np.mean(e(slab.at_means)) * scales.get((key, e), 1) for e in _values(section, key)}
             found[key][own] = values[section.inputs[key]]
             if key in section.profiles:
-                points = plate.mesh.centroids[triangles[own]]
-                patches = section.profiles[key].patch_at(points)
-                shares = (lifted(points) * [patch.plane for patch in patches]).sum(axis=1).clip(0, 1)
-                first, second = np.transpose([[values[end] for end in patch.ends] for patch in patches])
-                found[key][own] = first + shares * (second - first)
+                places = section.profiles[key].locate(plate.mesh.centroids[triangles[own]])
+                found[key][own] = [(1 - s) * values[at.ends[0]] + s * values[at.ends[1]] for at, s in places]
     return 1000 * found["Ec"] * (found["thickness"] / 1000) ** 3 / 12
 
 

@@ -20,10 +20,10 @@ from slabrel.failure.sections.load_effects import Effect, Effects
 from slabrel.failure.sections.members import carried_by_ribs
 from slabrel.failure.sections.wheels import wheel_groups
 from slabrel.mechanics import section
-from slabrel.mechanics.deck import Edge, Footprint, axes_at
+from slabrel.mechanics.deck import Edge, Footprint, axes_at, parts
 from slabrel.mechanics.elastic.cuts import mean_moments
 from slabrel.mechanics.elastic.perimeters import Perimeters, groups
-from slabrel.model.resistance.bars import ZoneSection
+from slabrel.model.resistance.bars import SHARE, ZoneSection
 from slabrel.model.resistance.forces import yield_moments
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Values
@@ -123,7 +123,9 @@ class Punching(ElasticMode):
                 loads, mean = [list(areas)[i] for i in members], forces @ effects.means
                 found += [("load", loads + _driven_over(slab, area, mean), cone) for cone in self._cones(area, BOTTOM)]
             if slab.road:
-                for wheels, placed in wheel_groups(slab.road.layout, deck, self.reach * self.depths[BOTTOM].max()):
+                for wheels, placed in wheel_groups(
+                    slab.road.layout, deck, self._weak_pieces, self.reach * self.depths[BOTTOM].max()
+                ):
                     cones = sorted(filter(None, map(under, placed)), key=lambda own: -self._strength(own))
                     shortest = {cone.family: cone for cone in cones}.values()
                     found += [("wheel", [case.count + i for i in wheels], cone) for cone in shortest]
@@ -137,6 +139,16 @@ class Punching(ElasticMode):
                     what, chosen, cone = own[index]
                     acting = [Effect(0, None, case, 0, totals[index])]
                     yield self._place(what, len(chosen), cone, acting, [] if kind[1] else acting)
+
+    @cached_property
+    def _weak_pieces(self) -> list[Geometry]:
+        """Where the slab is thinnest, and where some bottom bars do not count."""
+        found = []
+        for whole, zone in zip(self.slab.sections, self.slab.empty[0].zones, strict=True):
+            found += [own.profiles[SHARE].absent & zone for own in whole.bars if own.face == BOTTOM and own.ending]
+            if profile := whole.profiles.get("thickness"):
+                found += [own.area & zone for own in profile.patches if whole.inputs["thickness"] in own.ends]
+        return [parts(own, 2) for own in found]
 
     def _is_propped(self, cone: Cone) -> bool:
         return bool(shapely.intersects(self.slab.empty[0].supports, cone.inside).any())

@@ -1,6 +1,6 @@
 """The places where wheels, alone or in groups, may punch: beside free edges and holes, and in each zone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -15,12 +15,17 @@ from slabrel.mechanics.traffic.sharing import abreast
 Placed = list[tuple[Way, Lane, float]]  # vehicles, each with how far aside it stands
 
 
-def wheel_groups(layout: Layout, deck: Deck, distance: float) -> Iterator[tuple[list[int], list[Geometry]]]:
-    """The numbers of each group's loads, and its outline in each place that is worth a look."""
+def wheel_groups(
+    layout: Layout, deck: Deck, pieces: Sequence[Geometry], distance: float
+) -> Iterator[tuple[list[int], list[Geometry]]]:
+    """The numbers of each group's loads, and its outline in each place that is worth a look.
+
+    `pieces` are further parts of the deck that may be weak.
+    """
     for placed in _arrangements(layout):
         frame = np.array([placed[0][0].direction, left_normal(placed[0][0].direction)])
         shape, zones = (
-            shapely.transform(own, lambda points, f=frame: points @ f.T) for own in (deck.shape, deck.regions)
+            shapely.transform(own, lambda points, f=frame: points @ f.T) for own in (deck.shape, [*deck.zones, *pieces])
         )
         shapely.prepare(shape)
         for form in sorted({form for _, lane, _ in placed for form in _closest(lane)}):

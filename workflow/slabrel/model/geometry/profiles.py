@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -51,6 +51,7 @@ class Profile:
             alike.setdefault((*own.plane.round(6).tolist(), *own.ends), []).append(own)
         found = [own[0]._replace(area=solid(joined(p.area for p in own) & deck)) for own in alike.values()]
         found.append(Patch.constant(solid(deck - joined(own.area for own in found)), NOTHING))
+        shapely.prepare([own.area for own in found])
         return cls(tuple(own for own in found if not own.area.is_empty))
 
     @property
@@ -62,13 +63,31 @@ class Profile:
         """Where it is nothing."""
         return joined(own.area for own in self.patches if own.ends == (NOTHING, NOTHING))
 
-    def patch_at(self, points: Array) -> list[Patch]:
-        """A point off the deck takes the nearest."""
-        nearest = shapely.STRtree([own.area for own in self.patches]).nearest(shapely.points(points + NUDGE))
-        return [self.patches[index] for index in nearest]
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree([own.area for own in self.patches])
+
+    def locate(self, points: Array) -> list[tuple[Patch, float]]:
+        """Each point's patch, and how far it lies towards the second end. A point off the deck takes the nearest."""
+        found, nudged = np.full(len(points), -1), points + NUDGE
+        for index, own in enumerate(self.patches):
+            found[shapely.contains_xy(own.area, *nudged.T)] = index
+        if (off := found < 0).any():
+            found[off] = self._tree.nearest(shapely.points(nudged[off]))
+        shares = (lifted(points) * np.array([own.plane for own in self.patches])[found]).sum(axis=1).clip(0, 1).round(6)
+        return [(self.patches[index], share) for index, share in zip(found.tolist(), shares.tolist(), strict=True)]
 
     def at(self, points: Array) -> list[Expression]:
-        return [own.at(point) for own, point in zip(self.patch_at(points), points, strict=True)]
+        return [between(*own.ends, share) for own, share in self.locate(points)]
+
+    def around(self, points: Array) -> Expression:
+        """Its mean over these points."""
+        weights: dict[Expression, float] = {}
+        for own, share in self.locate(points):
+            for end, weight in zip(own.ends, (1 - share, share), strict=True):
+                weights[end] = weights.get(end, 0) + weight
+        values = [own for own, weight in weights.items() if weight]
+        return values[0] if len(values) == 1 else mean(values, [weights[own] for own in values])
 
 
 @lru_cache(maxsize=8192)
@@ -81,7 +100,9 @@ def between(first: Expression, second: Expression, share: float) -> Expression:
 def mean(values: Sequence[Expression], weights: Sequence[float]) -> Expression:
     """Equal sections get equal expressions, and so share their capacities."""
     if not any(own.names for own in values):
-        return parse(float(f"{np.average([own({}) for own in values], weights=weights):.7g}"))
+        return parse(
+            float(f"{sum(own({}) * weight for own, weight in zip(values, weights, strict=True)) / sum(weights):.7g}")
+        )
     terms = sorted(
         zip(np.round(np.divide(weights, sum(weights)), 6).tolist(), values, strict=True), key=lambda own: own[0]
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.section import bar_area
-from slabrel.model.geometry.profiles import NOTHING, Profile, mean
+from slabrel.model.geometry.profiles import NOTHING, Profile
 from slabrel.model.variables.joint import Values
 from slabrel.study.expressions import Expression
 from slabrel.study.reading import Key
@@ -112,7 +113,7 @@ class ZoneSection:
         known = (own for own in self.bars if "fc" in own.inputs and {"area", "spacing"} & own.inputs.keys())
         return replace(self, bars=tuple(known))
 
-    @property
+    @cached_property
     def varying(self) -> list[Profile]:
         return list(
             dict.fromkeys([*self.profiles.values(), *(own for bars in self.bars for own in bars.profiles.values())])
@@ -128,18 +129,13 @@ class ZoneSection:
 
     def around(self, points: Array) -> "ZoneSection":
         """With the mean over these points of all that varies."""
-        return self._given({own: _mean(own.at(points)) for own in self.varying}) if self.varying else self
+        return self._given({own: own.around(points) for own in self.varying}) if self.varying else self
 
     def _given(self, values: Mapping[Profile, Expression]) -> "ZoneSection":
         every = [own.given(values) for own in self.bars]
         bars = tuple(own for own in every if own.inputs.get(SHARE) != NOTHING)
         inputs = {**self.inputs, **{key: values[own] for key, own in self.profiles.items()}}
         return replace(self, inputs=inputs, bars=bars or tuple(every), profiles={})
-
-
-def _mean(values: Sequence[Expression]) -> Expression:
-    distinct = list(dict.fromkeys(values))
-    return distinct[0] if len(distinct) == 1 else mean(distinct, [values.count(own) for own in distinct])
 
 
 def sections_at(sections: Sequence[ZoneSection], zones: Array, points: Array) -> list[ZoneSection]:
