@@ -23,14 +23,17 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "scripts"))
 from synthetic_traffic import WEEK, traffic, write  # noqa: E402
 
-STUDIES = ROOT / "config/studies"
-SITES = ("three_spans_on_columns", 2500, 40), ("two_span", 8000, 20)  # lorries a week, and decades simulated directly
+STUDIES = {
+    "three_spans": ROOT / "benchmarks/three_spans_in_zones.yaml",
+    "two_span": ROOT / "config/studies/two_span.yaml",
+}
+SITES = ("three_spans", 2500, 40), ("two_span", 8000, 20)  # lorries a week, and decades simulated directly
 YEARS = range(100, 150)  # the seeds of the years that are fitted. The method was chosen on 0 to 17
 
 
 def bridge_lines(name: str = SITES[0][0]) -> list[InfluenceLines]:
     """Of the governing surface of each mode, for a lane each way about the middle of the carriageway."""
-    slab = build_slab(load_study(STUDIES / f"{name}.yaml"))
+    slab = build_slab(load_study(STUDIES[name]))
     surfaces = {own.mode: own for own in reversed(list(governing(slab, Solvers())))}
     way = slab.road.layout.ways[0]
     ends = ([way.point(along * side, -1.75 * side) + slab.deck.origin for along in (0, 1)] for side in (1, -1))

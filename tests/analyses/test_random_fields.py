@@ -39,7 +39,12 @@ def test_sampling_agrees_with_brute_force():
     study = varying(length=2)
     slab = build_slab(slabrel.load_study(study))
     model, points = ElaborateModel(slab), np.random.default_rng(0).standard_normal((5000, len(slab.variables.names)))
-    failed = np.mean([model(*(state := slab.state(x, 0.9)))[0].ratio(*state) < 1 for x in points])
+    failed, (every, loads) = 0.0, slab.both(points, 0.9)
+    safe = every[:0]
+    for capacities in every[np.argsort(every.mean(axis=1))]:
+        if not (capacities >= safe).all(axis=1).any():  # or else an earlier solve has less of every capacity, and holds
+            ratio = model(capacities, loads[0])[0].ratio(capacities, loads[0])
+            failed, safe = failed + (ratio < 1) / len(every), np.vstack([safe, capacities / ratio])
     result = slabrel.reliability(study, load_factor=0.9)
     assert result["beta"] == pytest.approx(2.5, abs=0.2)
     assert result["pf"] == pytest.approx(failed, abs=1.96 * np.sqrt(failed * (1 - failed) / 5000))

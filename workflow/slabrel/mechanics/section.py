@@ -24,10 +24,13 @@ def steel_forces(yielding: Array, area: Array, depth: Array, fc: Array, sharing:
     its depths with all layers yielding and with none. Neither is less than the true depth.
     """
     stiffness, strength = area * (STEEL_MODULUS * CRUSHING_STRAIN / 1000), BLOCK_SHARE * np.maximum(fc, 1e-12)
+    plastic = sharing @ yielding / strength
+    if ((plastic <= depth) & (plastic * (yielding + stiffness) * (area > 0) <= stiffness * depth)).all():
+        return yielding  # as it nearly always does
     # The positive root of  strength x = sum of stiffness (d / x - 1),  with the forces of the layers that always yield.
     half = (sharing @ (stiffness - np.where(area > 0, 0, yielding))) / 2
     elastic = np.sqrt(half**2 + strength * (sharing @ (stiffness * depth))) - half
-    axis = np.maximum(np.minimum(elastic, sharing @ yielding) / strength, 1e-12)
+    axis = np.maximum(np.minimum(elastic / strength, plastic), 1e-12)
     forces = np.where(area > 0, np.clip(stiffness * (depth / axis - 1), 0, yielding), yielding)
     # A block is no deeper than its bars, so that a moment is monotone in every strength.
     return forces * np.minimum(depth * np.maximum(fc, 0) / np.maximum(sharing @ forces, 1e-200), 1)

@@ -61,15 +61,15 @@ class Cells:
 
     def moments(self, values: Values, points: int) -> Array:
         """[point, capacity], kNm/m."""
-        (force, lever, _), (first, second) = self.stacks(values, points), self.rows
+        (force, lever), (first, second) = self.stacks(values, points), self.rows
         with np.errstate(all="ignore"):
-            if (first == second).all():
+            if not self.deck.blends:
                 return (force * lever / 1000)[first].T
             return ((force[first] * lever[second] + force[second] * lever[first]) / 2000).T
 
     def neutral_axes(self, values: Values) -> Array:
         """x/d of each capacity, at one point."""
-        return self.stacks(values, 1).axis[self.rows, 0].mean(axis=0)
+        return self.stacks.neutral_axes(values)[self.rows].mean(axis=0)
 
     def needed(self, capacities: Array, weights: sparse.csr_array, moments: Array) -> Array:
         """Lesser capacities that still hold these safe moments, at points with these weights of the cells.

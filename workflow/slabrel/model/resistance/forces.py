@@ -10,7 +10,7 @@ from scipy import sparse
 from slabrel.arrays import Array
 from slabrel.mechanics.section import lever_arm, neutral_axis_ratio, steel_forces
 from slabrel.model.resistance.bars import Bars, completed
-from slabrel.model.variables.joint import Table, Values, distinct_rows
+from slabrel.model.variables.joint import Table, Values
 
 SQUARE = 1e-6  # the cosine below which layers are at right angles
 
@@ -31,14 +31,6 @@ class Stack(NamedTuple):
     cell: int = 0  # of a random field
 
 
-class Forces(NamedTuple):
-    """Each is [row, point]. A force times a lever arm is a moment in Nm/m."""
-
-    force: Array
-    lever: Array
-    axis: Array  # x/d, or zero for a layer that has no known force
-
-
 class Stacks:
     """There is a row for each layer of each stack, followed by its guests."""
 
@@ -46,10 +38,10 @@ class Stacks:
         self.rows = [own for stack in stacks for own in (*stack.layers, *stack.guests)]
         sizes = [len(stack.layers) + len(stack.guests) for stack in stacks]
         self.first, self.cell = np.cumsum([0, *sizes])[:-1], np.repeat([own.cell for own in stacks], sizes)
-        self.is_guest = np.array(
+        is_guest = np.array(
             [i >= len(own.layers) for own, size in zip(stacks, sizes, strict=True) for i in range(size)]
         )
-        self.has_force = np.array([own.has_force for own in self.rows])
+        self.guests, self.has_forces = np.flatnonzero(is_guest), any(own.has_force for own in self.rows)
         entries = [
             (share, first + i, first + j)
             for stack, first in zip(stacks, self.first, strict=True)
@@ -60,37 +52,48 @@ class Stacks:
         shares, *places = np.reshape(entries, (-1, 3)).T
         others = sparse.csr_array((shares, tuple(np.array(places, dtype=int))), (len(self.rows),) * 2)
         self.sharing: Any = sparse.csr_array(others + sparse.eye_array(len(self.rows))) if entries else _Alone()
-        self.bearing: Any = sparse.csr_array(self.sharing * (1 + self.is_guest)) if entries else _Alone()
+        self.bearing: Any = sparse.csr_array(self.sharing * (1 + is_guest)) if entries else _Alone()
 
-    def __call__(self, values: Values, points: int) -> Forces:
-        force, area, depth, fc = np.zeros((4, len(self.rows), points))
+    def __call__(self, values: Values, points: int) -> tuple[Array, Array]:
+        """Forces and lever arms, each [row, point]. Their product is a moment in Nm/m."""
         with np.errstate(all="ignore"):  # far in a tail; an undefined result is dealt with where it is used
-            for rows, state in self._states(values, points):
-                if "moment" in state:
-                    force[rows], depth[rows] = state["moment"], 1000
-                elif "tensile_strength" in state:
-                    force[rows], depth[rows] = state["tensile_strength"] * state["thickness"] / 6, state["thickness"]
-                else:
-                    force[rows], depth[rows], fc[rows] = state["force"], state["depth"], state["fc"]
-                    area[rows] = state.get("area", 0)
-            force, area, depth = (np.maximum(own, 0, out=own) for own in (force, area, depth))
-            if not self.has_force.any():
-                return Forces(force, depth, fc)
-            area[self.is_guest], fc[~self.has_force] = 0, 1e100  # so strong that the block has no depth
-            force = steel_forces(force, area, depth, fc, self.sharing)
-            axis = neutral_axis_ratio(self.sharing @ force, depth, fc)
-            return Forces(force, lever_arm(self.bearing @ force, depth, fc), axis)
+            force, depth, fc = self._forces(values, points)
+            return force, lever_arm(self.bearing @ force, depth, fc) if self.has_forces else depth
 
-    def _states(self, values: Values, points: int) -> Iterator[tuple[Array, dict[str, Any]]]:
+    def neutral_axes(self, values: Values) -> Array:
+        """x/d of each row, at one point."""
+        force, depth, fc = self._forces(values, 1)
+        return neutral_axis_ratio(self.sharing @ force, depth, fc)[:, 0]
+
+    def _forces(self, values: Values, points: int) -> tuple[Array, Array, Array]:
+        """With the depths and the strengths. A row without a known force has concrete so strong that it needs none."""
+        table = np.zeros((4, len(self.rows), points))
+        force, area, depth, fc = table
+        for rows, state in self._states(values, points):
+            if "moment" in state:
+                force[rows], depth[rows], fc[rows] = state["moment"], 1000, 1e100
+            elif "tensile_strength" in state:
+                force[rows], depth[rows] = state["tensile_strength"] * state["thickness"] / 6, state["thickness"]
+                fc[rows] = 1e100
+            else:
+                force[rows], depth[rows], fc[rows] = state["force"], state["depth"], state["fc"]
+                area[rows] = state.get("area", 0)
+        np.maximum(table, 0, out=table)
+        if len(self.guests):
+            area[self.guests] = 0
+        return steel_forces(force, area, depth, fc, self.sharing) if self.has_forces else force, depth, fc
+
+    def _states(self, values: Values, points: int) -> Iterator[tuple[Array | slice, dict[str, Any]]]:
         if fields := [name for name, value in values.items() if isinstance(value, np.ndarray) and value.ndim == 2]:
+            rows: Array | slice
             for rows in self._alike:
                 yield (
                     rows,
                     self.rows[rows[0]].state({**values, **{own: values[own][self.cell[rows]] for own in fields}}),
                 )
         else:
-            for form, rows, table, places in self._forms:
-                yield rows, completed(dict(zip(form, table(values, points)[:, places], strict=True)))
+            for form, rows, table in self._forms:
+                yield rows, completed(dict(zip(form, table(values, points), strict=True)))
 
     @cached_property
     def _alike(self) -> list[Array]:
@@ -100,13 +103,13 @@ class Stacks:
         return list(map(np.array, alike.values()))
 
     @cached_property
-    def _forms(self) -> list[tuple[tuple[str, ...], Array, Table, Array]]:
+    def _forms(self) -> list[tuple[tuple[str, ...], Array | slice, Table]]:
         """Layers that are given in the same form are evaluated as one array."""
         forms = []
         for form in dict.fromkeys(tuple(own.inputs) for own in self.rows):
             rows = np.flatnonzero([tuple(own.inputs) == form for own in self.rows])
-            layers, places = distinct_rows(self.rows[row].inputs.values() for row in rows)
-            forms.append((form, rows, Table(list(zip(*layers, strict=True)), len(layers)), places))
+            columns = zip(*(self.rows[row].inputs.values() for row in rows), strict=True)
+            forms.append((form, rows if len(rows) < len(self.rows) else slice(None), Table(list(columns), len(rows))))
         return forms
 
 
@@ -122,5 +125,5 @@ def yield_moments(layers: Sequence[Bars], values: Values, guests: Sequence[Bars]
     names = {name for own in (*layers, *guests) for expression in own.inputs.values() for name in expression.names}
     own, stacks = {name: values[name] for name in names}, Stacks([Stack(tuple(layers), tuple(guests))])
     shape = np.broadcast_shapes(*map(np.shape, own.values()))
-    force, lever, _ = stacks(own, int(np.prod(shape)))
+    force, lever = stacks(own, int(np.prod(shape)))
     return (force * lever / 1000)[: len(layers)].reshape(len(layers), *shape)

@@ -13,7 +13,7 @@ def reinforcement_tables(slab: SlabModel) -> Iterator[Table]:
     """A layer whose depth varies has a row for its least and its greatest. Each is where it is best anchored."""
     cells, widths = slab.cells, {own.name: own.width for own in slab.beams}
     values = slab.variables.at(slab.variables.means[None])
-    force, lever, _ = (own[:, 0] for own in cells.stacks(values, 1))
+    force, lever = (own[:, 0] for own in cells.stacks(values, 1))
     rows: dict[bool, list[list[object]]] = {False: [], True: []}
     for index, bars in ((index, own) for index, own in enumerate(slab.bars) if own.wall is None):
         width, found = widths.get(bars.beam, 1.0), dict[tuple[float, float], list[list[float]]]()
