@@ -17,7 +17,7 @@ benchmarks: .venv/.dev
 
 validation: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -u benchmarks/against_statics.py $(FIRST_SEED) 200 2
-	SLABREL_CURTAILED=60 $(BIN)/pytest -n 2 tests/model/test_sections.py -k random_beams
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -u benchmarks/curtailed.py $(FIRST_SEED) 80
 	SLABREL_INPUTS=all SLABREL_BEAMS=20 $(BIN)/pytest -n 2 tests/analyses/test_every_input.py tests/analyses/test_weights.py
 
 lint: .venv/.dev

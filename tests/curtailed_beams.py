@@ -3,9 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+import slabrel
 from scipy import optimize
+from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.bracket import bracket, refined_mesh
+from slabrel.failure.bending.finite_elements import Memory
+from slabrel.failure.bending.yield_lines import SimpleModel
+from slabrel.model.building import build_slab
 
 FC, COVER, DENSITY = 30.0, 50.0, 25.0
+SLACK = 1e-5, 1e-3  # for even seeds; and for odd ones, which carry their own weight in steps
 
 
 @dataclass
@@ -101,3 +108,13 @@ def random_beam(seed):
         ending = x - between(2, 3.3), x + between(2, 3.3)
         layers.append(("top", between(200, 900), *ending, between(0.4, 1.2), between(0.1, 0.6)))
     return Beam(supports[-1], supports[1:-1], ends, stations, layers, DENSITY * (seed % 2))
+
+
+def bounds_over_statics(seed):
+    """With a gap of 1 % asked for. Every third beam lies askew to the axes."""
+    beam, cache = random_beam(seed), Memory()
+    slab = build_slab(slabrel.load_study(beam.study(angle=33 * (seed % 3 == 2))))
+    mesh = refined_mesh(slab, 0.01, cache)
+    line = SimpleModel.of(slab, mesh, cache).optimise(*mean_state(slab))[0]
+    bounds = bracket(slab, mesh, cache)
+    return np.array([bounds.lower, min(bounds.motion.factor, line.factor)]) / beam.by_statics()

@@ -1,17 +1,13 @@
 """Bars that end, depths that vary, beams and walls, against statics and hand calculations."""
 
-import os
-
 import numpy as np
 import pytest
 import slabrel
-from curtailed_beams import Beam, random_beam
+from curtailed_beams import SLACK, Beam, bounds_over_statics, random_beam
 from scipy import optimize
 from slabrel.codes.anchorage import anchorage_length, bond_strength
 from slabrel.failure.bending.at_means import mean_state
-from slabrel.failure.bending.bracket import bracket, refined_mesh
-from slabrel.failure.bending.finite_elements import ElaborateModel, Memory, growing
-from slabrel.failure.bending.yield_lines import SimpleModel
+from slabrel.failure.bending.finite_elements import ElaborateModel, growing
 from slabrel.mechanics.cells import weights_at
 from slabrel.mechanics.plastic.lower_bound import least_eigenvalue
 from slabrel.model.building import build_slab
@@ -51,15 +47,10 @@ def curtailed(**keys):
     return span({"through": bottom(moment=200), "curtailed": bottom(moment=200) | ending})
 
 
-@pytest.mark.parametrize("seed", range(100, 100 + int(os.environ.get("SLABREL_CURTAILED", "4"))))
+@pytest.mark.parametrize("seed", [100, 101, 103, 2012])
 def test_the_bounds_enclose_statics_on_random_beams(seed):
-    """Odd seeds carry their own weight, whose steps may move the answer by 0.1 %."""
-    beam = random_beam(seed)
-    slab, cache, exact = built(beam.study(angle=33 * (seed % 3 == 2))), Memory(), beam.by_statics()
-    bounds, slack = bracket(slab, mesh := refined_mesh(slab, 0.01, cache), cache), 1e-3 if beam.density else 1e-5
-    line = SimpleModel.of(slab, mesh, cache).optimise(*mean_state(slab))[0]
-    assert bounds.lower * (1 - slack) <= exact <= min(bounds.upper, line.factor) * (1 + slack)
-    assert bounds.gap <= 0.01
+    lower, upper = bounds_over_statics(seed)
+    assert lower - SLACK[seed % 2] <= 1 <= upper + SLACK[seed % 2] and upper <= 1.01 * lower
 
 
 def test_a_hinge_forms_where_bars_begin_to_count_and_the_work_equation_shows_it():
@@ -113,6 +104,16 @@ def test_an_end_at_the_edge_or_within_its_cover_is_anchored():
     for start in (-1, 0, 0.05):
         found = sagging(curtailed(extent=box(start, 0, 6.8, 1)), [0.01, 0.5], [5.9, 0.5], [6.5, 0.5])
         assert found == pytest.approx([400, 300, 200])
+
+
+def test_bars_that_pass_the_corner_of_a_hole_count_once():
+    skew = bottom(moment=200, angle=-10, extent=box(1.87, 1, 7, 4), anchorage=570, shift=450)
+    study = span({"skew": skew}, 4, holes=[box(2, 1.2, 2.6, 1.8)])
+    points = np.mgrid[2.4:2.8:0.005, 1.75:1.85:0.002].reshape(2, -1).T
+    assert (
+        sagging(study, *points[(points[:, 0] > 2.601) | (points[:, 1] > 1.801)]).max()
+        <= 200 * np.cos(np.radians(10)) ** 2 + 1e-6
+    )
 
 
 def test_units_are_understood_in_the_new_keys():

@@ -24,6 +24,7 @@ class Edge(IntEnum):
     CONTINUOUS = 5  # a line support under the slab, which runs on across it
 
 
+GRID = 1e-8  # m, to which overlays of areas are rounded
 SUPPORTED = (Edge.SIMPLE, Edge.CLAMPED, Edge.CONTINUOUS)
 
 
@@ -186,6 +187,19 @@ def parts(shape: Geometry, dimension: int) -> Geometry:
         return shapely.multipolygons(kept) if kept else shapely.MultiPolygon()
     kept = [piece for piece in _pieces(shape) if isinstance(piece, LineString)]
     return shapely.multilinestrings(kept) if kept else MultiLineString()
+
+
+def common(first: Geometry, second: Geometry) -> Geometry:
+    """Of two areas. Where their sides all but coincide, shapely's plain operators can lose the whole of it."""
+    return parts(shapely.intersection(first, second, grid_size=GRID), 2)
+
+
+def without(first: Geometry, second: Geometry) -> Geometry:
+    return parts(shapely.difference(first, second, grid_size=GRID), 2)
+
+
+def joined(areas: Iterable[Geometry]) -> Geometry:
+    return parts(shapely.union_all(list(areas), grid_size=GRID), 2)
 
 
 def paths(shape: Geometry) -> Iterator[Array]:

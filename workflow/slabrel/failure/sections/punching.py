@@ -20,7 +20,7 @@ from slabrel.failure.sections.load_effects import Effect, Effects
 from slabrel.failure.sections.members import carried_by_ribs
 from slabrel.failure.sections.wheels import wheel_groups
 from slabrel.mechanics import section
-from slabrel.mechanics.deck import Edge, Footprint, axes_at, parts
+from slabrel.mechanics.deck import Edge, Footprint, axes_at, common
 from slabrel.mechanics.elastic.cuts import mean_moments
 from slabrel.mechanics.elastic.perimeters import Perimeters, groups
 from slabrel.model.resistance.bars import SHARE, ZoneSection
@@ -145,10 +145,12 @@ class Punching(ElasticMode):
         """Where the slab is thinnest, and where some bottom bars do not count."""
         found = []
         for whole, zone in zip(self.slab.sections, self.slab.empty[0].zones, strict=True):
-            found += [own.profiles[SHARE].absent & zone for own in whole.bars if own.face == BOTTOM and own.ending]
+            found += [
+                common(own.profiles[SHARE].absent, zone) for own in whole.bars if own.face == BOTTOM and own.ending
+            ]
             if profile := whole.profiles.get("thickness"):
-                found += [own.area & zone for own in profile.patches if whole.inputs["thickness"] in own.ends]
-        return [parts(own, 2) for own in found]
+                found += [common(own.area, zone) for own in profile.patches if whole.inputs["thickness"] in own.ends]
+        return found
 
     def _is_propped(self, cone: Cone) -> bool:
         return bool(shapely.intersects(self.slab.empty[0].supports, cone.inside).any())

@@ -8,7 +8,7 @@ from scipy import sparse
 from shapely import Geometry
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import Deck, Edge, free_edges, left_normal, parts, rectangle, segments
+from slabrel.mechanics.deck import Deck, Edge, free_edges, joined, left_normal, parts, rectangle, segments, without
 from slabrel.mechanics.elastic.elastic_plate import ElasticPlate
 from slabrel.mechanics.mesh.plate import Plate
 from slabrel.mechanics.section import dyad
@@ -42,7 +42,7 @@ def beside_changes(deck: Deck, step: float) -> Iterator[tuple[Array, Array]]:
 
 def between_ribs(deck: Deck) -> Geometry:
     """The part of the deck that is checked as a slab."""
-    return parts(deck.shape - shapely.union_all(deck.ribs), 2) if deck.ribs else deck.shape
+    return without(deck.shape, joined(deck.ribs)) if deck.ribs else deck.shape
 
 
 def inward(shape: Geometry, centres: Array, normals: Array, width: float) -> Array:

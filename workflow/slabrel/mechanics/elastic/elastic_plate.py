@@ -17,7 +17,7 @@ from shapely import Geometry
 from skfem.helpers import dd, ddot, dot, grad, mul
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import SUPPORTED, Edge, Footprint, axes_at, segments
+from slabrel.mechanics.deck import GRID, SUPPORTED, Edge, Footprint, axes_at, segments
 from slabrel.mechanics.mesh.plate import Plate
 from slabrel.mechanics.mesh.triangles import Mesh
 from slabrel.mechanics.section import dyad, unit_tensor
@@ -127,7 +127,10 @@ class ElasticPlate:
             ends, shares = segments(footprint.shape), (np.arange(200)[:, None, None] + 0.5) / 200
             points = ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])
             return points.reshape(-1, 2), np.tile(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / 200, 200)
-        pieces = shapely.get_parts(self.mesh.tree.geometries[self.mesh.tree.query(footprint.shape)] & footprint.shape)
+        near = self.mesh.tree.geometries[self.mesh.tree.query(footprint.shape)]
+        pieces = shapely.get_parts(
+            shapely.intersection(near, footprint.shape, grid_size=GRID * footprint.follows_section or None)
+        )
         triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(pieces[shapely.area(pieces) > 1e-12]))
         corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
         points = (corners + corners.sum(axis=1, keepdims=True) / 3) / 2

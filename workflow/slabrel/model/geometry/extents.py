@@ -10,13 +10,13 @@ from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.cells import lifted
-from slabrel.mechanics.deck import axes_at, parts, segments
+from slabrel.mechanics.deck import axes_at, common, segments
 from slabrel.mechanics.mesh.snapping import TOLERANCE
 from slabrel.model.geometry.gaps import area_laid_on
 from slabrel.model.geometry.layers import DrawnLayer
 from slabrel.model.geometry.plan import SLIVER, Plan
 from slabrel.model.geometry.profiles import LEVEL, NOTHING, WHOLE, Patch, Profile, where_positive
-from slabrel.study.reading import Key, dotted
+from slabrel.study.reading import Key
 from slabrel.study.section import DrawnExtent, Extent
 
 END_COVER = 0.1  # m. Bars that stop so near to the deck's edge are taken to reach it
@@ -46,12 +46,9 @@ def extent_areas(plan: Plan, key: Key, extent: Extent) -> list[Geometry]:
         given = [((*key, index), plan.polygon((*key, index), np.array(own))) for index, own in enumerate(extent)]
     areas = []
     for place, polygon in given:
-        area, ring = area_laid_on(plan.on_deck(place, polygon, warn=False), plan.shape.boundary, SLIVER * plan.near)
-        if ring.gap:
-            plan.report(f"{dotted(key)}: its side", ring.gap, ring.place, "from the edge, and was moved onto it")
-        areas.append(area)
+        areas.append(area_laid_on(plan.on_deck(place, polygon, warn=False), plan.shape.boundary, SLIVER * plan.near)[0])
     for first, second in combinations(areas, 2):
-        if (both := first & second).area > TOLERANCE * both.length:
+        if (both := common(first, second)).area > TOLERANCE * both.length:
             where = plan.place(both.representative_point().coords[0])
             raise plan.study.error(key, f"two of its polygons overlap at {where}; give bars that lap as two layers")
     return areas
@@ -79,7 +76,7 @@ def runs_in(area: Geometry, angle: float, deck: Geometry) -> Iterator[Run]:
                 distance = inward * np.array([-offsets[side], *(frame[0] - slopes[side] * frame[1])])
                 ends += [End(distance, points[2] + inward * TOLERANCE * frame[0])] * (not is_anchored)
             trapezium = shapely.make_valid(shapely.Polygon(corners), method="structure", keep_collapsed=False)
-            yield Run(parts(trapezium & deck, 2), tuple(ends))
+            yield Run(common(trapezium, deck), tuple(ends))
 
 
 def built_up(runs: Sequence[Run], anchorage: float, shift: Callable[[Array], float], deck: Geometry) -> Profile:

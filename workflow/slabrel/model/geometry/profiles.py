@@ -11,8 +11,9 @@ import shapely
 from shapely import Geometry
 
 from slabrel.arrays import Array
+from slabrel.errors import ConvergenceError
 from slabrel.mechanics.cells import NUDGE, lifted
-from slabrel.mechanics.deck import left_normal, parts
+from slabrel.mechanics.deck import common, joined, left_normal, parts, without
 from slabrel.study.expressions import Expression, parse
 
 LEVEL = np.array([1.0, 0, 0])
@@ -49,8 +50,11 @@ class Profile:
         for own in patches:
             own = Patch.constant(own.area, own.ends[0]) if own.ends[0] == own.ends[1] else own
             alike.setdefault((*own.plane.round(6).tolist(), *own.ends), []).append(own)
-        found = [own[0]._replace(area=solid(joined(p.area for p in own) & deck)) for own in alike.values()]
-        found.append(Patch.constant(solid(deck - joined(own.area for own in found)), NOTHING))
+        found, rest = [], deck
+        for group in sorted(alike.values(), key=lambda own: own[0].ends[0] == WHOLE):  # where two overlap, the lesser
+            found.append(group[0]._replace(area=solid(common(joined(own.area for own in group), rest))))
+            rest = without(rest, found[-1].area)
+        found.append(Patch.constant(solid(rest), NOTHING))
         shapely.prepare([own.area for own in found])
         return cls(tuple(own for own in found if not own.area.is_empty))
 
@@ -110,10 +114,6 @@ def mean(values: Sequence[Expression], weights: Sequence[float]) -> Expression:
     return Expression((*products, *[(np.add, 2)] * (len(terms) - 1)), frozenset().union(*(own.names for own in values)))
 
 
-def joined(areas: Iterable[Geometry]) -> Geometry:
-    return parts(shapely.union_all(list(areas), grid_size=1e-8), 2)
-
-
 def solid(area: Geometry) -> Geometry:
     """Without its hairline parts, and without corners that lie on a straight side."""
     kept = [own.simplify(1e-6) for own in parts(area, 2).geoms if 2 * own.area > HAIR * own.length]
@@ -128,7 +128,7 @@ def where_positive(area: Geometry, *planes: Array) -> Geometry:
             ahead, middle = plane[1:] / slope, np.array(area.envelope.centroid.coords[0])
             foot = middle - ahead * np.clip(plane @ lifted(middle) / slope, -FAR / 2, FAR / 2)
             corners = foot + FAR * np.array([[0, -1], [1, -1], [1, 1], [0, 1]]) @ [ahead, left_normal(ahead)]
-            area = parts(area & shapely.Polygon(corners), 2)
+            area = common(area, shapely.Polygon(corners))
     return area
 
 
@@ -150,6 +150,12 @@ def overlaid(area: Geometry, profiles: Sequence[Profile]) -> list[tuple[Geometry
             (both, (*patches, patch))
             for piece, patches in pieces
             for patch in profile.patches
-            if piece.intersects(patch.area) and not (both := solid(piece & patch.area)).is_empty
+            if piece.intersects(patch.area) and not (both := solid(common(piece, patch.area))).is_empty
         ]
+    check_covered(area, [own for own, _ in pieces])
     return pieces
+
+
+def check_covered(area: Geometry, pieces: Sequence[Geometry]) -> None:
+    if abs(area.area - sum(own.area for own in pieces)) > HAIR * sum(own.length for own in (area, *pieces)):
+        raise ConvergenceError("the deck could not be divided where its section changes; move a station or an extent")

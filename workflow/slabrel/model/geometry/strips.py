@@ -8,10 +8,10 @@ import shapely
 from shapely import Geometry, LineString
 
 from slabrel.arrays import Array
-from slabrel.mechanics.deck import Edge, left_normal, parts, rectangle
+from slabrel.mechanics.deck import Edge, common, joined, left_normal, parts, rectangle
 from slabrel.model.geometry.extents import END_COVER, End, Run
 from slabrel.model.geometry.plan import SLIVER, SMALLEST, Plan, Points
-from slabrel.model.geometry.profiles import LEVEL, joined, where_positive
+from slabrel.model.geometry.profiles import LEVEL, where_positive
 from slabrel.study.reading import Key, dotted
 
 SHARPEST = 45.0  # degrees, of a bend in a beam's line
@@ -96,7 +96,7 @@ def course_of(plan: Plan, key: Key, line: Points, width: float) -> Course:
             sign * np.array([-own @ end, *own]) for own, end, sign in zip(mitres[index:], ends, (1, -1), strict=False)
         ]
         whole = rectangle(longer.mean(axis=0), np.array([np.linalg.norm(longer[1] - longer[0]), width]), way)
-        area = parts(where_positive(whole, *np.array(cuts)[np.logical_not(runs_on)]) & plan.shape, 2)
+        area = common(where_positive(whole, *np.array(cuts)[np.logical_not(runs_on)]), plan.shape)
         centre = parts(LineString(np.where(np.array(runs_on)[:, None], longer, ends)) & plan.shape, 1)
         if area.area < ON_DECK * width * centre.length:
             message = "part of its width lies off the deck, or in a hole; check its line, and its width, which is in m"

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from slabrel.mechanics.deck import Deck, parts
-from slabrel.model.geometry.profiles import LEVEL, Patch, between, joined, solid, where_positive
+from slabrel.mechanics.deck import Deck, common, joined, parts, without
+from slabrel.model.geometry.profiles import LEVEL, Patch, between, check_covered, solid, where_positive
 from slabrel.model.resistance.bars import ZoneSection
 from slabrel.model.resistance.beams import Beam
 from slabrel.model.variables.joint import Values
@@ -28,13 +28,17 @@ def thicknesses(deck: Deck, sections: Sequence[ZoneSection], beams: Sequence[Bea
     for index, (section, zone) in enumerate(zip(sections, deck.zones, strict=True)):
         areas = _stepped(deck, section, zone, means)
         for beam in (own for own in beams if own.is_rib and own.sections[index].bars):
-            for depth, strip in _stepped(deck, beam.sections[index], solid(beam.area & zone), means):
+            for depth, strip in _stepped(deck, beam.sections[index], solid(common(beam.area, zone)), means):
                 areas = [
                     part
                     for own, area in areas
-                    for part in ((own, solid(area - strip)), (_greater(own, depth, means), solid(area & strip)))
+                    for part in (
+                        (own, solid(without(area, strip))),
+                        (_greater(own, depth, means), solid(common(area, strip))),
+                    )
                     if not part[1].is_empty
                 ]
+        check_covered(zone, [area for _, area in areas])
         alike = {own: [area for other, area in areas if other == own] for own, _ in areas}
         yield [(own, found[0] if len(found) == 1 else solid(joined(found))) for own, found in alike.items()]
 
@@ -47,7 +51,7 @@ def _stepped(deck: Deck, section: ZoneSection, area: Geometry, means: Values) ->
     if "thickness" not in section.profiles:
         return [(section.inputs["thickness"], area)]
     steps = (own for patch in section.profiles["thickness"].patches for own in _steps(deck, patch, means))
-    return [(own, part) for own, step in steps if not (part := solid(step & area)).is_empty]
+    return [(own, part) for own, step in steps if not (part := solid(common(step, area))).is_empty]
 
 
 def _steps(deck: Deck, patch: Patch, means: Values) -> Iterator[tuple[Expression, Geometry]]:

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 from shapely import Geometry
 
+from slabrel.mechanics.deck import common
 from slabrel.model.geometry.extents import built_up
 from slabrel.model.geometry.plan import Plan
 from slabrel.model.geometry.strips import Course, Strip, course_of
@@ -42,7 +43,7 @@ def build_beams(
 ) -> list[Beam]:
     beams = [_beam(plan, slab, name, list(zip(sections, zones, strict=True)), means) for name in slab.beams]
     for first, second in combinations(beams, 2):
-        if (first.area & second.area).area > min(first.area.area, second.area.area) / 2:
+        if common(first.area, second.area).area > min(first.area.area, second.area.area) / 2:
             message = f"it lies on beam {first.name}; check its line, or give its bars as further layers of that beam"
             raise plan.study.error(("slab", "beams", second.name), message)
     return beams
@@ -53,7 +54,7 @@ def _beam(plan: Plan, slab: Slab, name: str, zones: Sequence[tuple[ZoneSection, 
     course, changes = course_of(plan, key, given.line, given.width), [own.section for own in slab.zones.values()]
     sections, bars, is_rib = [], list[Bars](), given.links is not None
     for index, ((section, zone), change) in enumerate(zip(zones, [slab.section, *changes], strict=True)):
-        if not any(crossing := [(own.area & zone).area > 1e-6 for own in course.strips]):
+        if not any(crossing := [common(own.area, zone).area > 1e-6 for own in course.strips]):
             sections.append(replace(section, bars=(), concrete=()))
             continue
         concrete = Concrete(index, slab.section.changed(change).thickness, section.inputs, section.profiles)

@@ -15,7 +15,7 @@ from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.cells import lifted
-from slabrel.mechanics.deck import Blend, Deck, cross
+from slabrel.mechanics.deck import Blend, Deck, cross, without
 from slabrel.mechanics.mesh.plate import discretise
 from slabrel.mechanics.mesh.snapping import TOLERANCE
 from slabrel.mechanics.mesh.triangles import Mesh
@@ -70,7 +70,7 @@ def _families(bars: Sequence[Bars]) -> Iterator[tuple[int, ...]]:
 
 
 def _is_absent(bars: Bars, area: Geometry) -> bool:
-    return SHARE in bars.profiles and (area - bars.profiles[SHARE].absent).area < 1e-6 * area.area
+    return SHARE in bars.profiles and without(area, bars.profiles[SHARE].absent).area < 1e-6 * area.area
 
 
 def _simplices(area: Geometry, patches: Sequence[Patch]) -> Iterator[tuple[Geometry, Array, Array]]:

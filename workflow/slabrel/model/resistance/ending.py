@@ -9,9 +9,10 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.codes.anchorage import DEEPEST_GOOD, anchorage_length, bond_strength
 from slabrel.mechanics.cells import lifted
+from slabrel.mechanics.deck import joined
 from slabrel.model.geometry.extents import Run, built_up, longest_bar
 from slabrel.model.geometry.plan import Plan
-from slabrel.model.geometry.profiles import NOTHING, WHOLE, Profile, joined
+from slabrel.model.geometry.profiles import NOTHING, WHOLE, Profile
 from slabrel.model.resistance.bars import SHARE, Bars, Ending
 from slabrel.model.variables.joint import Values
 from slabrel.model.variables.plausible import checked

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from shapely import Geometry
 
+from slabrel.mechanics.deck import common
 from slabrel.model.resistance.bars import ZoneSection
 from slabrel.study.reading import dotted
 from slabrel.study.section import CAPACITY_FORMS, Layer
@@ -16,7 +17,7 @@ IGNORED = {"moment": ("diameter", "fy", "depth", "cover"), "force": ("diameter",
 def idle_keys(slab: Slab, sections: Sequence[ZoneSection], areas: Sequence[Geometry]) -> Iterator[str]:
     for zone, section, area in zip(slab.zones.values(), sections[1:], areas[1:], strict=True):
         for own in (own for own in section.bars if own.ending and own.name in zone.section.layers):
-            if own.ending and not area.is_empty and (own.ending.area & area).area < 1e-6:
+            if own.ending and not area.is_empty and common(own.ending.area, area).area < 1e-6:
                 yield f"{dotted((*section.key, 'layers', own.name))}: it changes nothing; its extent lies outside."
         change, merged = zone.section, slab.section.changed(zone.section)
         for name, given in change.layers.items():

@@ -11,7 +11,7 @@ from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.cells import weights_at, zones_at
-from slabrel.mechanics.deck import Edge, axes_at, parts, segments
+from slabrel.mechanics.deck import Edge, axes_at, common, joined, parts, segments
 from slabrel.mechanics.section import dyad
 from slabrel.model.resistance.bars import FACES, SHARE, Bars, ZoneSection
 from slabrel.model.slab import SlabModel
@@ -90,9 +90,9 @@ def _draw_layer(axes: Axes, slab: SlabModel, layers: Sequence[Bars], offset: flo
     deck = slab.empty[0]
     for angle, group in groupby(sorted(layers, key=lambda own: own.angle), lambda own: own.angle):
         alike, frame = list(group), axes_at(angle)
-        area = shapely.union_all([deck.zones[own.zone] & _whereabouts(slab, own) for own in alike], grid_size=1e-4)
+        area = joined(common(deck.zones[own.zone], _whereabouts(slab, own)) for own in alike)
         idle = shapely.union_all(
-            [own.profiles[SHARE].absent & deck.zones[own.zone] for own in alike if SHARE in own.profiles]
+            [common(own.profiles[SHARE].absent, deck.zones[own.zone]) for own in alike if SHARE in own.profiles]
         )
         for part in parts(area, 2).geoms:
             (back, right), (front, left) = np.sort(shapely.get_coordinates(part) @ frame.T, axis=0)[[0, -1]]
@@ -112,7 +112,7 @@ def _whereabouts(slab: SlabModel, bars: Bars) -> Geometry:
     strips = [
         own.area for beam in slab.beams if beam.name == bars.beam for own in beam.strips if own.angle == bars.angle
     ]
-    return area & shapely.union_all(strips) if strips else area
+    return common(area, joined(strips)) if strips else area
 
 
 def long_section(
