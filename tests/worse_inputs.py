@@ -123,7 +123,7 @@ RIBBED = {f"{MAIN}.spacing": 260, RIB: {"line": [[0, 0.5], [8, 0.5]], "width": 0
 RIBBED |= {ROW: {"face": "bottom", "count": 3, "diameter": 16, "fy": "fy", "cover": 35}}
 RIB_ENDED = RIBBED | {f"{MAIN}.spacing": 130, f"{ROW}.extent": [2.2, 5.8], f"{ROW}.count": 0.12, f"{ROW}.diameter": 40}
 LINKED = RIBBED | SHEAR | {f"{RIB}.width": 0.9, f"{RIB}.thickness": 400, f"{OWN}.axles": [{"at": 0, "load": 190}]}
-LINKED |= {LINKS: {"diameter": 10, "spacing": 200, "legs": 2, "fy": "fy"}, f"{ROW}.count": 12}
+LINKED |= {LINKS: {"diameter": 7, "spacing": 200, "legs": 4, "fy": "fy"}, f"{ROW}.count": 12}
 
 TIPS = MOMENTS | {"slab.outline": box(0, 0, 6, 1), "slab.edges": ["free"] * 4, f"{TRAFFIC}.both_ways": False}
 TIPS |= {"slab.supports": [{"line": [[x, 0], [x, 1]], "holds_down": False} for x in (0.2, 3.5)]}
@@ -200,7 +200,7 @@ CHANGES = [
     Change(f"{ROW}.deterioration", LINEAR[RUST], RIBBED | {"life": {"age": 50}}),
     *(Change(f"{ROW}.{key}", own, RIB_ENDED) for key, own in (("anchorage", 2500), ("shift", 900), ("bars", "plain"))),
     Change(f"{ROW}.ends", "straight", RIB_ENDED | {f"{ROW}.ends": "hooked"}),
-    *(Change(f"{LINKS}.{key}", own, LINKED) for key, own in (("diameter", 9.5), ("spacing", 230), ("legs", 1.7))),
+    *(Change(f"{LINKS}.{key}", own, LINKED) for key, own in (("diameter", 6.6), ("spacing", 230), ("legs", 3.5))),
     Change(f"{LINKS}.deterioration", LINEAR[RUST], LINKED | {"life": {"age": 50}}),
     Change(
         f"{LINKS}.cover", 25, LINKED | {"life": {"age": 50}, f"{LINKS}.deterioration": SALT[RUST], f"{LINKS}.cover": 35}

@@ -145,8 +145,9 @@ def test_deflection_follows_a_random_beam():
 
 
 def test_a_step_in_depth_is_cut_as_a_zone_is():
-    stepped = strip(SHEAR, thickness=stations((1, 600), (1, 400), (2, 400), (2, 600)))
-    assert least(stepped, "shear") == pytest.approx(shear_en_1992(AREA, 350, 25) / 3, rel=0.015)
+    for ramp in (0, 0.05):
+        stepped = strip(SHEAR, thickness=stations((1 - ramp, 600), (1, 400), (2, 400), (2 + ramp, 600)))
+        assert least(stepped, "shear") == pytest.approx(shear_en_1992(AREA, 350, 25) / 3, rel=0.015)
 
 
 def test_links_count_only_if_they_are_close_and_as_far_as_they_are_left():
@@ -155,6 +156,7 @@ def test_links_count_only_if_they_are_close_and_as_far_as_they_are_left():
         return failing(study, "shear")["beam south, bottom steel, towards 0 degrees"]
 
     assert factor(spacing=700) == factor(diameter=2)
+    assert factor(spacing=[50, 850]) == pytest.approx(0.75 * factor(spacing=[100, 425]))
     assert factor(deterioration={"model": "linear", "area_loss": 28.27, "at": 50}) == pytest.approx(
         0.75 * factor(), 1e-3
     )
@@ -196,3 +198,5 @@ def test_punching_takes_the_depth_on_its_perimeter_and_leaves_a_beam_its_share()
     layers = {face: {"face": face, "count": 6, "diameter": 25, "fy": 400, "cover": 40} for face in ("bottom", "top")}
     beam = {"line": [[0, 4], [8, 4]], "width": 0.6, "thickness": 1200, "layers": layers}
     assert least(on_a_column(beams={"crosshead": beam}), "punching") > 1.5 * at(450)
+    wide = on_a_column(beams={"crosshead": beam | {"width": 4, "thickness": 500}})
+    assert least(wide, "punching") == pytest.approx(at(450), rel=0.01)

@@ -243,6 +243,17 @@ def test_an_axle_finds_the_end_of_the_bars_far_from_midspan():
     assert exact < 0.8 * beam.by_statics(6) and slabrel.collapse(study)["lower"] == pytest.approx(exact, rel=0.005)
 
 
+HIGH = {"face": "top", "count": 2, "diameter": 20, "fy": 400, "cover": 40, "extent": [0, 7.92]}
+
+
+def test_bars_that_stop_short_of_a_line_of_symmetry_end_there():
+    for end, moment in ((8, 400), (7.95, 200)):
+        study = merge(
+            curtailed(extent=box(1.2, 0, end, 1)), {"slab": {"edges": ["free", "symmetry", "free", "simple"]}}
+        )
+        assert sagging(study, [7.9, 0.5]) == pytest.approx(moment)
+
+
 def zoned(change, **layer):
     zone = {"polygon": box(1.2, 0, 6.8, 1), "section": change}
     return span({"main": bottom(**layer)}, zones={"middle": zone})
@@ -310,6 +321,8 @@ def test_a_slip_is_refused_by_its_key(study, message):
     [
         (beam(line=[[2, 0.5], [6, 0.5]]), "counts up to its very end"),
         (beam(line=[[0, 0.1], [8, 0.1]]), "moved 100 mm"),
+        (merge(beam(width=1, thickness=300), {"slab": {"section": {"thickness": 250}}}), "as a zone"),
+        (merge(beam(layers={"high": HIGH}), {"slab": {"edges": ["free", "clamped", "free", "simple"]}}), "80 mm short"),
         (
             span({"top": bottom(**BARS, face="top", extent=box(0.09, 0, 8, 1))}, edges=["free", "clamped"] * 2),
             "90 mm short",

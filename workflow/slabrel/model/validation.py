@@ -122,7 +122,10 @@ def _check_decision(slab: SlabModel) -> None:
     first, last = (np.concatenate(end.state(end.variables.means)) for end in ends)
     if np.array_equal(first, last) and len(study.checks.series) == 1:
         raise study.error(key, f"{works.variable} changes no capacity or load over this range; use it in the section")
-    if any(end.deck.pieces != slab.deck.pieces or end.deck.ribs != slab.deck.ribs for end in ends):
+    if any(
+        end.deck.pieces != slab.deck.pieces or (end.deck.shapes() != slab.deck.shapes() and bool(slab.beams))
+        for end in ends
+    ):
         message = (
             f"{works.variable} moves the place where some bars begin to count, or makes a beam deeper than the slab"
         )

@@ -132,7 +132,9 @@ def _cuts(
             own = zones == zone
             for index, (patch, _) in zip(np.flatnonzero(own), profile.locate(centres[own]), strict=True):
                 first, second = (float(np.mean(end(slab.at_means))) for end in patch.ends)
-                slopes[index] = round((second - first) / 1000 * patch.plane[1:] @ normals[index], 4)
+                rise = patch.plane[1:] @ normals[index]
+                if abs(rise) * depths[index] <= 1:  # a chord does not follow a slope that is shorter than the depth
+                    slopes[index] = round((second - first) / 1000 * rise, 4)
     moments = mean_moments(elastic, centres, normals, width, in_rib) if len(centres) else nothing
     shears = mean_shears(elastic, deck, shape, centres, normals, depths, width) if shape and len(centres) else nothing
     return Cuts(centres, normals, local, depths, slopes, np.full(len(centres), in_rib), moments, shears)

@@ -83,17 +83,11 @@ def restrained_plate(slab: SlabModel, soft: tuple[int, ...], scales: Scales | No
 
 def stiffness_inputs(slab: SlabModel) -> dict[str, list[Expression]]:
     """Every modulus and every thickness."""
-    return {
-        key: list(dict.fromkeys(value for own in _members(slab) for value in _values(own, key))) for key in DEFAULTS
-    }
+    return {key: list(dict.fromkeys(value for own in _members(slab) for value in own.values(key))) for key in DEFAULTS}
 
 
 def _members(slab: SlabModel) -> list[ZoneSection]:
     return [*slab.sections, *(own for beam in slab.beams if beam.is_rib for own in beam.sections)]
-
-
-def _values(section: ZoneSection, key: str) -> list[Expression]:
-    return section.profiles[key].values if key in section.profiles else [section.inputs[key]]
 
 
 def _rigidity(
@@ -103,7 +97,7 @@ def _rigidity(
     for key, zone in product(DEFAULTS, np.unique(plate.zone[triangles])):
         if all(key in own.inputs for own in slab.sections):
             own, section = plate.zone[triangles] == zone, sections[zone]
-            values = {e: np.mean(e(slab.at_means)) * scales.get((key, e), 1) for e in _values(section, key)}
+            values = {e: np.mean(e(slab.at_means)) * scales.get((key, e), 1) for e in section.values(key)}
             found[key][own] = values[section.inputs[key]]
             if key in section.profiles:
                 places = section.profiles[key].locate(plate.mesh.centroids[triangles[own]])

@@ -10,7 +10,7 @@ from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.mechanics.cells import lifted
-from slabrel.mechanics.deck import axes_at, common, segments
+from slabrel.mechanics.deck import Edge, axes_at, common, segments
 from slabrel.mechanics.mesh.snapping import TOLERANCE
 from slabrel.model.geometry.gaps import area_laid_on
 from slabrel.model.geometry.layers import DrawnLayer
@@ -54,7 +54,16 @@ def extent_areas(plan: Plan, key: Key, extent: Extent) -> list[Geometry]:
     return areas
 
 
-def runs_in(area: Geometry, angle: float, deck: Geometry) -> Iterator[Run]:
+def reach_the_edge(plan: Plan, ends: Array, outward: Array) -> Array:
+    """Whether bars that stop at these points count as anchored. At a line of symmetry, they must run right up to it."""
+    mirrors = shapely.GeometryCollection([line for line, kind in plan.lines if kind == Edge.SYMMETRY])
+    short = shapely.intersects(mirrors, shapely.linestrings(np.stack([ends, ends + END_COVER * outward], axis=1)))
+    return ~shapely.contains_xy(
+        plan.shape, *(ends + np.outer(np.where(short, SLIVER * plan.near, END_COVER), outward)).T
+    )
+
+
+def runs_in(plan: Plan, area: Geometry, angle: float) -> Iterator[Run]:
     """Between each two corners, counted across the bars, the area is one or more trapezia."""
     frame = axes_at(angle)
     along, across = np.moveaxis(segments(area) @ frame.T, -1, 0)
@@ -69,14 +78,13 @@ def runs_in(area: Geometry, angle: float, deck: Geometry) -> Iterator[Run]:
             for side, inward in zip(pair, (1, -1), strict=True):
                 places = np.linspace(low, high, 5)
                 points = np.column_stack([offsets[side] + slopes[side] * places, places]) @ frame
-                beyond = points - inward * END_COVER * frame[0]
-                if is_anchored := not shapely.contains_xy(deck, *beyond[1:4].T).any():
-                    points = beyond
+                if is_anchored := reach_the_edge(plan, points[1:4], -inward * frame[0]).all():
+                    points = points - inward * END_COVER * frame[0]
                 corners += list(points[[0, -1]][::inward])
                 distance = inward * np.array([-offsets[side], *(frame[0] - slopes[side] * frame[1])])
                 ends += [End(distance, points[2] + inward * TOLERANCE * frame[0])] * (not is_anchored)
             trapezium = shapely.make_valid(shapely.Polygon(corners), method="structure", keep_collapsed=False)
-            yield Run(common(trapezium, deck), tuple(ends))
+            yield Run(common(trapezium, plan.shape), tuple(ends))
 
 
 def built_up(runs: Sequence[Run], anchorage: float, shift: Callable[[Array], float], deck: Geometry) -> Profile:

@@ -5,17 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from shapely import Geometry, LineString
+from shapely import Geometry, LineString, ops
 
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Edge, common, joined, left_normal, parts, rectangle
-from slabrel.model.geometry.extents import END_COVER, End, Run
+from slabrel.model.geometry.extents import End, Run, reach_the_edge
 from slabrel.model.geometry.plan import SLIVER, SMALLEST, Plan, Points
 from slabrel.model.geometry.profiles import LEVEL, where_positive
 from slabrel.study.reading import Key, dotted
 
 SHARPEST = 45.0  # degrees, of a bend in a beam's line
 ON_DECK = 0.95  # of its width
+Between = tuple[float, float] | None
 RUN_ON = 3.0  # widths, by which an end may be lengthened to meet a skew edge
 
 
@@ -42,27 +43,36 @@ class Course:
 
     strips: tuple[Strip, ...]
     width: float  # m. On a line of symmetry, it is half of the beam's
-    length: float  # as typed
-    stops: tuple[bool, bool]  # whether each end lies inside the deck
+    line: LineString  # of its centre, with the ends as typed
 
     @property
     def area(self) -> Geometry:
         return joined(own.area for own in self.strips)
 
-    def runs(self, between: tuple[float, float] | None) -> list[Run]:
-        """For each strip, the bars that lie between two distances along the beam; by default its ends."""
-        line, ends = LineString([*(own.ends[0] for own in self.strips), self.strips[-1].ends[1]]), []
-        first = self.strips[0].distance @ [1, *self.strips[0].ends[0]]
-        for station, stops, inward in zip(
-            np.clip(between or (0, self.length), 0, self.length), self.stops, (1, -1), strict=True
-        ):
-            if stops or (station if inward > 0 else self.length - station) > END_COVER:
-                ends.append((station, inward, np.array(line.interpolate(max(station - first, 0)).coords[0])))
-        runs = []
+    def drawn(self, between: Between) -> Geometry:
+        """The part between two distances along the beam; by default its ends."""
+        return ops.substring(self.line, *self._stations(between)).buffer(self.width / 2, cap_style="flat")
+
+    def ends(self, plan: Plan, between: Between) -> list[tuple[float, int, Array]]:
+        """Those that lie inside the deck, each with its distance, the sign of the way inward, and its place."""
+        found = []
+        for station, inward in zip(self._stations(between), (1, -1), strict=True):
+            point, near = (np.array(self.line.interpolate(own).coords[0]) for own in (station, station + inward * 1e-3))
+            if _stops(plan, point, (point - near) / (np.linalg.norm(point - near) or 1), self.width):
+                found.append((station, inward, point))
+        return found
+
+    def runs(self, plan: Plan, between: Between) -> list[Run]:
+        """For each strip."""
+        runs, stops = [], self.ends(plan, between)
         for strip in self.strips:
-            own = tuple(End(inward * (strip.distance - station * LEVEL), point) for station, inward, point in ends)
-            runs.append(Run(where_positive(strip.area, *(end.distance for end in own)), own))
+            ends = tuple(End(inward * (strip.distance - station * LEVEL), point) for station, inward, point in stops)
+            runs.append(Run(where_positive(strip.area, *(end.distance for end in ends)), ends))
         return runs
+
+    def _stations(self, between: Between) -> list[float]:
+        first, last = between or (0, self.line.length)
+        return [float(np.clip(first, 0, self.line.length - 2e-3)), float(np.clip(last, 2e-3, self.line.length))]
 
 
 def course_of(plan: Plan, key: Key, line: Points, width: float) -> Course:
@@ -72,8 +82,7 @@ def course_of(plan: Plan, key: Key, line: Points, width: float) -> Course:
     if (LineString(points) & mirrors).length > LineString(points).length / 2:
         width = width / 2
     steps = np.diff(points, axis=0)
-    lengths = np.linalg.norm(steps, axis=1)
-    ways, stations = steps / lengths[:, None], np.append(0, np.cumsum(lengths))
+    ways = steps / np.linalg.norm(steps, axis=1, keepdims=True)
     mitres = np.vstack([ways[:1], ways[1:] + ways[:-1], ways[-1:]])
     sideways = (
         left_normal(mitres) / (left_normal(mitres) * left_normal(np.vstack([ways[:1], ways]))).sum(axis=1)[:, None]
@@ -87,6 +96,7 @@ def course_of(plan: Plan, key: Key, line: Points, width: float) -> Course:
             f"{dotted(key)}: part of its width lay off the deck, so it was moved {1000 * moved:.0f} mm."
         )
     points = points + sideways * shifts[:, None]
+    stations = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
     stops = _stops(plan, points[0], -ways[0], width), _stops(plan, points[-1], ways[-1], width)
     strips = []
     for index, (way, ends) in enumerate(zip(ways, pairwise(points), strict=True)):
@@ -107,7 +117,7 @@ def course_of(plan: Plan, key: Key, line: Points, width: float) -> Course:
             strips.append(Strip(area, on_deck[np.argsort(on_deck @ way)[[0, -1]]], distance))
     if not strips:
         raise plan.study.error((*key, "line"), "this lies off the deck; give the beam's centre line")
-    return Course(tuple(strips), width, float(stations[-1]), stops)
+    return Course(tuple(strips), width, LineString(points))
 
 
 def _corners(plan: Plan, key: Key, line: Points, width: float) -> Array:
@@ -123,8 +133,8 @@ def _corners(plan: Plan, key: Key, line: Points, width: float) -> Array:
 
 def _stops(plan: Plan, end: Array, outward: Array, width: float) -> bool:
     """Whether the deck goes on beyond all of this end."""
-    beyond = end + END_COVER * outward + np.outer([-1, 0, 1], (width / 2 - 2 * SMALLEST) * left_normal(outward))
-    return bool(shapely.contains_xy(plan.shape, *beyond.T).all())
+    across = np.outer([-1, 0, 1], (width / 2 - 2 * SMALLEST) * outward[::-1] * [-1, 1])
+    return not reach_the_edge(plan, end + across, outward).any()
 
 
 def _inward(plan: Plan, points: Array, width: float) -> Array:

@@ -74,7 +74,7 @@ def _placed(
     if load.self_weight is not None:
         if any("thickness" not in section.inputs for section in body.sections):
             raise plan.study.error(key, "self_weight needs slab.section.thickness; add it, in mm")
-        varies = any(own.profiles for own in body.sections) or any(own.is_rib for own in body.beams)
+        varies = any(own.profiles for own in body.sections) or any(own.is_deeper for own in body.beams)
         for thickness, shape in (own for zone in thicknesses(*body, means) for own in zone):
             in_metres = Expression((*thickness.steps, 1000.0, (np.divide, 2)), thickness.names)
             yield (in_metres,), Footprint(shape, 1.0, varies)

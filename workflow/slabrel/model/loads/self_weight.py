@@ -27,7 +27,7 @@ def thicknesses(deck: Deck, sections: Sequence[ZoneSection], beams: Sequence[Bea
     """Of each zone. Where beams lie, the deepest of them and of the slab counts."""
     for index, (section, zone) in enumerate(zip(sections, deck.zones, strict=True)):
         areas = _stepped(deck, section, zone, means)
-        for beam in (own for own in beams if own.is_rib and own.sections[index].bars):
+        for beam in (own for own in beams if own.is_deeper and own.sections[index].bars):
             for depth, strip in _stepped(deck, beam.sections[index], solid(common(beam.area, zone)), means):
                 areas = [
                     part

@@ -108,6 +108,10 @@ class ZoneSection:
         angles = {round(own.angle % 180, 3) for own in layers}
         return len(angles) < 2 if angle is None else all(abs((own - angle) % 180 - 90) < 0.1 for own in angles)
 
+    def values(self, key: str) -> list[Expression]:
+        """That one of the concrete's inputs takes anywhere."""
+        return self.profiles[key].values if key in self.profiles else [self.inputs[key]] if key in self.inputs else []
+
     def with_areas(self) -> "ZoneSection":
         """Without the layers whose bar area or concrete is not known."""
         known = (own for own in self.bars if "fc" in own.inputs and {"area", "spacing"} & own.inputs.keys())

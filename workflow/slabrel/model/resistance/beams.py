@@ -22,12 +22,13 @@ from slabrel.study.expressions import parse
 from slabrel.study.reading import Key, dotted
 from slabrel.study.slab import Slab
 
-WIDEST_LINKS = 0.75  # effective depths: EN 1992-1-1:2004, 9.2.2(6)
+WIDEST = 3.0  # times its thickness, of a rib
+WIDEST_LINKS = 0.75  # effective depths, along and across: EN 1992-1-1:2004, 9.2.2(6) and (8)
 
 
 @dataclass(frozen=True)
 class Beam:
-    """A rib is deeper than the slab or has links, and is a member of its own. Any other beam is only bars."""
+    """In the elastic checks, a rib is a member of its own. It is deeper than the slab or has links, and is narrow."""
 
     name: str
     width: float  # m
@@ -35,6 +36,7 @@ class Beam:
     area: Geometry
     sections: Sequence[ZoneSection]  # in each zone, for a metre of width. Their bars lie along the first strip
     bars: Sequence[Bars]  # in each zone and strip
+    is_deeper: bool
     is_rib: bool
 
 
@@ -52,7 +54,7 @@ def build_beams(
 def _beam(plan: Plan, slab: Slab, name: str, zones: Sequence[tuple[ZoneSection, Geometry]], means: Values) -> Beam:
     key, given = ("slab", "beams", name), slab.beams[name]
     course, changes = course_of(plan, key, given.line, given.width), [own.section for own in slab.zones.values()]
-    sections, bars, is_rib = [], list[Bars](), given.links is not None
+    sections, bars, is_deeper = [], list[Bars](), False
     for index, ((section, zone), change) in enumerate(zip(zones, [slab.section, *changes], strict=True)):
         if not any(crossing := [common(own.area, zone).area > 1e-6 for own in course.strips]):
             sections.append(replace(section, bars=(), concrete=()))
@@ -60,14 +62,26 @@ def _beam(plan: Plan, slab: Slab, name: str, zones: Sequence[tuple[ZoneSection, 
         concrete = Concrete(index, slab.section.changed(change).thickness, section.inputs, section.profiles)
         if given.thickness is not None:
             concrete = with_thickness(plan, key, index, given.thickness, section.inputs, means)
-            is_rib |= _is_deeper(plan, key, concrete, section, means)
+            is_deeper |= _is_deeper(plan, key, concrete, section, means)
         whole = tuple(_layer(plan, (*key, "layers", own), given, course, concrete, means) for own in given.layers)
         warn_if_level(plan, key, whole)
         links = _links(plan, (*key, "links"), given, whole, means)
         sections.append(ZoneSection(f"beam {name}", key, concrete.inputs, whole, (), concrete.profiles, links))
         for layer, typed in zip(whole, given.layers.values(), strict=True):
             bars += (own for own, here in zip(_by_strip(plan, layer, course, typed), crossing, strict=True) if here)
-    return Beam(name, course.width, course.strips, course.area, sections, bars, is_rib)
+    is_rib = (is_deeper or given.links is not None) and _is_narrow(plan, key, given.width, sections, means)
+    return Beam(name, course.width, course.strips, course.area, sections, bars, is_deeper, is_rib)
+
+
+def _is_narrow(plan: Plan, key: Key, width: float, sections: Sequence[ZoneSection], means: Values) -> bool:
+    """A wider member does not share a force over all of its width, and a column can punch through it."""
+    depths = [np.mean(own(means)) for section in sections if section.bars for own in section.values("thickness")]
+    if is_wide := bool(depths) and 1000 * width > WIDEST * max(depths):
+        cause = f"it is more than {WIDEST:g} times as wide as it is deep, so the elastic checks take it as the slab,"
+        plan.warnings.append(
+            f"{dotted(key)}: {cause} without its depth, bars and links. To count those, give it as a zone."
+        )
+    return not is_wide
 
 
 def _is_deeper(plan: Plan, key: Key, beam: Concrete, slab: ZoneSection, means: Values) -> bool:
@@ -97,17 +111,17 @@ def _layer(plan: Plan, key: Key, beam: schema.Beam, course: Course, concrete: Co
     bars = replace(bars, name=f"{key[-1]} of beam {key[2]}", beam=str(key[2]))
     if layer.moment is not None and not layer.given("extent", "anchorage", "shift"):  # its bars are not known
         layer = layer.model_copy(update={"anchorage": 0.0, "shift": 0.0})
-        if any(course.stops):
+        if course.ends(plan, None):
             cause = "the beam stops inside the deck, and this moment counts up to its very end, which may be unsafe"
             plan.warnings.append(f"{dotted(key)}: {cause}. Give the layer an anchorage and a shift.")
-    return ended(plan, key, layer, bars, [course.runs(layer.extent)], means)
+    return ended(plan, key, layer, bars, [(course.drawn(layer.extent), course.runs(plan, layer.extent))], means)
 
 
 def _by_strip(plan: Plan, bars: Bars, course: Course, typed: schema.BeamLayer) -> list[Bars]:
     if len(course.strips) == 1 or bars.ending is None:
         return [bars] * len(course.strips)
     anchorage, shift = bars.ending.anchorage / 1000, max(bars.ending.shifts, default=0) / 1000
-    shares = (built_up([run], anchorage, lambda _: shift, plan.shape) for run in course.runs(typed.extent))
+    shares = (built_up([run], anchorage, lambda _: shift, plan.shape) for run in course.runs(plan, typed.extent))
     return [
         replace(bars, angle=strip.angle, profiles={**bars.profiles, SHARE: share})
         for strip, share in zip(course.strips, shares, strict=True)
@@ -126,7 +140,16 @@ def _links(plan: Plan, key: Key, beam: schema.Beam, layers: Sequence[Bars], mean
         plan.warnings.append(f"{dotted(key)}: {cause}. A crack can pass between them, so they do not count.")
         return {}
     along, across = (*spacings, 1000 * beam.width / (links.legs or 2))[:2]
-    found = {"ratio": parse(f"pi / 4 * max({links.diameter}, 0)^2 / (({along}) * ({across}))"), "fy": inputs["fy"]}
+    served = WIDEST_LINKS * depth / np.mean(parse(across)(means)) if depth else 1.0
+    if served < 1:
+        cause = (
+            f"their legs are {WIDEST_LINKS * depth / served:.0f} mm apart across the beam, more than {WIDEST_LINKS} d"
+        )
+        plan.warnings.append(f"{dotted(key)}: {cause}, so only {served:.0%} of them count. Check the number of legs.")
+    found = {
+        "ratio": parse(f"{min(served, 1)} * pi / 4 * max({links.diameter}, 0)^2 / (({along}) * ({across}))"),
+        "fy": inputs["fy"],
+    }
     if links.deterioration is None and any("remaining" in own.inputs for own in layers):
         cause = "the beam's bars corrode, but its links, which lie outside them, do not"
         plan.warnings.append(

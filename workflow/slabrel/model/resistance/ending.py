@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.codes.anchorage import DEEPEST_GOOD, anchorage_length, bond_strength
 from slabrel.mechanics.cells import lifted
-from slabrel.mechanics.deck import joined
+from slabrel.mechanics.deck import Edge, joined
+from slabrel.mechanics.mesh.snapping import TOLERANCE
 from slabrel.model.geometry.extents import Run, built_up, longest_bar
-from slabrel.model.geometry.plan import Plan
+from slabrel.model.geometry.plan import SLIVER, Plan
 from slabrel.model.geometry.profiles import NOTHING, WHOLE, Profile
 from slabrel.model.resistance.bars import SHARE, Bars, Ending
 from slabrel.model.variables.joint import Values
@@ -20,14 +22,13 @@ from slabrel.study.reading import Key, dotted
 from slabrel.study.section import BY_THE_CODE, Steel
 
 STEP = 10.0  # mm, up to which lengths that are not stated are rounded
+Group = tuple[Geometry, Sequence[Run]]  # some bars as they are drawn, and as they count
 MILD = 300.0  # MPa. Weaker bars were mostly plain
 
 
-def ended(plan: Plan, key: Key, layer: Steel, bars: Bars, groups: Sequence[Sequence[Run]], means: Values) -> Bars:
-    """With the profile of its share. Each of `groups` has the runs of one polygon. Geometry is not random, so both
-    lengths are found once, at the means.
-    """
-    runs = [run for own in groups for run in own]
+def ended(plan: Plan, key: Key, layer: Steel, bars: Bars, groups: Sequence[Group], means: Values) -> Bars:
+    """With the profile of its share. Geometry is not random, so both lengths are found once, at the means."""
+    runs = [run for _, own in groups for run in own]
     anchorage = _anchorage(plan, key, layer, bars, means) if any(run.ends for run in runs) else 0.0
     shifts: list[float] = []
 
@@ -36,12 +37,24 @@ def ended(plan: Plan, key: Key, layer: Steel, bars: Bars, groups: Sequence[Seque
         return shifts[-1] / 1000
 
     profile = built_up(runs, anchorage / 1000, shift, plan.shape)
-    for own in groups:
+    for drawn, own in groups:
         _check_length(plan, key, own, anchorage, max(shifts, default=0), profile)
+        if bars.face == 1:
+            _warn_if_short_of_a_clamp(plan, key, drawn, own)
     ending = Ending(joined(run.area for run in runs), anchorage, tuple(sorted(set(shifts))))
     if profile.values == [WHOLE]:
         return bars
     return replace(bars, profiles={SHARE: profile, **bars.profiles}, ending=ending)
+
+
+def _warn_if_short_of_a_clamp(plan: Plan, key: Key, drawn: Geometry, runs: Sequence[Run]) -> None:
+    """There the greatest moment rests on an end that is only assumed to be anchored."""
+    for line in (line for line, kind in plan.lines if kind == Edge.CLAMPED):
+        if (gap := drawn.distance(line)) > SLIVER * plan.near and any(
+            run.area.dwithin(line, TOLERANCE) for run in runs
+        ):
+            text = f"these bars stop {1000 * gap:.0f} mm short of a clamped edge or a wall, but count as anchored in it"
+            plan.warnings.append(f"{dotted(key)}: {text}. If they do run on into the support, draw them to the edge.")
 
 
 def _at_means(bars: Bars, means: Values) -> dict[str, Any]:

@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
-from shapely import Geometry
 
-from slabrel.mechanics.deck import Edge, axes_at, cross
-from slabrel.mechanics.mesh.snapping import TOLERANCE
-from slabrel.model.geometry.extents import END_COVER, extent_areas, runs_in
+from slabrel.mechanics.deck import axes_at, cross
+from slabrel.model.geometry.extents import extent_areas, runs_in
 from slabrel.model.geometry.plan import Plan
 from slabrel.model.geometry.profiles import along_stations
 from slabrel.model.resistance.bars import FACES, Bars, Inputs, Profiles, ZoneSection
@@ -137,19 +134,8 @@ def _layer(plan: Plan, given: Key, layer: Layer, concrete: Concrete, means: Valu
             plan.warnings.append(f"{dotted((*given, unused[0]))}: it has no effect, since the layer has no extent.")
         return bars
     areas = extent_areas(plan, (*given, "extent"), layer.extent)
-    if layer.face == "top":
-        _warn_if_short_of_a_clamp(plan, given, areas, layer.angle)
-    return ended(plan, given, layer, bars, [list(runs_in(own, layer.angle, plan.shape)) for own in areas], means)
-
-
-def _warn_if_short_of_a_clamp(plan: Plan, key: Key, areas: Sequence[Geometry], angle: float) -> None:
-    """There the greatest moment rests on an end that is only assumed to be anchored."""
-    for line, area in product((line for line, kind in plan.lines if kind == Edge.CLAMPED), areas):
-        if TOLERANCE < (gap := area.distance(line)) < END_COVER and any(
-            run.area.dwithin(line, TOLERANCE) for run in runs_in(area, angle, plan.shape)
-        ):
-            text = f"these bars stop {1000 * gap:.0f} mm short of a clamped edge or a wall, but count as anchored in it"
-            plan.warnings.append(f"{dotted(key)}: {text}. If they do run on into the support, draw them to the edge.")
+    groups = [list(runs_in(plan, own, layer.angle)) for own in areas]
+    return ended(plan, given, layer, bars, list(zip(areas, groups, strict=True)), means)
 
 
 def build_bars(
