@@ -122,6 +122,7 @@ ROW, LINKS = f"{RIB}.layers.low", f"{RIB}.links"
 RIBBED = {f"{MAIN}.spacing": 260, RIB: {"line": [[0, 0.5], [8, 0.5]], "width": 0.4, "thickness": 480}}
 RIBBED |= {ROW: {"face": "bottom", "count": 3, "diameter": 16, "fy": "fy", "cover": 35}}
 RIB_ENDED = RIBBED | {f"{MAIN}.spacing": 130, f"{ROW}.extent": [2.2, 5.8], f"{ROW}.count": 0.12, f"{ROW}.diameter": 40}
+RIB_ENDED |= {f"{RIB}.thickness": 400}
 LINKED = RIBBED | SHEAR | {f"{RIB}.width": 0.9, f"{RIB}.thickness": 400, f"{OWN}.axles": [{"at": 0, "load": 190}]}
 LINKED |= {LINKS: {"diameter": 7, "spacing": 200, "legs": 4, "fy": "fy"}, f"{ROW}.count": 12}
 

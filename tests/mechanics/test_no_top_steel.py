@@ -66,3 +66,35 @@ def test_random_decks_with_line_loads_at_their_edges_and_a_point_support(seed):
     slab = build_slab(slabrel.load_study(study))
     lower = lower_at_means(ElaborateModel(slab, facets="exact")).factor
     assert 0 < lower <= UpperModel(slab).solve(*mean_state(slab)).factor
+
+
+def bare(outline, thickness, permanent=(), **analysis):
+    bars = {"face": "bottom", "fy": 400, "cover": 30}
+    steel = {"main": bars | {"angle": 0, "diameter": 20, "spacing": 125}}
+    steel["across"] = bars | {"angle": 90, "diameter": 12, "spacing": 200}
+    study = deck(outline, ONE_WAY, [{"pressure": 10}], permanent=[{"self_weight": 25}, *permanent])
+    study["slab"]["section"] = {"fc": 30, "thickness": thickness, "layers": steel}
+    return study | {"analysis": analysis}
+
+
+def test_a_heavy_parapet_on_a_thin_slab_is_spread_until_it_presses_as_the_slab_does():
+    """Over the thickness alone, its strip could not even carry the permanent load."""
+    result = slabrel.collapse(bare(box(0, 0, 8, 3), 300, [{"force_per_m": 8, "line": [[0, 0], [8, 0]]}], mesh_size=1))
+    strip = (1005.3 * (260 - 1005.3 / 60) / 8000 - 7.5 - 8 / 1.11) / 10
+    assert 0.99 * strip < result["lower"] < result["yield_line"]
+    assert "spread over 1.11 m, which takes about 0.3 MPa" in result.attrs["warnings"]
+
+
+def test_the_polygon_stands_in_where_the_cones_cannot_be_verified():
+    parapet = {"force_per_m": 8, "line": [[0, 0], [6, 0]], "width": 0.3}
+    slab = build_slab(slabrel.load_study(bare(box(0, 0, 6, 7), 300, [parapet], facets="exact")))
+    assert (
+        lower_at_means(ElaborateModel(slab)).factor > 0.99 * (1005.3 * (260 - 1005.3 / 60) / 4500 - 7.5 - 8 / 0.3) / 10
+    )
+
+
+def test_a_skew_of_40_degrees_says_that_its_bracket_is_open():
+    study = bare([[0, 0], [10, 0], [17.55, 9], [7.55, 9]], 600, mesh_size=2, partial_factors="Eurocode")
+    result = slabrel.collapse(study)
+    assert result["upper"] > 1.1 * result["lower"] and "misses a bracket of 3%" in result.attrs["warnings"]
+    assert "misses a bracket of 10%" in slabrel.rate(study).attrs["warnings"]

@@ -12,7 +12,7 @@ from slabrel.mechanics.cells import weights_at
 from slabrel.mechanics.plastic.lower_bound import least_eigenvalue
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge
-from studies import ONE_WAY, box, deck, random
+from studies import ONE_WAY, ROOT, box, deck, random
 
 UNIFORM = [{"pressure": 1}]
 BARS = {"diameter": 25, "spacing": 200, "fy": 400, "cover": 37.5}  # 981.7 kN/m
@@ -336,3 +336,9 @@ def test_what_is_assumed_of_an_end_is_said(study, words):
 
 def test_bars_that_never_reach_their_force_are_named():
     assert "reach only 60% of their force" in built(curtailed(extent=box(3, 0, 5, 1))).warnings[0]
+
+
+def test_an_extent_and_a_wall_come_from_the_layers_of_a_drawing():
+    slab = built(ROOT / "tests/reruns/drawn.yaml")
+    assert slab.bars[0].ending.area.symmetric_difference(slab.deck.zones[1]).area < 1e-6 < slab.deck.zones[1].area
+    assert slab.bars[-1].name == "wall at edge ends" and slab.deck.walls[0].length > 0
