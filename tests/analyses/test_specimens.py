@@ -18,6 +18,7 @@ SPECIMENS = {
 }
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("name", SPECIMENS)
 def test_the_failure_load_and_mode_are_predicted(name):
     side, column, thickness, depth, ratio, fc, fy, aggregate, measured, mode = SPECIMENS[name]

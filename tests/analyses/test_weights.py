@@ -250,6 +250,7 @@ def test_what_was_survived_is_the_studys_own_traffic():
     assert kilonewtons(slabrel.permit(study, "pair"), "target") == pytest.approx(3 * least / 0.95, rel=0.01)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("seed", range(5, 5 + int(os.environ.get("SLABREL_BEAMS", 1))))
 def test_a_random_beam_at_its_permitted_weight(seed):
     rng = np.random.default_rng(seed)

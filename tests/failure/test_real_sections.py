@@ -95,6 +95,13 @@ def test_each_beam_resists_its_own_shear(links):
     assert found["slab, bottom steel, towards 0 degrees"] > 2 * least(strip(SHEAR, 1.6), "shear")
 
 
+def test_the_end_of_the_only_bars_is_no_weaker_than_a_bare_face():
+    """By Thoft-Christensen's formula, a trace of steel resists next to nothing."""
+    ended = {"top_0": {"extent": [box(0, 0, 1.5, 1), box(6.5, 0, 8, 1)]}}
+    study = strip({"shear": {}}, edges=["free", "clamped"] * 2, fcu=30, layers=ended)
+    assert least(study, "shear") > 0.99 * shear_en_1992(0, 400, 25) / 3.6
+
+
 def test_the_struts_limit_heavy_links():
     assert shear_with_links(0.05, 400, 1000, 25) == pytest.approx(900 * 0.54 * 25 / 2)
     cot = np.linspace(1, 2.5, 20001)

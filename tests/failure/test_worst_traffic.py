@@ -53,6 +53,7 @@ def test_the_traffic_moves_to_the_corroding_span_in_time():
     assert profile.values.ravel() == pytest.approx([4.14, 3.86, 2.61], abs=0.05)
 
 
+@pytest.mark.validation
 def test_the_axle_follows_the_weakest_place_of_a_field():
     """Monte Carlo on a beam gives 3.26 with the axle anywhere, and 3.39 with it near midspan."""
     assessment = assessed(CASES / "field_under_moving_axle.yaml")

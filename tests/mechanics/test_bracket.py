@@ -118,6 +118,7 @@ def test_the_size_limit_is_stated(monkeypatch):
     assert result["lower"] < 42.851 < result["upper"]
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("seed", range(6))
 def test_random_decks_anywhere(seed):
     studies = random_deck(seed), random_deck(seed, 37.0 * seed, seed % 2, (5.3e5, 6.1e6))

@@ -154,6 +154,7 @@ def test_snakemakes_own_report_has_the_figures(folder):
     assert "Reliability against load" in (folder / "own.html").read_text()
 
 
+@pytest.mark.validation
 def test_a_cluster_gives_the_local_results(finished, tmp_path):
     folder = copy_checkout(tmp_path)
     saved(STUDY, folder / "s.yaml")

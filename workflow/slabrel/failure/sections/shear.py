@@ -18,7 +18,7 @@ from slabrel.failure.sections.tension_face import by_tension_face
 from slabrel.findings import Finding
 from slabrel.mechanics.deck import SUPPORTED, Edge
 from slabrel.mechanics.elastic.shear_cuts import near_bearings
-from slabrel.model.resistance.bars import FACES, Bars, Inputs, ZoneSection
+from slabrel.model.resistance.bars import FACES, SHARE, Bars, Inputs, ZoneSection
 from slabrel.model.variables.joint import Values
 from slabrel.study.expressions import parse
 
@@ -36,6 +36,14 @@ class Steel(NamedTuple):
     def form(self) -> tuple:
         """The same for all that resist alike."""
         return *((frozenset(bars.inputs.items()), share) for bars, share in self.layers), *self.links.values()
+
+
+class CutKind(NamedTuple):
+    """Of a cut."""
+
+    section: ZoneSection
+    angle: float  # of its normal
+    near_end: bool  # whether it is near an abutment
 
 
 class Shear(ElasticMode):
@@ -61,47 +69,46 @@ class Shear(ElasticMode):
         if not (len(members[0].centres) or members[1:]):
             raise slab.study.error(("checks", self.name), "the slab is too deep for its span to be cut for shear")
         cuts = Cuts.joined(members).with_slopes()
-        centres, depths = cuts.centres, cuts.depths
-        angles = np.degrees(np.arctan2(cuts.normals[:, 1], cuts.normals[:, 0])).round() % 180
-        abutments = shapely.GeometryCollection([line for line, kind in deck.lines if kind == Edge.SIMPLE])
-        ends = shapely.dwithin(
-            abutments, shapely.points(centres), END * depths + slab.study.analysis.averaging_width / 2
-        )
-        found: dict[tuple, tuple[int, ZoneSection]] = {}
-        keys = ((id(own), *rest) for own, *rest in zip(cuts.sections, angles.tolist(), ends.tolist(), strict=True))
-        kind = np.array(
-            [found.setdefault(key, (len(found), own))[0] for key, own in zip(keys, cuts.sections, strict=True)]
-        )
-        steel = [[_steel(own, face, *key[1:]) for key, (_, own) in found.items()] for face in (0, 1)]
+        kinds, kind = self._kinds(cuts)
+        steel = [[_steel(own.section, face, own.angle, own.near_end) for own in kinds] for face in (0, 1)]
         # Where no steel crosses a cut, the slab cannot span that way, which the collapse model allows for.
         means = {**slab.at_means, SHARED: {}}
-        resistances = np.array([[self._resistance(s, means) if s.layers else np.inf for s in own] for own in steel])[
-            :, kind
-        ]
-        differs = np.array([bottom.form != top.form for bottom, top in zip(*steel, strict=True)])
-        around = near_bearings(deck, centres, COLUMN_STEEL * depths) & ~cuts.in_rib
-        moments = sparse.diags_array(1 / depths) @ cuts.moments
-        faces = by_tension_face(effects, cuts.shears, moments, resistances, differs[kind], around)
+        by_kind = [[self._resistance(own, means) if own.layers else np.inf for own in face] for face in steel]
+        resistances, differs = (
+            np.array(by_kind)[:, kind],
+            [low.form != top.form for low, top in zip(*steel, strict=True)],
+        )
+        around = near_bearings(deck, cuts.centres, COLUMN_STEEL * cuts.depths) & ~cuts.in_rib
+        moments = sparse.diags_array(1 / cuts.depths) @ cuts.moments
+        faces = by_tension_face(effects, cuts.shears, moments, resistances, np.array(differs)[kind], around)
+        points, kind = np.tile(cuts.centres, (2, 1)), np.tile(kind, 2)  # each cut has a row for either sign
         for face, own in enumerate(faces):
-            # Cuts through the same layers differ only in depth, and a little in their anchorage. They are one
-            # place, which has the section of the most used, and each force counts against its own resistance.
-            resisted, families = np.tile(resistances[face], 2), dict[tuple, list[int]]()
-            for (_, angle, _), (number, section) in found.items():
-                if layers := steel[face][number].layers:
-                    names = tuple((bars.mark, share) for bars, share in layers)
-                    families.setdefault((section.name, angle, names), []).append(number)
+            resisted = np.tile(resistances[face], 2)
             used = (own.screened @ effects.means).min(axis=0).max(axis=0) / np.maximum(resisted, 1e-9)
-            for (name, angle, _), numbers in families.items():
-                if (chosen := own.checked & np.tile(np.isin(kind, numbers), 2)).any():
+            for family in _families(kinds, steel[face]):
+                if (chosen := own.checked & np.isin(kind, family)).any():
+                    # The place has the section of its most used cut. Each force counts against its own resistance.
                     worst = int(np.where(chosen, used, -np.inf).argmax())
-                    its = steel[face][kind[worst % len(kind)]]
-                    side = f"{FACES[its.layers[0][0].face]} steel" if its.layers[0][1] else f"bare {FACES[face]} face"
                     factors = np.divide(
-                        resisted[worst], resisted, out=np.ones(len(chosen)), where=chosen & (resisted > 0)
+                        resisted[worst], resisted, out=np.ones(len(kind)), where=chosen & (resisted > 0)
                     )
                     acting = (own if (factors == 1).all() else own.scaled(factors)).governing(effects, chosen)
-                    what = f"{name}, {side}, towards {angle:g} degrees"
-                    yield Place(what, np.vstack([centres, centres]), acting, partial(self._margin, its))
+                    (section, angle, _), its = kinds[kind[worst]], steel[face][kind[worst]]
+                    side = f"{FACES[its.layers[0][0].face]} steel" if its.layers[0][1] else f"bare {FACES[face]} face"
+                    what = f"{section.name}, {side}, towards {angle:g} degrees"
+                    yield Place(what, points, acting, partial(self._margin, its))
+
+    def _kinds(self, cuts: Cuts) -> tuple[list[CutKind], Array]:
+        """Each once, and the number of each cut's."""
+        abutments = shapely.GeometryCollection([line for line, kind in self.slab.empty[0].lines if kind == Edge.SIMPLE])
+        reach = END * cuts.depths + self.slab.study.analysis.averaging_width / 2
+        ends = shapely.dwithin(abutments, shapely.points(cuts.centres), reach).tolist()
+        angles = (np.degrees(np.arctan2(cuts.normals[:, 1], cuts.normals[:, 0])).round() % 180).tolist()
+        every = list(map(CutKind, cuts.sections, angles, ends))
+        keys = [(id(own.section), own.angle, own.near_end) for own in every]
+        distinct = dict(zip(keys, every, strict=True))
+        numbers = {key: number for number, key in enumerate(distinct)}
+        return list(distinct.values()), np.array([numbers[key] for key in keys])
 
     def warnings(self, place: Place, effect: Effect) -> list[Finding]:
         point, deck = place.points[effect.cut], self.slab.deck
@@ -130,6 +137,8 @@ class Shear(ElasticMode):
             resistance = shear_en_1992(area, depth, concrete["fc"], self.concrete)
         else:
             resistance = shear_thoft_christensen(area, depth, concrete["fcu"]) / self.concrete
+            if all(state.get(SHARE, 1) < 1 for state, _ in states):  # bars that end leave no less than a bare face
+                resistance = np.maximum(resistance, shear_en_1992(0 * area, depth, concrete["fc"]))
         if steel.links and steel.layers[0][1]:  # a truss needs a chord in tension
             ratio, fy = steel.links["ratio"](values), steel.links["fy"](values) / (design.steel if design else 1)
             ratio = ratio * (steel.links["remaining"](values) if "remaining" in steel.links else 1)
@@ -138,6 +147,15 @@ class Shear(ElasticMode):
 
     def _margin(self, steel: Steel, values: Values, force: Array) -> Array:
         return relative_margin(self._resistance(steel, values), force)
+
+
+def _families(kinds: list[CutKind], steel: list[Steel]) -> list[list[int]]:
+    """The kinds of cut through the same layers. They differ only in depth, and a little in their anchorage."""
+    families: dict[tuple, list[int]] = {}
+    for number, (kind, own) in enumerate(zip(kinds, steel, strict=True)):
+        if marks := tuple((bars.mark, share) for bars, share in own.layers):
+            families.setdefault((kind.section.name, kind.angle, marks), []).append(number)
+    return list(families.values())
 
 
 def _steel(own: ZoneSection, face: int, angle: float, near_end: bool) -> Steel:
