@@ -19,6 +19,7 @@ SIGNATURES = {
     "solve_for": "study parameter target between",
     "target_beta": "target years from_years",
     "rate": "study",
+    "rate_vehicles": "study vehicles",
     "permit": "study vehicle line dynamic_factor results question crossings",
     "draw": "study figure results",
     "run": "study_path out cores",

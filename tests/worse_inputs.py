@@ -325,6 +325,7 @@ CHANGES = [
         SHEAR | {"checks.shear.formula": "thoft-christensen", "slab.section.fcu": 70, f"{OWN}.axles.0.load": 170},
     ),
     Change("checks.shear.near_supports", False, SHEAR | {"checks.shear.near_supports": True, f"{OWN}.wheel": [0.2, 1]}),
+    *(Change(f"analysis.partial_factors.{key}", 0.9, TYPED) for key in ("bending", "condition")),
     Change("checks.shear.aggregate", 8, NEWER),
     Change("checks.shear.averaging_width", 0.3, NARROW),
     Change("checks.shear.torsion", "cracked", WIDE),
@@ -450,6 +451,11 @@ NEUTRAL = {
     "Uplift.moment Uplift.vertical Uplift.horizontal Uplift.position_column TrafficRecord.columns",
     "the precision of a method": "Analysis.facets Analysis.gap Analysis.mesh_size Analysis.max_solves Analysis.seed "
     "Analysis.sampling Sampling RandomField.variance RandomField.terms Traffic.step",
+    "a code as data, which tests/analyses/test_codes.py sets against hand calculations": "Carriageway LaneRules Strips "
+    "Traffic.carriageway Vehicle.single Vehicle.over_piers PartialFactors.code PartialFactors.name "
+    "PartialFactors.shear_formula PartialFactors.allowance PartialFactors.lanes PartialFactors.vehicles "
+    "PartialFactors.posting PartialFactors.strips PartialFactors.sources Analysis.units Load.kind "
+    "PartialFactors.surfacing PartialFactors.surfacing_favourable Lane.following",
     "a warning or a refusal": "RandomField.mirrored Tests.pool_by",
     "another question than beta now, a rating or a weight": "Study.limit_states LimitStateDefinition Study.decision "
     "Decision Strengthening Analysis.load_factors Analysis.compare_models Analysis.test_loads Analysis.sweeps Sweep "

@@ -21,7 +21,7 @@ def computed(path, folder):
     for name in (own for own in plan.keys if own not in ("figures", "report")):
         inputs = [folder / files[0] for earlier in STAGES[name].earlier for files in plan.jobs.get(earlier, ())]
         for batch in range(len(plan.jobs[name])):
-            run_job(name, plan.keys[name], read_study(path), folder, inputs, batch)
+            run_job(name, plan.keys[name], slabrel.load_study(path), folder, inputs, batch)
     return json.loads((folder / "summary.json").read_text())
 
 

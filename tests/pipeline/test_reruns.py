@@ -29,7 +29,7 @@ from slabrel.study.schema import Study, json_schema
 from studies import ROOT, saved
 
 SOURCE = ROOT / "tests/reruns"
-STUDIES = "road", "meshed", "field", "formulas", "varied", "drawn", "rated"
+STUDIES = "road", "meshed", "field", "formulas", "varied", "drawn", "rated", "coded"
 EDITS = None if os.environ.get("SLABREL_EDITS") == "all" else 8  # of each study
 SCHEMA = json_schema()
 CHOICES = [yaml.safe_load(words) for words in re.findall(r"'enum': (\[.*?\])", str(SCHEMA))]
@@ -99,7 +99,7 @@ def compute(plan, stages, folder):
     [
         pytest.param(name, marks=[pytest.mark.validation] if name == "road" and EDITS else [])
         for name in STUDIES
-        if name not in ("drawn", "rated") or not EDITS
+        if name not in ("drawn", "rated", "coded") or not EDITS
     ],
 )
 def test_a_rerun_keeps_only_what_a_fresh_run_gives(name, tmp_path):

@@ -6,7 +6,7 @@ from slabrel.errors import ConvergenceError, StudyError
 from slabrel.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from slabrel.api import collapse, effectivity, permit, rate, reliability, solve_for, sweep
+    from slabrel.api import collapse, effectivity, permit, rate, rate_vehicles, reliability, solve_for, sweep
     from slabrel.notebook import load_study
     from slabrel.pipeline.drawing import draw
     from slabrel.pipeline.snakemake.launch import run
@@ -21,6 +21,7 @@ __all__ = [
     "load_study",
     "permit",
     "rate",
+    "rate_vehicles",
     "reliability",
     "run",
     "solve_for",

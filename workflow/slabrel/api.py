@@ -15,6 +15,7 @@ from slabrel.analyses.code_rating import code_rating
 from slabrel.analyses.direct import at_weakest, critical_situation
 from slabrel.analyses.effectivity import calibrated, first_order, zero_order
 from slabrel.analyses.own_model import OwnModel, own_effectivity
+from slabrel.analyses.rating_table import rating_table, with_named
 from slabrel.analyses.scenarios import assessed
 from slabrel.analyses.statement import as_json
 from slabrel.assessment.conditions import of_the_index, of_the_variables
@@ -131,6 +132,17 @@ def effectivity(
 def rate(study: StudyLike) -> xr.Dataset:
     """The code rating by `analysis.partial_factors`: `rating_factor`, the least of `rating_factors`."""
     return code_rating(assessed(load_study(study), record=False))
+
+
+def rate_vehicles(study: StudyLike, vehicles: Sequence[str] | None = None) -> xr.Dataset:
+    """The rating table of a study with a carriageway: `rating_factor` and `posting` along `rated_vehicle`.
+
+    By default it has the vehicles of the study's code, and the study's own. Weights are in tonnes.
+    """
+    loaded, names = load_study(study), [vehicles] if isinstance(vehicles, str) else vehicles
+    if names is not None and not len(names):
+        raise StudyError("vehicles: name at least one, or leave this out for those of the code")
+    return rating_table(assessed(with_named(loaded, names or ()), record=False), names)
 
 
 def permit(

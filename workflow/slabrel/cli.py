@@ -39,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
     cores.add_argument("--cores", type=_count, metavar="N", help="default: all")
 
     init = commands.add_parser("init", help="write a study to start from into this folder")
-    init.add_argument("example", nargs="?", metavar="EXAMPLE", help="a shipped study (default: a simple span)")
+    init.add_argument("example", nargs="?", metavar="EXAMPLE", help="a shipped study, or US (default: a simple span)")
     init.set_defaults(command=_init)
 
     check = commands.add_parser("check", parents=[out], help="validate studies, and draw their decks")
@@ -63,6 +63,11 @@ def _parser() -> argparse.ArgumentParser:
     permit.add_argument("--line", type=float, nargs=4, metavar=("X", "Y", "X", "Y"), help="its path, in m")
     permit.add_argument("--dynamic-factor", type=float, metavar="FACTOR")
     permit.set_defaults(command=_permit)
+
+    rate = commands.add_parser("rate", parents=[out], help="rate bridges for every vehicle of their codes")
+    rate.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
+    rate.add_argument("--vehicle", action="append", metavar="NAME", help="in place of the code's; give it for each")
+    rate.set_defaults(command=_rate)
 
     archive = commands.add_parser("archive", parents=[out], help="pack studies, code and results into one file")
     archive.add_argument("studies", nargs="*", type=Path, metavar="STUDY", help="default: all that have results")
@@ -131,6 +136,17 @@ def _permit(arguments: argparse.Namespace) -> None:
     given = arguments.vehicle, line, arguments.dynamic_factor, folder, arguments.question, arguments.crossings
     for text in answered(arguments.study, ask(arguments.study, *given), folder):
         print(printable(text), flush=True)
+
+
+def _rate(arguments: argparse.Namespace) -> int:
+    from slabrel.pipeline.rating import rate_all
+
+    status = 0
+    for line in rate_all(arguments.studies, arguments.vehicle, arguments.out / "rated.csv"):
+        failed = isinstance(line, Exception)
+        print(printable(str(line)), file=sys.stderr if failed else sys.stdout, flush=True)
+        status = max(status, MISTAKE if isinstance(line, StudyError) else failed)
+    return status
 
 
 def _archive(arguments: argparse.Namespace) -> None:

@@ -15,9 +15,9 @@ class Role(Flag):
 
 
 _PULL = "Check that the supports can pull, or give them as bearing or holds_down: false."
-_UNCHECKED = "is not checked, and may govern: {basis}, EN 1992 puts it at a load factor of {factor:.3g}, against "
+_UNCHECKED = "is not checked, and may govern: {basis}, {by} puts it at a load factor of {factor:.3g}, against "
 _UNCHECKED += "{collapse:.3g} for {of} ({place})."
-_UNCHECKED_WEIGHT = "is not checked, and may govern the weight by the code: EN 1992 puts it at {factor:.1f} t, against "
+_UNCHECKED_WEIGHT = "is not checked, and may govern the weight by the code: {by} puts it at {factor:.1f} t, against "
 _UNCHECKED_WEIGHT += "{collapse:.1f} t for {of} ({place})."
 _BY_BETA = "is not checked, and may govern: EN 1992 with the preset '{preset}' gives it a beta of {beta:.2f}, against "
 _BY_BETA += "{other:.2f} for what is checked ({place})."

@@ -56,10 +56,14 @@ def squeezed(name: str) -> str:
     return "".join(filter(str.isalnum, look(name).casefold()))
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def counted(count: float, noun: str, plural: str = "") -> str:
+    return f"{count:g} {noun if count == 1 else plural or noun + 's'}"
+
+
+def suggestion(word: str, known: Iterable[str], most: int = 1) -> str:
     """The remedy for an unknown word: the nearest known one, or else the choices."""
     choices = {name.lower(): name for name in known}
-    close = difflib.get_close_matches(word.lower(), choices, n=1)
+    close = difflib.get_close_matches(word.lower(), choices, n=most)
     if close:
-        return f"did you mean '{choices[close[0]]}'?"
+        return "did you mean " + " or ".join(f"'{choices[own]}'" for own in close) + "?"
     return "choose from " + ", ".join(list(choices.values())[:20]) if choices else "none is defined"

@@ -12,9 +12,12 @@ from slabrel.assessment.assessment import Assessment
 from slabrel.assessment.conditions import of_the_slab
 from slabrel.assessment.load_factors import Rating, first_yield
 from slabrel.errors import ConvergenceError
+from slabrel.failure.sections.strips import StripRating, Strips
 from slabrel.findings import Finding, within
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import Used, characteristic
+from slabrel.model.loads.code_lanes import Roadway, is_load_model_1
+from slabrel.model.slab import SlabModel
 from slabrel.store.datasets import dataset
 from slabrel.study.analysis import COLLAPSE
 from slabrel.study.schema import Study
@@ -43,9 +46,36 @@ def code_rating(assessment: Assessment, elastic: bool = False) -> xr.Dataset:
     values |= {"governing_case": cases[case_at], "governing_check": values["check"][check_at]}
     values |= {"elastic_factor": first or None, "rated_variable": np.array(list(used), dtype=str)}
     values |= {"characteristic": [own.value for own in used.values()]}
-    values["sheets"] = statement.as_json(list(_sheets(list(ratings.values()))))
+    strips, notes = _strips(fixed, ratings[cases[0]].slab)
+    sheets = [
+        statement.sheet_of(f"{name}_strip", own.place, ratings[cases[0]].slab, own.sheet)
+        for name, own in strips.items()
+    ]
+    values["sheets"], warnings = statement.as_json([*_sheets(list(ratings.values())), *sheets]), warnings + notes
+    if strips:
+        values |= {"strip": list(strips), "strip_factors": [own.factor for own in strips.values()]}
+        values |= {"strip_places": [own.place for own in strips.values()]}
     values |= _stated(study, fixed, ratings[cases[case_at]], used)
     return dataset(values | {"basis": np.array([own.basis for own in used.values()], dtype=str)}, warnings)
+
+
+def _strips(fixed: Study, slab: SlabModel) -> tuple[dict[str, StripRating], list[Finding]]:
+    """The conventional rating, where the code has one and the study has a carriageway."""
+    typed, traffic = fixed.typed_loads, fixed.loads.traffic_of(slab.situation.case)
+    if not (fixed.design and fixed.design.strips and traffic and traffic.carriageway):
+        return {}, []
+    if typed.cases or typed.variable or is_load_model_1(traffic.carriageway.vehicle) or traffic.carriageway.following:
+        return {}, [
+            Finding.of("There is no strip rating, since that is for one vehicle in each lane and no other live load.")
+        ]
+    assert typed.traffic
+    strips = Strips(
+        slab,
+        Roadway(fixed, ("loads", "traffic"), typed.traffic.model_copy(update={"carriageway": traffic.carriageway})),
+    )
+    if cause := strips.obstacle:
+        return {}, [Finding.of(f"There is no strip rating, since {cause}.")]
+    return strips.rated(), []
 
 
 def _sheets(ratings: Sequence[Rating]) -> Iterator[dict[str, Any]]:

@@ -13,7 +13,7 @@ from slabrel.mechanics.deck import parts
 from slabrel.model.loads.traffic import Road, notional_lanes
 from slabrel.model.slab import SlabModel
 from slabrel.model.varying import is_scaled
-from slabrel.study.analysis import EUROCODE
+from slabrel.study.codes import shipped_code
 from slabrel.study.expressions import parse
 from slabrel.study.loads import Lane, Traffic, WeighedLane
 from slabrel.study.reading import dotted
@@ -66,6 +66,7 @@ def other_traffic(study: Study, slab: SlabModel) -> Iterator[Row]:
                 else f"{said(lane.pressure or 0)} kN/m2"
             )
             factor = f"; factor {said(lane.factor)}, of the lane" * (lane.factor != 1)
+            factor += f"; more may follow at {lane.following:g} m" if lane.following else ""
             yield road.layout.ways[number].lanes[0].name.capitalize(), f"{what}; {where(road, number)}{factor}"
     if road and (model := road.traffic.load_model_1):
         names = [lane.name for lane in road.layout.ways[-1].lanes if not lane.is_empty]
@@ -100,9 +101,16 @@ def by_the_code(study: Study, values: Mapping[str, Any]) -> Iterator[Row]:
     """`values` are the characteristic ones."""
     factors, has_rails = study.analysis.partial_factors, any(own.rail for own in study.vehicles.values())
     assert factors
-    listed = ", ".join(f"{name} {value:g}" for name, value in factors if value and (name != "rail" or has_rails))
-    source = "by EN 1990, Table A2.4(B), and EN 1992-2" if factors == EUROCODE else "as the study gives"
-    yield "Partial factors", f"{listed}, {source}"
+    shown = {name: own for name, own in factors if isinstance(own, float) and (name != "rail" or has_rails)}
+    listed = ", ".join(
+        f"{name} {own:g}" for name, own in shown.items() if own != 1 or name not in ("bending", "condition")
+    )
+    yield "Partial factors", f"{listed}, {f'by {factors.name}' if factors.name else 'as the study gives'}"
+    if factors.sources:
+        base = shipped_code(factors.code) if factors.code else factors
+        changed = [name for name, own in factors if own != getattr(base, name) and name not in ("name", "sources")]
+        text = "; ".join(f"{topic}: {source}" for topic, source in factors.sources.items())
+        yield "Their sources", text + f". The study or its file has its own {', '.join(changed)}" * bool(changed)
     if values:
         yield (
             "Characteristic values",
@@ -157,7 +165,9 @@ def plan_of(slab: SlabModel) -> dict[str, Any]:
 def sheet_of(check: str, place: str, slab: SlabModel, sheet: Sheet) -> dict[str, Any]:
     """As plain data, for a slab with its traffic where it governs."""
     head: dict[str, Any] = {"check": check, "place": place, "traffic": describe(slab), "plan": plan_of(slab)}
-    if not sheet.has_traffic:
+    if check.endswith("strip"):
+        head |= {"traffic": "", "plan": {}}
+    elif not sheet.has_traffic:
         case = f"case {slab.situation.case}; " * bool(slab.situation.case)
         head |= {"traffic": f"{case}the wheels or loads inside the perimeter, at their worst place", "plan": {}}
     return head | {"outline": sheet.outline and shapely.to_wkt(sheet.outline, 4)} | sheet.record()

@@ -184,4 +184,9 @@ class Assessment:
     def load_factor(self, scenario: Scenario) -> dict[str, Rating]:
         """For each load case of a scenario at its characteristic values: the factor at which each check is just met."""
         slabs = {case: build_slab(in_case(scenario.study, case)) for case in scenario.study.loads.cases or [""]}
-        return screened_once({case: rate_case(slab, self.solvers) for case, slab in slabs.items()})
+        ratings = {}
+        for case, slab in slabs.items():
+            if self.solvers.rated:
+                self.solvers.lend(self.solvers.rated, slab)
+            ratings[case], self.solvers.rated = rate_case(slab, self.solvers), slab
+        return screened_once(ratings)

@@ -22,7 +22,7 @@ SECTION = {
     "gamma_s": S("", "partial factor of the steel"),
     "gamma_V": S("", "partial factor of this formula"),
     "gamma_min": S("", "the same on its lower limit, where it is kept for beta too"),
-    "Z": S("", "model uncertainty"),
+    "Z": S("", "model uncertainty, or in a rating the condition factor"),
 }
 STRESS_2004 = {
     "k": S("", "size factor", "min(1 + sqrt(200 / d), 2)"),

@@ -15,6 +15,7 @@ from slabrel.mechanics.traffic.sharing import abreast
 from slabrel.model.design import by_panel, designed
 from slabrel.model.geometry.outline import build_plan
 from slabrel.model.loads.actions import Body, build_actions
+from slabrel.model.loads.code_lanes import misfits
 from slabrel.model.loads.traffic import build_road
 from slabrel.model.resistance.bars import Bars
 from slabrel.model.resistance.beams import build_beams
@@ -98,6 +99,7 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     deck = deck if has_fields else cells.deck
     own_variables = slab_variables(study, variables, used, cells)
     warnings = [*plan.warnings, *idle_keys(study.slab, sections, zones), *_misfits(study, bars, means, own_variables)]
+    warnings += misfits(study)
     warnings += [warning for own in own_variables.fields.values() for warning in own.warnings]
     if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
         warnings.append("A symmetry edge mirrors the traffic, so lopsided positions are unseen. Model the whole deck.")

@@ -13,6 +13,7 @@ from slabrel.model.loads.actions import Action
 from slabrel.model.loads.traffic import FACTOR
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Variables, build_variables, constant_at, names_behind
+from slabrel.study.analysis import COLLAPSE
 from slabrel.study.evidence import Evidence
 from slabrel.study.expressions import Expression, parse
 from slabrel.study.presets import preset
@@ -31,7 +32,7 @@ class Used(NamedTuple):
 
 def characteristic(study: Study) -> tuple[Study, dict[str, Used]]:
     """With the value of each variable that enters the slab."""
-    if study.analysis.partial_factors is None:
+    if (code := study.analysis.partial_factors) is None:
         raise study.error(("analysis",), "a code rating needs partial_factors; add them, or the name Eurocode")
     slab, variables = build_slab(study), build_variables(study)
     used = {name: Used(own.moments()[0], "mean") for name, own in variables.random.items()}
@@ -43,9 +44,13 @@ def characteristic(study: Study) -> tuple[Study, dict[str, Used]]:
     # The partial factors cover the model's uncertainty, and its bias may not be counted beside them.
     certain = {name: own for name, own in study.checks.modes.items() if own.is_ultimate}
     for name, own in certain.items():
-        if (given := parse(own.uncertainty)).names & random.keys():
-            left = float(np.min(given.without(random)(variables.at(variables.means))))
+        if (whole := parse(own.uncertainty)).names & random.keys():
+            left = float(np.min(whole.without(random)(variables.at(variables.means))))
             certain[name] = own.model_copy(update={"uncertainty": left})
+    for name, own in certain.items():
+        if (phi := code.condition * (code.bending if name == COLLAPSE else 1)) != 1:
+            given = f"{phi} * ({own.uncertainty})" if isinstance(own.uncertainty, str) else phi * own.uncertainty
+            certain[name] = own.model_copy(update={"uncertainty": given})
     surveyed = _surveyed(study)
     changes: dict[str, Any] = {
         "variables": study.variables | {name: own.value for name, own in used.items() if name not in surveyed},

@@ -9,7 +9,7 @@ from shapely import Geometry
 from slabrel.mechanics.deck import parts
 from slabrel.model.loads.actions import Action
 from slabrel.model.resistance.bars import Bars
-from slabrel.study.analysis import PartialFactors
+from slabrel.study.codes import PartialFactors
 from slabrel.study.expressions import Expression
 
 

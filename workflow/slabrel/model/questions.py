@@ -191,6 +191,7 @@ class Asked:
     def _weighed(self, host: Lane, is_followed: bool, gap: float | None = None) -> WeighedLane:
         rail = self.vehicle.rail or self._is_track(host)
         own = {"vehicle": self.name, "rail": rail, "wander": False if rail else host.wander, "gap": gap}
+        own["following"] = host.following if is_followed and self.question == "sign" else None
         own["number"] = next((number for number, lane in enumerate(self.lanes, 1) if lane is host), None)
         own["pressure"] = host.pressure if is_followed and self.vehicle.lane_load is None else None
         if isinstance(host.factor, str) and not self.vehicle.code and self._is_random(host.factor):

@@ -119,6 +119,12 @@ class SlabModel:
     def is_variable(self) -> Array:
         return np.array([action.variable for action in self.actions])
 
+    @cached_property
+    def permanent_factors(self) -> Array:
+        """In a code rating, [where it harms or helps, action]."""
+        assert self.study.design
+        return np.array([self.study.design.on_permanent(own.is_surfacing) for own in self.actions]).T
+
     @property
     def main_angle(self) -> float:
         """The direction of the slab's strongest layer."""

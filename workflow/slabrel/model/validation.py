@@ -8,6 +8,7 @@ import numpy as np
 
 from slabrel.model.building import build_slab
 from slabrel.model.limit_states import build_event, survived
+from slabrel.model.loads.code_lanes import with_code_lanes
 from slabrel.model.loads.proof_loads import under_test
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Variables, build_variables
@@ -158,6 +159,11 @@ def _check_variations(study: Study) -> None:
                 raise study.error(key, "there is no target to solve for; add analysis.target_beta")
 
 
+def read_whole(study: str | Path | Mapping[str, Any]) -> Study:
+    """With the lanes that its code makes. Its meaning is not yet checked."""
+    return with_code_lanes(read_study(study))
+
+
 def load_study(study: StudyLike) -> Study:
     """Read and validate a study from a YAML file or a mapping.
 
@@ -165,6 +171,6 @@ def load_study(study: StudyLike) -> Study:
     """
     if isinstance(study, Study):
         return study
-    loaded = read_study(study)
+    loaded = read_whole(study)
     check(loaded)
     return loaded

@@ -23,7 +23,12 @@ def code_rating(result: xr.Dataset) -> dict[str, Any]:
         for case, row in rows(result, "case")
     }
     governing = {"case": word(result, "governing_case"), "limit_state": word(result, "governing_check")}
-    described = {"conditions": conditions(findings_of(result)), "situation": situation(result)}
+    described: dict[str, Any] = {"conditions": conditions(findings_of(result)), "situation": situation(result)}
+    if "strip_factors" in result:
+        described["strips"] = {
+            name: {"rating_factor": number(own, "strip_factors"), "place": word(own, "strip_places")}
+            for name, own in rows(result, "strip")
+        }
     return values(result, "rating_factor") | governing | {"cases": cases} | described
 
 

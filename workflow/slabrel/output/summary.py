@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from slabrel.model.validation import reading_warnings
+from slabrel.output import rating_table
 from slabrel.output.permitted import code_rating, ladder, weights
 from slabrel.output.values import Results, number, permitted_load, rows, values, word
 from slabrel.output.verdict import assumptions, verdict
@@ -60,6 +61,10 @@ def summarise(study: Study, results: Results) -> dict[str, Any]:
         ]
     if "code" in results:
         summary |= {"code_rating": code_rating(results["code"]), "ladder": ladder(study, results)}
+    if "table" in results:
+        summary["rating_table"] = rating_table.as_data(results["table"])
+        summary["rating_table"]["lines"] = list(rating_table.as_lines(summary["rating_table"], study.analysis.units))
+    summary |= {"units": "us"} if study.analysis.units == "us" else {}
     if "weights" in results:
         summary["weights"] = weights(results["weights"])
     for stage, part in PARTS.items():

@@ -11,6 +11,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from slabrel.output.customary import worded
+from slabrel.text import counted as counted
+
 COLUMNS = {
     "load_factor": ("load", "g"),
     "nu": ("nu", ".3f"),
@@ -59,10 +62,6 @@ def aligned(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[st
     for row in (header, *rows):
         cells = [cell.rjust(width) for cell, width in zip(row, widths, strict=True)]
         yield "  " + "  ".join([row[0].ljust(widths[0]), *cells[1:]])
-
-
-def counted(count: float, noun: str, plural: str = "") -> str:
-    return f"{count:g} {noun if count == 1 else plural or noun + 's'}"
 
 
 def years(count: float) -> str:
@@ -156,6 +155,7 @@ def describe(summary: Mapping[str, Any], brief: bool = False) -> str:
     lines += [f"  Warning: {own}" for own in warnings if not brief]
     lines += [f"  {sentence(verdict)}"] if "limit_state" in verdict else []
     lines += [f"  Condition: {own}" for own in verdict.get("conditions", ())]
+    lines[1:] = map(worded(summary.get("units", "si")), lines[1:])
     return "\n".join(part for line in lines for part in folded(printable(line)))
 
 
@@ -183,6 +183,10 @@ def _figures(summary: Mapping[str, Any]) -> list[str]:
         lines.append(f"  Permitted load factor for beta = {summary['target_beta']:g}: {permitted}")
     if "code_rating" in summary:
         lines.append(f"  Rating factor: {rated(summary['code_rating'])}")
+        if strips := summary["code_rating"].get("strips"):
+            each = ", ".join(f"{_down(own['rating_factor'], 2)} {name}" for name, own in strips.items())
+            lines.append(f"  By equivalent strips, in bending: {each}")
+    lines += summary.get("rating_table", {}).get("lines", ())
     lines += [f"  Weight: {weighed(own)}" for own in summary.get("weights", ())]
     built_in = summary.get("rating", {})
     if len(built_in) == 1 and built_in["collapse"].get("safe_states") is not None:  # or else the table has it

@@ -42,7 +42,10 @@ def verdict(study: Study, results: Results) -> dict[str, Any]:
     states = rated(results)
     if not states:
         found = (
-            own for stage in ("code", "weights", "capacity") if stage in results for own in findings_of(results[stage])
+            own
+            for stage in ("table", "code", "weights", "capacity")
+            if stage in results
+            for own in findings_of(results[stage])
         )
         return entry | {"conditions": findings.conditions(found)}
     name, margins = governing(study, states), _margins(study, states)

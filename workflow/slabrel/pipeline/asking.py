@@ -16,6 +16,7 @@ from slabrel.failure.bending.storing import Solvers
 from slabrel.model.building import build_slab
 from slabrel.model.validation import StudyLike, load_study
 from slabrel.output import permitted
+from slabrel.output.customary import worded
 from slabrel.output.terminal import folded, listed, weighed, wrapped
 from slabrel.pipeline.jobs.keys import stage_keys
 from slabrel.store import netcdf
@@ -59,17 +60,19 @@ def ask(
 
 def answered(given: StudyLike, result: xr.Dataset, folder: Path) -> Iterator[str]:
     """The lines for a terminal. The plans are then drawn into the folder."""
+    words = worded((study := load_study(given)).analysis.units)
     for item in permitted.weights(result):
-        yield from (*folded(weighed(item)), *listed(item["situation"]))
+        yield from (*folded(words(weighed(item))), *listed([(key, words(own)) for key, own in item["situation"]]))
     conditions = json.loads(result.attrs["conditions"])
-    yield from wrapped("Warning", [own for own in warnings_of(result) if own not in conditions])
-    yield from wrapped("Condition", conditions)
+    yield from wrapped("Warning", [words(own) for own in warnings_of(result) if own not in conditions])
+    yield from wrapped("Condition", list(map(words, conditions)))
 
     from slabrel.output.figures.canvas import save, style
+    from slabrel.output.figures.customary import in_its_units
     from slabrel.output.figures.plans import situations
 
     with style():
-        for drawing in situations(load_study(given), {"weights": result}):
+        for drawing in in_its_units(study, situations(study, {"weights": result})):
             save(drawing, path := folder / "permit" / f"{drawing.name}.png")
             yield f"  Plan: {path}"
 

@@ -17,6 +17,7 @@ from slabrel.model.variables.traffic_fit import with_measured
 from slabrel.output.figures.bars import reinforcement
 from slabrel.output.figures.canvas import Drawings, style
 from slabrel.output.figures.collapse import at_collapse
+from slabrel.output.figures.customary import in_its_units
 from slabrel.output.figures.deck import deck_drawing
 from slabrel.output.figures.gallery import drawings
 from slabrel.output.figures.plans import situations
@@ -41,7 +42,7 @@ def draw(study: StudyLike, figure: str = "deck", *, results: str | Path | xr.Dat
             f"figure: '{figure}' needs `results`, the folder of a run; without it, {suggestion(figure, AT_ONCE)}"
         )
     with style():
-        for drawing in _computed(loaded) if results is None else _stored(loaded, results):
+        for drawing in in_its_units(loaded, _computed(loaded)) if results is None else _stored(loaded, results):
             if drawing.name == figure:
                 drawing.figure._repr_png_ = partial(_png, drawing.figure)  # type: ignore[attr-defined]
                 return drawing.figure
@@ -59,7 +60,7 @@ def _computed(study: Study) -> Drawings:
 
 def _stored(study: Study, folder: str | Path | xr.Dataset) -> Drawings:
     if isinstance(folder, xr.Dataset):
-        return situations(study, {"weights" if "question" in folder else "code": folder})
+        return in_its_units(study, situations(study, {"weights" if "question" in folder else "code": folder}))
     keys, found = stage_keys(study, check(study)), dict[str, xr.Dataset]()
     for name in (own for own in STAGES["figures"].earlier if own in keys):
         path = Path(folder, f"{name}.nc")

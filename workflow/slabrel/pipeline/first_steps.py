@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from slabrel.errors import StudyError
-from slabrel.model.validation import check, load_study, reading_warnings
+from slabrel.model.validation import check, load_study, read_whole, reading_warnings
+from slabrel.output.customary import worded
 from slabrel.output.terminal import counted
 from slabrel.pipeline.bundle import example_studies
 from slabrel.store.files import write_bytes
-from slabrel.study.schema import json_schema, read_study
+from slabrel.study.schema import json_schema
 from slabrel.text import suggestion
 
 SCHEMA = "study.schema.json"
@@ -18,10 +19,11 @@ SCHEMA = "study.schema.json"
 def init(example: str | None, folder: Path) -> Path:
     """Copy an example with all that it reads. No file is overwritten."""
     examples, name = {path.stem: path for path in example_studies()}, (example or "simple_span").removesuffix(".yaml")
+    is_starter, name = not example or name.lower() == "us", "us_slab" if name.lower() == "us" else name
     if name not in examples:
         raise StudyError(f"there is no example '{name}'; {suggestion(name, examples)}")
     source, hint = load_study(examples[name]).source, f"# yaml-language-server: $schema={SCHEMA}\n".encode()
-    study = folder / (f"{name}.yaml" if example else "study.yaml")
+    study = folder / ("study.yaml" if is_starter else f"{name}.yaml")
     targets = [study, *(folder / path.name for path in source.files[1:])]
     texts = (hint + path.read_bytes().replace(b"../data/", b"data/") for path in source.files)
     files = dict(zip(targets, texts, strict=True))
@@ -36,21 +38,24 @@ def init(example: str | None, folder: Path) -> Path:
 
 def preview(path: Path, out: Path) -> Iterator[str]:
     """Raises StudyError for any mistake that shows without a solve."""
-    study = read_study(path)
-    slab = check(study)
+    study = read_whole(path)
+    slab, words = check(study), worded(study.analysis.units)
     counts = counted(len(study.variables), "variable"), counted(len(study.limit_states), "named limit state")
     yield f"{path}: valid, with {' and '.join(counts)}"
     if slab:
         from slabrel.output.figures.bars import reinforcement
         from slabrel.output.figures.canvas import save, style
+        from slabrel.output.figures.customary import in_its_units
         from slabrel.output.figures.deck import deck_drawing
 
         totals = slab.mean_loads * [footprint.resultant for footprint in slab.deck.footprints]
         permanent, variable = totals @ ~slab.is_variable, totals @ slab.is_variable
         area = slab.deck.shape.area
-        yield f"  Deck of {area:.4g} m2. Mean loads: {permanent:.5g} kN permanent, {variable:.5g} kN variable"
+        yield words(f"  Deck of {area:.4g} m2. Mean loads: {permanent:.5g} kN permanent, {variable:.5g} kN variable")
         with style():
-            for drawing in (deck_drawing(slab), *reinforcement(slab)):
+            for drawing in in_its_units(study, iter([deck_drawing(slab), *reinforcement(slab)])):
                 save(drawing, out / path.stem / f"{drawing.name}.png")
         yield f"  Drawing: {out / path.stem / 'deck.png'}, with bars.png and long_section.png beside it"
-    yield from (f"  Warning: {warning}" for warning in (*reading_warnings(study), *(slab.warnings if slab else ())))
+    yield from (
+        f"  Warning: {words(warning)}" for warning in (*reading_warnings(study), *(slab.warnings if slab else ()))
+    )

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from slabrel.study.codes import PartialFactors, resolved
 from slabrel.study.kinds import AnyCase, Model, Number, Point, Positive, Value, plain_number
 from slabrel.study.targets import known_name, target_beta
-from slabrel.text import squeezed, suggestion
 
 COLLAPSE, ULTIMATE = "collapse", "ultimate"
 Facets = Literal[8, 16, 32, "exact"]
@@ -34,7 +34,6 @@ def checked_gap(gap: float) -> float:
 
 
 Target = Annotated[float | str, BeforeValidator(_target)]
-Factor = Annotated[Number, Field(ge=1, le=5)]
 Members = Annotated[list[str], Field(min_length=2, max_length=50)]
 
 
@@ -96,37 +95,6 @@ class Sampling(Model):
     """Default: enough for a coefficient of variation of 5 %, up to 150."""
 
 
-class PartialFactors(Model):
-    """For the code rating."""
-
-    permanent: Factor
-    favourable: Annotated[Number, Field(gt=0, le=1.5)] = 1.0
-    """On a permanent load where it helps."""
-    variable: Factor
-    rail: Factor | None = None
-    """In place of `variable`, on rail traffic."""
-    concrete: Factor
-    steel: Factor
-    alpha_cc: Annotated[Number, Field(ge=0.5, le=1)] = 1.0
-    """On the concrete's strength in bending."""
-    shear: Factor | None = None
-    """Of the formulas that have their own. Default: 1.4 for en 1992:2023, and 1 / 0.9 for aashto."""
-
-
-# The recommended values: EN 1990, Table A2.4(B), and EN 1992-2.
-EUROCODE = PartialFactors(permanent=1.35, variable=1.35, rail=1.45, concrete=1.5, steel=1.15, alpha_cc=0.85)
-FACTOR_SETS = dict.fromkeys(("Eurocode", "EN 1990", "EN 1990 A2"), EUROCODE)
-
-
-def _factor_set(value: Any) -> Any:
-    for name, factors in FACTOR_SETS.items() if isinstance(value, str) else ():
-        if squeezed(value).removesuffix("s").removesuffix("bridge").removesuffix("road") == squeezed(name):
-            return factors
-    if isinstance(value, str):
-        raise ValueError(f"'{value}' is not a known set of factors; {suggestion(value, FACTOR_SETS)}")
-    return value
-
-
 class Weight(Model):
     """What the permitted weight of a vehicle is to mean."""
 
@@ -156,10 +124,12 @@ class Analysis(Model):
     reference_period: Positive = 1.0
     """Years, of which the variable loads' distributions are the maxima."""
     partial_factors: Annotated[
-        PartialFactors | None, BeforeValidator(_factor_set, json_schema_input_type=PartialFactors | str | None)
+        PartialFactors | None, BeforeValidator(resolved, json_schema_input_type=PartialFactors | str | None)
     ] = None
-    """For a code rating: the factors, or the name of a set, such as Eurocode."""
+    """For a code rating: the name of a code, such as Eurocode; a file; or the factors."""
     weight: Weight = Weight()
+    units: Annotated[Literal["si", "us"], AnyCase] = "si"
+    """Of the report, the figures and the terminal. Stored results are always in SI units."""
     compare_models: bool = False
     """Also give beta by plastic theory without torsion, and by first yield of an elastic plate."""
     averaging_width: Annotated[Number, Field(ge=0.1, le=20)] = 1.0

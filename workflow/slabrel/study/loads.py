@@ -1,10 +1,11 @@
 """Schema of the loads: fixed ones, vehicles, traffic and load cases."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from slabrel.study.kinds import Line, Model, Number, Point, Polygon, Positive, Size, Value
+from slabrel.study.codes import Presence
+from slabrel.study.kinds import AnyCase, Line, Model, Number, Point, Polygon, Positive, Size, Value
 from slabrel.study.section import LayerName
 
 
@@ -16,6 +17,7 @@ def _depth_of_spread(depth: float) -> float:
 
 Spread = Annotated[Number, AfterValidator(_depth_of_spread)]
 Straight = Annotated[list[Point], Field(min_length=2, max_length=2)]
+Gap = Annotated[Number, Field(ge=1, le=500)]
 Width = Annotated[Positive, Field(le=100)]
 
 
@@ -23,6 +25,8 @@ class Load(Model):
     """One load. Downward is positive."""
 
     name: str | None = None
+    kind: Annotated[Literal["surfacing"], AnyCase] | None = None
+    """A permanent load of this kind takes the code's factor for wearing surfaces."""
     pressure: Value | None = None
     """kN/m2, on the whole deck or on `polygon`."""
     polygon: Polygon | None = None
@@ -44,7 +48,12 @@ class Load(Model):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        optional = {"name", *("angle", "spread") * (self.force is not None), *["width"] * (self.line is not None)}
+        optional = {
+            "name",
+            "kind",
+            *("angle", "spread") * (self.force is not None),
+            *["width"] * (self.line is not None),
+        }
         keys = set(self.given(*type(self).model_fields)) - optional
         forms = ("pressure", "pressure, polygon", "force, at, size", "force_per_m, line", "self_weight")
         if keys not in [set(form.split(", ")) for form in forms]:
@@ -52,7 +61,7 @@ class Load(Model):
         return self
 
     @property
-    def kind(self) -> str:
+    def form(self) -> str:
         """The key that holds the load's magnitude."""
         return self.given("pressure", "force", "force_per_m", "self_weight")[0]
 
@@ -95,6 +104,10 @@ class Vehicle(Model):
     """True if it needs a dynamic factor, and false if its loads include one, as a code's model is taken to."""
     rail: bool = False
     """Whether it runs on rails. It then keeps to its line, and a code rating gives it the factor for rail traffic."""
+    single: bool = False
+    """Whether a carriageway has it in one lane only."""
+    over_piers: str | None = None
+    """Another vehicle, which a carriageway also tries on a continuous deck."""
     source: str | None = None
 
     @model_validator(mode="after")
@@ -141,6 +154,8 @@ class Lane(Model):
     """On this lane's vehicle and pressure."""
     wander: bool | None = None
     """Whether the vehicle may be anywhere across the lane. Default: with `within`, and when its weight is asked."""
+    following: Gap | None = None
+    """The least m from axle to axle, if more such vehicles may follow in the lane."""
 
     one_of = "line", "layer"
 
@@ -174,11 +189,28 @@ class LoadModel1(Model):
     one_of = "line", "layer"
 
 
+class Carriageway(Model):
+    """A straight roadway, of which the code makes the lanes."""
+
+    line: Straight
+    """Two points of its centre line."""
+    width: Annotated[Number, Field(ge=2.5, le=45)]
+    """m between the kerbs."""
+    vehicle: str
+    lane_width: Annotated[Number, Field(ge=2.5, le=6)] | None = None
+    """m. Default: the code's."""
+    presence: Annotated[Presence, BeforeValidator(lambda own: own if isinstance(own, list) else [own])] | None = None
+    """The factor on one loaded lane, on two, and so on. Default: the code's."""
+    following: Gap | None = None
+    """The least m from axle to axle, if more such vehicles may follow in each lane."""
+
+
 class Traffic(Model):
     """Moving loads, whose critical position is searched for."""
 
     lanes: Annotated[list[Lane], Field(min_length=1, max_length=12)] | None = None
     load_model_1: LoadModel1 | None = None
+    carriageway: Carriageway | None = None
     static_factor: Value = 1.0
     """On all of the traffic."""
     dynamic_factor: Value | None = None
@@ -192,8 +224,8 @@ class Traffic(Model):
 
     @model_validator(mode="after")
     def _some(self) -> Self:
-        if not (self.lanes or self.load_model_1):
-            raise ValueError("give lanes, load_model_1, or both")
+        if not (self.lanes or self.load_model_1 or self.carriageway):
+            raise ValueError("give a carriageway, lanes or load_model_1")
         return self
 
     @property
@@ -222,6 +254,11 @@ class Loads(Model):
         return (self.cases[case].traffic if self.cases else None) or self.traffic
 
     def vehicle_of(self, case: str) -> str | None:
-        """That whose weight is asked about: the first in a lane."""
+        """That whose weight is asked about: the first in a lane. A carriageway's has its rating table."""
         traffic = self.traffic_of(case)
-        return next((lane.vehicle for lane in (traffic and traffic.lanes) or () if lane.vehicle), None)
+        lanes = traffic.lanes if traffic and not traffic.carriageway else ()
+        return next((lane.vehicle for lane in lanes or () if lane.vehicle), None)
+
+    @property
+    def carriageways(self) -> list[Carriageway]:
+        return [own.carriageway for own in map(self.traffic_of, self.cases or [""]) if own and own.carriageway]

@@ -9,8 +9,9 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, ValidationError
 
 from slabrel.errors import StudyError
-from slabrel.study.analysis import COLLAPSE, ULTIMATE, Analysis, NamedLimitState, PartialFactors
+from slabrel.study.analysis import COLLAPSE, ULTIMATE, Analysis, NamedLimitState
 from slabrel.study.checks import Checks
+from slabrel.study.codes import PartialFactors, with_code_file
 from slabrel.study.evidence import Decision, Evidence, TableFile
 from slabrel.study.expressions import Expression
 from slabrel.study.implied import Converted, ModelUncertainty, preset_variables
@@ -149,6 +150,17 @@ class Study(Model):
     _fixed: dict[str, Expression] | None = PrivateAttr(default=None)
     _fractiles: dict[str, float | None] = PrivateAttr(default_factory=dict)
     _repeated: dict[str, int] = PrivateAttr(default_factory=dict)
+    _typed_loads: Loads | None = PrivateAttr(default=None)
+
+    @property
+    def typed_loads(self) -> Loads:
+        """Before a code has made lanes of its carriageways."""
+        return self._typed_loads or self.loads
+
+    def loaded_with(self, loads: Loads) -> "Study":
+        changed = self.model_copy(update={"loads": loads})
+        changed._typed_loads = self.typed_loads
+        return changed
 
     def _repr_html_(self) -> str | None:
         """For a notebook."""
@@ -222,7 +234,7 @@ class Study(Model):
 def read_study(study: str | Path | Mapping[str, Any]) -> Study:
     """Read a study and validate its form. Its meaning is checked by `model.validation`."""
     data, source = read(study, Source(respell=_respelled))
-    return validate(understood(with_vehicles(data, source), shape_of(Study), source), source)
+    return validate(understood(with_vehicles(with_code_file(data, source), source), shape_of(Study), source), source)
 
 
 def vehicle_named(study: Study, name: str) -> Vehicle:
@@ -231,7 +243,10 @@ def vehicle_named(study: Study, name: str) -> Vehicle:
         return study.vehicles[name]
     files = [str(study.source.data["vehicle_files", index]) for index in range(len(study.vehicle_files))]
     lanes = [{"line": [[0, 0], [1, 0]], "vehicle": name}]
-    found = read_study({"format": FORMAT, "vehicle_files": files, "loads": {"traffic": {"lanes": lanes}}}).vehicles
+    code = study.analysis.partial_factors
+    analysis = {"partial_factors": code and code.model_dump(exclude={"code"})}
+    given = {"format": FORMAT, "vehicle_files": files, "loads": {"traffic": {"lanes": lanes}}, "analysis": analysis}
+    found = read_study(given).vehicles
     if name not in found:
         raise study.error(("vehicles",), f"there is no '{name}'; {suggestion(name, [*study.vehicles, *shipped()[0]])}")
     return found[name]

@@ -18,7 +18,7 @@ from slabrel.units import USUAL, Unit, is_unit, unit
 # Unit -> its keys. `Model.key` goes before `key`. A key that is not here takes a number in any unit.
 _KEYS = {
     "m": "outline holes polygon line at size width track wheel positions length mesh_size averaging_width "
-    "eccentricity "
+    "eccentricity loaded two_from lane_width following "
     "upstream_head origin further clear within TrafficRecord.lanes base extent stations Traffic.step Weight.gap",
     "mm": "thickness depth cover diameter spacing spread limit aggregate anchorage shift",
     "mm2": "area_loss Flats.error",
@@ -39,7 +39,8 @@ _KEYS = {
     "1": "cov material_cov fractile rho0 variance gap factor static_factor dynamic_factor alpha_axles alpha_pressure "
     "uncertainty pitting rate load_factor load_factors test_loads target_beta correlation prior_samples prior_dof "
     "impact overload count legs PartialFactors.rail PartialFactors.shear "
-    "PartialFactors.permanent favourable PartialFactors.variable concrete steel alpha_cc",
+    "PartialFactors.permanent favourable PartialFactors.variable concrete steel alpha_cc "
+    "surfacing surfacing_favourable bending condition presence",
 }
 UNITS = {key: name for name, keys in _KEYS.items() for key in keys.split()}
 PARAMETERS = "mean", "characteristic", "lower", "upper", "sd"  # in the variable's own unit

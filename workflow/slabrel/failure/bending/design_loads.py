@@ -36,9 +36,8 @@ class DesignLoads:
         return capacities, variable * growing, variable * ~growing, loads * ~slab.is_variable
 
     def _steady(self, harming: Array) -> Array:
-        design, (*_, others, permanent) = self.slab.study.design, self._state
-        assert design
-        return others + permanent * np.where(harming, design.permanent, design.favourable)
+        *_, others, permanent = self._state
+        return others + permanent * np.where(harming, *self.slab.permanent_factors)
 
     def _harming(self, mechanism: Mechanism) -> Array:
         return mechanism.work * self._state[3] > 0

@@ -32,6 +32,7 @@ class Solvers:
 
     def __init__(self, cache: Cache | None = None, *earlier: xr.Dataset, bound: str = LOWER) -> None:
         self.cache, self.earlier, self.bound = Memory() if cache is None else cache, earlier, bound
+        self.rated: SlabModel | None = None  # the last that was rated, from which the next can borrow
         self._solvers: dict[str, PlasticSolver] = {}
 
     def of(self, slab: SlabModel) -> PlasticSolver:
@@ -43,7 +44,7 @@ class Solvers:
 
     def lend(self, given: SlabModel, asked: SlabModel) -> None:
         """Let a new solver start from the solves without traffic of `given`, if their fixed loads are the same."""
-        if _patterns(asked) not in self._solvers and given.road and _fixed(given) == _fixed(asked):
+        if _patterns(asked) not in self._solvers and given.road and asked.road and _fixed(given) == _fixed(asked):
             self.of(asked).borrow(self.of(given))
 
     def stored(self, fixed: Iterable[tuple[float, SlabModel]] = ()) -> xr.Dataset:

@@ -11,6 +11,8 @@ import shapely
 from shapely import Geometry
 
 from slabrel.arrays import Array
+from slabrel.codes.anchorage import CONCRETE, STEEL
+from slabrel.codes.shear import AASHTO, EN_2023
 from slabrel.failure.bending.mechanisms import plane_points
 from slabrel.failure.bending.structure import Structure
 from slabrel.failure.sections.load_effects import Effect, Effects, effects_of
@@ -102,11 +104,15 @@ class ElasticMode(FailureMode):
         """`loads` are the intensities at its design point."""
         return self.effects.lifting
 
-    @property
-    def factors(self) -> dict[str, float]:
-        """Of the materials. They are 1 but in a code rating."""
-        design = self.slab.study.design
-        return {"gamma_c": design.concrete if design else 1.0, "gamma_s": design.steel if design else 1.0}
+    def factors(self, formula: str) -> dict[str, float]:
+        """Of the materials. They are 1 but in a code rating. A formula that is foreign to the code keeps its own."""
+        if not (design := self.slab.study.design):
+            return {"gamma_c": 1.0, "gamma_s": 1.0}
+        is_foreign = design.shear_formula == AASHTO != formula
+        concrete = design.concrete if formula == EN_2023 else design.divisor(formula, design.concrete)
+        if is_foreign and formula == EN_2023:
+            concrete = max(concrete, CONCRETE)
+        return {"gamma_c": concrete, "gamma_s": max(design.steel, STEEL * is_foreign)}
 
     def failing(self, bending: InUse | None = None, places: Sequence[Place] | None = None) -> list[Failing]:
         """The least first. The factor multiplies the vehicle that is scaled, or else all variable loads."""

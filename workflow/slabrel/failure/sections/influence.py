@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
+from hashlib import blake2b as digest
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +16,19 @@ from slabrel.mechanics.traffic.placer import COARSE, Placer
 from slabrel.model.slab import SlabModel
 
 ROWS = 200  # effects solved for at once
-HELD = 60_000_000  # numbers in all surfaces together, beyond which they are not kept
+HELD = 40_000_000  # numbers in all surfaces together, beyond which they are not kept
+
+
+_surfaces: dict[tuple, tuple[ElasticPlate, dict[bytes, Array]]] = {}
+
+
+def _kept(elastic: ElasticPlate, points: bytes) -> dict[bytes, Array]:
+    """The surfaces that are known of this plate at these points, by the digest of their rows."""
+    key = tuple((share, id(factors)) for share, _, factors in elastic.parts), elastic.lifted.tobytes(), points
+    if sum(len(own) * len(its[2]) / 16 for its, (_, own) in _surfaces.items()) > HELD or len(_surfaces) > 6:
+        for other in [own for own in _surfaces if own != key]:
+            del _surfaces[other]
+    return _surfaces.setdefault(key, (elastic, {}))[1]
 
 
 def _whole(points: Array) -> float:
@@ -56,22 +69,38 @@ class Influence:
         effects = np.zeros((len(signs), rows.shape[0], len(self.slab.actions)))
         effects[..., : self.count] = np.multiply.outer(signs, rows @ self.fixed)
         if self.coarse:
-            step, at_points = min(ROWS, self.coarse.batch), self._sampling(self.coarse)
-            for first, surfaces in zip(itertools.count(0, step), self._surfaces(rows, at_points, step), strict=False):
+            step = min(ROWS, self.coarse.batch)
+            for first, surfaces in zip(itertools.count(0, step), self._surfaces(rows, step), strict=False):
                 for side, sign in enumerate(signs):
                     placed = self.coarse.greatest(sign * surfaces, self.slab.present_loads[self.count :])[0]
                     effects[side, first : first + step, self.count :] = placed
         return effects
 
-    def _surfaces(self, rows: sparse.csr_array, at_points: sparse.csr_array, step: int) -> Iterator[Array]:
-        """[row, point], for so many rows at a time. It solves for each row, or for each point if those are fewer."""
-        firsts, count = range(0, rows.shape[0], step), at_points.shape[0]
-        if count >= rows.shape[0] or count * rows.shape[0] > HELD:
-            return ((at_points @ self._reciprocal(rows[first : first + step])).T.copy() for first in firsts)
-        whole = np.empty((rows.shape[0], count), np.float32)
-        for first in range(0, count, ROWS):
-            whole[:, first : first + ROWS] = rows @ self._reciprocal(at_points[first : first + ROWS])
-        return (whole[first : first + step].astype(float) for first in firsts)
+    def _surfaces(self, rows: sparse.csr_array, step: int) -> Iterator[Array]:
+        """[row, point], so many rows at a time. They serve any traffic on the same carriageway, so they are kept."""
+        assert self.coarse
+        points, again = np.unique(self.coarse.points, axis=0, return_inverse=True)
+        shares = (self.share(points) + np.zeros(len(points)))[again]
+        at_points = self.elastic.stiffness * self.elastic.deflections_at(points)
+        kept = _kept(self.elastic, points.tobytes())
+        keys = [
+            digest(rows.indices[a:b].tobytes() + rows.data[a:b].tobytes()).digest()
+            for a, b in itertools.pairwise(rows.indptr)
+        ]
+        new = [row for row, key in enumerate(keys) if key not in kept]
+        if len(points) < len(new) <= HELD / len(points):  # it is quicker to solve for each point
+            whole = np.empty((len(new), len(points)), np.float32)
+            for first in range(0, len(points), ROWS):
+                whole[:, first : first + ROWS] = rows[new] @ self._reciprocal(at_points[first : first + ROWS])
+            kept |= zip([keys[row] for row in new], whole, strict=True)
+        for first in range(0, len(keys), step):
+            own = range(first, min(first + step, len(keys)))
+            found = {keys[row]: kept[keys[row]] for row in own if keys[row] in kept}
+            if missing := [row for row in own if keys[row] not in found]:
+                solved = (at_points @ self._reciprocal(rows[missing])).T.astype(np.float32)
+                found |= zip([keys[row] for row in missing], solved, strict=True)
+                kept |= found if len(kept) * len(points) < HELD else {}
+            yield np.array([found[keys[row]] for row in own], dtype=float)[:, again] * shares
 
     def placed(self, row: sparse.csr_array) -> Array:
         """[blend, load]: the greatest of one effect, for each blend of the traffic's loads."""

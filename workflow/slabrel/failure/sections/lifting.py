@@ -45,5 +45,5 @@ def lifted_by_traffic(whole: Effects, effect: Effect, factor: float) -> Iterator
 def _loads(case: Influence, factor: float) -> Array:
     slab, design = case.slab, case.slab.study.design
     growing = is_scaled(slab) if is_scaled(slab).any() else slab.is_variable
-    partial = np.where(slab.is_variable, design.variable, design.favourable) if design else 1
+    partial = np.where(slab.is_variable, design.variable, slab.permanent_factors[1]) if design else 1
     return slab.mean_loads * partial * np.where(growing, factor, 1)

@@ -104,6 +104,8 @@ class Effects:
                 f"They include the partial factors: {design.permanent:g} on permanent load, or {design.favourable:g} "
                 f"where it helps, and {design.variable:g} on variable load."
             )
+            if design.surfacing and any(own.is_surfacing for own in self.slab.actions):
+                found.append(f"The surfacing takes {design.surfacing:g}.")
         return found
 
     @cached_property
@@ -119,7 +121,7 @@ class Effects:
         """From [..., load] to [..., group]. In a code rating, with the partial factor of what harms or helps."""
         if design := self.slab.study.design:
             slab = self.cases[case].slab
-            permanent = np.where(effects * slab.mean_loads > 0, design.permanent, design.favourable)
+            permanent = np.where(effects * slab.mean_loads > 0, *slab.permanent_factors)
             effects = effects * np.where(slab.is_variable, design.variable, permanent)
         return effects @ self.mixing[case]
 

@@ -281,7 +281,9 @@ class Punching(ElasticMode):
         force: Array,
     ) -> Known:
         steel = once(values, kind, lambda: self._steel(values, cone.sections, cone.face))
-        known = {symbol: np.maximum(steel[key], 1e-9) for symbol, key in SYMBOLS.items()} | self.factors
+        known = {symbol: np.maximum(steel[key], 1e-9) for symbol, key in SYMBOLS.items()} | self.factors(
+            self.check.formula
+        )
         known["u"] = np.maximum(cone.perimeter + growth * (known["d"] / (1000 * cone.depth) - 1), 0)
         known |= {"e_0": shape.eccentricity, "b_u": shape.diameter, "u_0": shape.face}
         known["e_M"] = eccentricity(values)

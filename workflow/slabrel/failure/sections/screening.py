@@ -36,11 +36,21 @@ def _failing(slab: SlabModel, changes: Mapping[str, checks.Check], *names: str) 
 
 def screened(slab: SlabModel, least: float, of: str) -> list[Finding]:
     """A warning for each mode that fails below the `least` factor of a rating, which is that `of` a listed check."""
+    estimates, code = {name: ESTIMATES[name] for name in unlisted(slab)}, slab.study.design
+    if code and "shear" in estimates:
+        estimates["shear"] = checks.Shear(formula=code.shear_formula).refined()
+    kept = code.condition if code else 1.0
+    estimates = {name: own.model_copy(update={"uncertainty": kept}) for name, own in estimates.items()}
+    figures = {"basis": "with the partial factors", "collapse": float(least), "of": of}
     return [
-        MAY_GOVERN[name](basis="with the partial factors", factor=factor, collapse=float(least), of=of, place=place)
-        for name, factor, place in _failing(slab, {name: ESTIMATES[name] for name in unlisted(slab)}, *unlisted(slab))
+        MAY_GOVERN[name](factor=factor, place=place, by=_name(estimates[name]), **figures)
+        for name, factor, place in _failing(slab, estimates, *estimates)
         if factor < least
     ]
+
+
+def _name(check: checks.Check) -> str:
+    return "AASHTO" if getattr(check, "formula", "") == "aashto" else "EN 1992"
 
 
 def screened_at_means(slab: SlabModel, collapse: float) -> list[Finding]:
@@ -50,7 +60,7 @@ def screened_at_means(slab: SlabModel, collapse: float) -> list[Finding]:
     for name, factor, place in _failing(slab, estimates, *estimates):
         checked = (own for _, own, _ in _failing(slab, {}, *listed))
         if factor < COULD_GOVERN * collapse and all(factor < BRITTLE_TOO * own for own in checked):
-            figures = {"factor": factor, "collapse": float(collapse), "of": "bending", "place": place}
+            figures = {"factor": factor, "collapse": float(collapse), "of": "bending", "by": "EN 1992", "place": place}
             found.append(MAY_GOVERN[name](basis="at the means", **figures))
     return found
 

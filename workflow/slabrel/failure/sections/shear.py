@@ -185,10 +185,11 @@ class Shear(ElasticMode):
     def _inputs(self, steel: Steel, form: tuple, values: Values, _: Array) -> Known:
         def worked() -> dict[str, Any]:
             design, check = self.slab.study.design, self.check
-            factor = (design and design.shear) or RANGES[check.formula].factor
+            factor = RANGES[check.formula].factor
+            factor = design.divisor(check.formula, factor) if design else factor
             given = {"Z": parse(check.uncertainty)(values), "d_g": check.aggregate, "gamma_min": factor}
             given["gamma_V"] = factor if design else 1.0
-            return self._check(steel).formula(steel.inputs(values) | given | self.factors)
+            return self._check(steel).formula(steel.inputs(values) | given | self.factors(check.formula))
 
         return dict(once(values, form, worked))
 

@@ -5,7 +5,7 @@ A surface is given by its values at the placer's `points`. A load does harm wher
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 import shapely
@@ -17,6 +17,7 @@ from slabrel.mechanics.traffic import sharing
 from slabrel.mechanics.traffic.arranging import nose_to_tail, queued
 from slabrel.mechanics.traffic.lanes import Lane, Layout, Situation, Stand, Way
 from slabrel.mechanics.traffic.raster import Patches, Raster
+from slabrel.mechanics.traffic.rolling import Rolling
 
 # The cells aimed at, and the least and greatest side of one in m.
 FINE, COARSE = (20_000, 0.02, 0.15), (5_000, 0.05, 0.3)
@@ -33,7 +34,11 @@ class Placer:
         slots: dict[int, Array] = {}
         for group in layout.groups:
             slots |= zip(group, sharing.slots([layout.ways[own] for own in group], 2 * self.cell), strict=True)
-        self.bands = [_Band(layout, way, self.cell, slots[number]) for number, way in enumerate(layout.ways)]
+        rollings: dict[tuple, Rolling] = {}  # the lanes of a carriageway have the same
+        rough = grade == COARSE
+        self.bands = [
+            _Band(layout, way, self.cell, slots[number], rough, rollings) for number, way in enumerate(layout.ways)
+        ]
         self.points = np.vstack([band.raster.points for band in self.bands])
         self._within = cache(lambda panel: shapely.intersects_xy(panel, *self.points.T))
         self._ends = np.cumsum([len(band.raster.points) for band in self.bands])[:-1]
@@ -43,10 +48,12 @@ class Placer:
     def greatest(self, surfaces: Array, intensities: Array) -> tuple[Array, Array]:
         """The work of each unit load [surface, load], and the stands [surface, lane, 4] with NaN for None."""
         works, stands = np.zeros((len(surfaces), self.layout.count)), dict[int, Array]()
-        every = list(self._volumes(surfaces))
+        every, worked = list(self._volumes(surfaces)), dict[tuple, Array]()
         for group in self.layout.groups:
             bands = [self.bands[own] for own in group]
-            scores, placings = zip(*(self.bands[own].scored(every[own][1], intensities) for own in group), strict=True)
+            scores, placings = zip(
+                *(self.bands[own].scored(every[own][1], intensities, worked) for own in group), strict=True
+            )
             slots = sharing.arranged([band.way for band in bands], [band.asides for band in bands], scores)
             stands |= {own: place(chosen, works) for own, place, chosen in zip(group, placings, slots, strict=True)}
         return works, np.concatenate([stands[own] for own in sorted(stands)], axis=1)
@@ -98,7 +105,9 @@ class Placer:
 class _Band:
     """One way, with the places that its lanes and vehicles may take."""
 
-    def __init__(self, layout: Layout, way: Way, cell: float, asides: Array) -> None:
+    def __init__(
+        self, layout: Layout, way: Way, cell: float, asides: Array, rough: bool, rollings: dict[tuple, Rolling]
+    ) -> None:
         self.way, self.spread, self.cell, self.width = way, layout.spread, cell, way.lanes[0].width
         sides = [
             abs(left) + lane.contact[1] / 2 + layout.spread for lane in way.lanes for *_, left in _every_wheel(lane)
@@ -106,32 +115,12 @@ class _Band:
         self.raster = Raster(layout.shape, way, way.room + max([self.width / 2, *sides]), cell)
         self.asides, self.strips = asides, self.raster.strips(asides, self.width)
         self.whole = self.raster.strips(np.zeros(1), way.width)[0]
-
-    @cached_property
-    def vehicles(self) -> dict[tuple, tuple[Array, list[dict[int, Patches]]]]:
-        """For each kind of vehicle: its offsets, and for each of its options its wheels, by their order."""
-        found = {}
-        for lane in self.way.lanes:
-            if lane.forms and _kind(lane) not in found:
-                offsets = self._offsets(lane)
-                found[_kind(lane)] = offsets, [self._wheels(lane, self.asides, offsets, *own) for own in lane.options]
-        return found
-
-    @property
-    def size(self) -> int:
-        wheels = (wheel for _, options in self.vehicles.values() for own in options for wheel in own.values())
-        return self.raster.areas.size + sum(wheel.scale.size for wheel in wheels)
-
-    def _offsets(self, lane: Lane) -> Array:
-        """Even steps, and the places where a wheel is flush with a square end of the deck or of a hole."""
-        ahead, own = np.array(_every_wheel(lane))[:, 1], np.array(lane.wheels())[:, 1]
-        reach, step = np.abs(ahead).max() + lane.contact[0] / 2, self.cell / 2
-        first, last = self.raster.columns[0] - reach, self.raster.columns[-1] + reach
-        ends = self.raster.edges[np.abs(np.diff(self.raster.edges[..., 0]))[:, 0] < step, :, 0].ravel()
-        levers = np.add.outer(np.concatenate([own, -own]), [-lane.contact[0] / 2, lane.contact[0] / 2])
-        flush = np.add.outer(np.unique(ends.round(6)), np.unique(levers)).ravel()
-        even = step * np.arange(np.floor(first / step), np.ceil(last / step) + 1)
-        return np.unique(np.concatenate([even, flush[: 4 * len(even)]]).round(6))
+        self.vehicles: dict[tuple, Rolling] = {}  # by their kind
+        for lane in (own for own in way.lanes if own.forms):
+            if (key := (_kind(lane), self.raster.points.tobytes(), asides.tobytes())) not in rollings:
+                rollings[key] = Rolling(self.raster, lane, asides, cell / 2, self.spread, rough)
+            self.vehicles[_kind(lane)] = rollings[key]
+        self.size = self.raster.areas.size + sum(own.size for own in self.vehicles.values())
 
     def _wheels(self, lane: Lane, asides: Array, offsets: Array, form: int, turned: bool) -> dict[int, Patches]:
         return {
@@ -139,45 +128,41 @@ class _Band:
             for load, ahead, left in lane.wheels(form, turned)
         }
 
-    def _rolled(self, lane: Lane, volumes: Array) -> Array:
-        """The work of each unit wheel: [wheel, surface, aside, offset, option]."""
-        offsets, options = self.vehicles[_kind(lane)]
-        works = np.zeros((len(options), len(lane.loads), len(volumes), len(self.asides), len(offsets)))
-        tracks: dict[float, Array] = {}
-        for option, (wheels, own) in enumerate(zip(options, lane.options, strict=True)):
-            for (index, wheel), (*_, left) in zip(wheels.items(), lane.wheels(*own), strict=True):
-                if left not in tracks:
-                    tracks[left] = wheel.strips(volumes)
-                works[option, index] = wheel.works(tracks[left])
-        return np.moveaxis(works, 0, -1)
-
     def _cleared(self, lane: Lane, volumes: Array) -> Array:
         """What the lane's unit pressure loses around its vehicle: [surface, aside, offset, option]."""
-        offsets, columns = self.vehicles[_kind(lane)][0], self.strips @ np.maximum(volumes, 0)
-        return np.stack([columns @ self.raster.lengths(offsets, lane.gap(form)).T for form, _ in lane.options], axis=-1)
+        rolling, columns = self.vehicles[_kind(lane)], self.strips @ np.maximum(volumes, 0)
+        return np.stack(
+            [columns @ self.raster.lengths(rolling.offsets, lane.gap(form)).T for form, _ in rolling.options], axis=-1
+        )
 
     def pressures(self, intensities: Array) -> Array:
         """The greatest force that pressure can put on each cell."""
         loads = [load for load in (self.way.pressure, *(lane.pressure for lane in self.way.lanes)) if load is not None]
         return intensities[loads].max(initial=0) * self.whole[:, None] * self.raster.areas
 
-    def scored(self, volumes: Array, intensities: Array) -> tuple[Array, Callable[[Array, Array], Array]]:
+    def scored(
+        self, volumes: Array, intensities: Array, worked: dict[tuple, Array]
+    ) -> tuple[Array, Callable[[Array, Array], Array]]:
         """The most work of each lane, [lane, surface, aside]; and a function that puts the lanes in chosen slots.
 
-        That function adds to the works, and returns the stands.
+        That function adds to the works, and returns the stands. `worked` keeps what other ways can use again.
         """
         way, every = self.way, np.arange(len(volumes))
         adverse = np.maximum(volumes, 0).sum(axis=2)
         in_lane, elsewhere = adverse @ self.strips.T, 0.0 if way.pressure is None else intensities[way.pressure]
-        kinds = {_kind(lane): lane for lane in way.lanes if lane.forms}
-        rolled, cleared = {kind: self._rolled(lane, volumes) for kind, lane in kinds.items()}, {}
+        cleared: dict[int, Array] = {}
         scores, totals = np.zeros((len(way.abreast), *in_lane.shape)), {}
         for index, lane in enumerate(way.abreast):
             if lane.forms:
-                totals[index] = np.einsum("w,w...->...", intensities[list(lane.loads)], rolled[_kind(lane)])
+                rolling, own = self.vehicles[_kind(lane)], intensities[list(lane.loads)]
+                if (rolling,) not in worked:
+                    worked[rolling,] = rolling.tables(volumes)
+                if (rolling, *own) not in worked:
+                    worked[rolling, *own] = rolling.totals(worked[rolling,], own)
+                totals[index] = worked[rolling, *own]
                 if lane.pressure is not None and lane.clear is not None:
                     cleared[index] = self._cleared(lane, volumes)
-                    totals[index] -= intensities[lane.pressure] * cleared[index]
+                    totals[index] = totals[index] - intensities[lane.pressure] * cleared[index]
                 scores[index] = self._in_file(lane, totals[index]).max(axis=2).clip(0)
             if lane.pressure is not None:
                 scores[index] += (intensities[lane.pressure] - elsewhere) * in_lane
@@ -188,11 +173,12 @@ class _Band:
                 there, driving = slot >= 0, np.zeros(len(slot), dtype=bool)
                 if lane.forms:
                     option, offsets = self._positions(lane, totals[index][every, slot])
-                    form, turned = np.array(lane.options)[option].T
+                    rolling = self.vehicles[_kind(lane)]
+                    form, turned = np.array(rolling.options)[option].T
                     for number, offset in reversed(list(enumerate(offsets, index))):
-                        driving, own = there & (offset >= 0), rolled[_kind(lane)][:, every, slot, offset, option]
-                        works[:, way.lanes[number].loads] = own.T * driving[:, None]
-                        along = self.vehicles[_kind(lane)][0][offset]
+                        driving, along = there & (offset >= 0), rolling.offsets[offset]
+                        own = rolling.works(worked[rolling,], slot, offset, option)
+                        works[:, way.lanes[number].loads] = own * driving[:, None]
                         stands[driving, number] = np.column_stack([self.asides[slot], along, turned, form])[driving]
                 if lane.pressure is not None:
                     works[:, lane.pressure] = in_lane[every, slot] * there
@@ -209,14 +195,15 @@ class _Band:
 
     def _behind(self, lane: Lane, option: int) -> Array:
         """For each offset, the number of offsets that the next vehicle of a queue may take."""
-        offsets, pitch = self.vehicles[_kind(lane)][0], lane.length(lane.options[option][0]) + (self.way.gap or 0)
+        rolling = self.vehicles[_kind(lane)]
+        offsets, pitch = rolling.offsets, lane.length(rolling.options[option][0]) + (self.way.gap or 0)
         return np.searchsorted(offsets, offsets - pitch + self.cell / 4)
 
     def _in_file(self, lane: Lane, totals: Array) -> Array:
         """From [..., offset, option] to [..., option]: the most work of the lane's vehicle, or of its queue."""
         if self.way.gap is None:
             return totals.max(axis=-2)
-        count, options = len(self.way.lanes), range(len(lane.options))
+        count, options = len(self.way.lanes), range(totals.shape[-1])
         return np.stack([nose_to_tail(totals[..., o], self._behind(lane, o), count)[-1].max(-1) for o in options], -1)
 
     def _positions(self, lane: Lane, totals: Array) -> tuple[Array, Array]:

@@ -37,6 +37,7 @@ class Action:
     footprint: Footprint  # as given. The deck has it snapped, and that of traffic placed
     is_self_weight: bool = False
     contact: Geometry | None = None  # of a patch load, before it spreads
+    is_surfacing: bool = False
 
 
 class Body(NamedTuple):
@@ -57,14 +58,17 @@ def build_actions(plan: Plan, body: Body, means: Values, case: str) -> list[Acti
     for group, loads in groups.items():
         for index, load in enumerate(loads):
             key = ("loads", *group, index)
-            unnamed = "self-weight" if load.kind == "self_weight" else f"{group[-1]} {KINDS[load.kind]} {index + 1}"
-            quantity = load.kind if load.kind == "self_weight" else None
-            size = checked(study, (*key, load.kind), getattr(load, load.kind), means, quantity)
+            unnamed = "self-weight" if load.form == "self_weight" else f"{group[-1]} {KINDS[load.form]} {index + 1}"
+            if load.kind and group[-1] == "variable":
+                raise study.error((*key, "kind"), "surfacing is a permanent load; move it to loads.permanent")
+            quantity = load.form if load.form == "self_weight" else None
+            size = checked(study, (*key, load.form), getattr(load, load.form), means, quantity)
             contact = plan.rectangle(key, load.at, load.size, load.angle) if load.at and load.size else None
             for factors, footprint in _placed(plan, key, load, body, means):
                 name, variable = load.name or unnamed, group[-1] == "variable"
-                unit = UNITS[load.kind]
-                actions.append(Action(name, variable, (size, *factors), unit, footprint, bool(factors), contact))
+                unit = UNITS[load.form]
+                kinds = bool(factors), contact, load.kind == "surfacing"
+                actions.append(Action(name, variable, (size, *factors), unit, footprint, *kinds))
     return actions
 
 

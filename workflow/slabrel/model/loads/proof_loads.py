@@ -22,8 +22,8 @@ def under_test(study: Study, place: tuple[str, int]) -> Iterator[Study]:
     item, key, variables = study.evidence.items()[place], ("evidence", *place), build_variables(study)
     means, fixed = variables.at(variables.means), []
     for index, load in enumerate(item.loads or ()):
-        size = _mean(study, (*key, "loads", index, load.kind), getattr(load, load.kind), means)
-        fixed.append(load.model_copy(update={load.kind: size}))
+        size = _mean(study, (*key, "loads", index, load.form), getattr(load, load.form), means)
+        fixed.append(load.model_copy(update={load.form: size}))
     for number, position in enumerate(item.positions or [None]):
         wheels = list(_wheels(study, key, item, position, means)) if position else []
         if position and not wheels:

@@ -103,7 +103,7 @@ def notional_lanes(width: float) -> tuple[int, float]:
     return (2, width / 2) if 5.4 <= width < 6 else (int(width / 3 + 1e-9), 3.0)
 
 
-def _spacings(axles: list[given.Axle]) -> list[list[float]]:
+def spacings(axles: list[given.Axle]) -> list[list[float]]:
     """How far ahead of the vehicle's middle each axle is, for each value of the spacing that varies."""
     free = max(axles, key=lambda axle: axle.further)
     steps = np.linspace(0, free.further, 1 + min(int(np.ceil(free.further / SPACING)), SPACINGS))
@@ -170,7 +170,7 @@ class _Reader:
                 name = f"{lane.name}, axle {count}" + f", {wheel}" * (len(sides) > 1)
                 loads.append(self.load(name, (*force, parse(1 / len(sides))), "kN"))
         for first, axles in ((0, vehicle.axles), (len(vehicle.axles), vehicle.otherwise)):
-            for aheads in _spacings(axles) if axles else ():
+            for aheads in spacings(axles) if axles else ():
                 places = dict(enumerate(aheads, first))
                 forms.append(tuple((places[i], s) if i in places else None for i in range(len(forces)) for s in sides))
                 facing = [{(round(sign * own, 6), forces[i]) for i, own in places.items()} for sign in (1, -1)]
@@ -215,11 +215,12 @@ class _Reader:
         way = self.way(key, line, item.within or item.width, [lane])
         if item.vehicle is not None:
             way = replace(way, lanes=(self.with_vehicle(lane, key, item, factor),))
-            if isinstance(item, given.WeighedLane) and item.gap is not None:
+            if gap := (item.gap if isinstance(item, given.WeighedLane) else None) or item.following:
                 length = np.ptp(shapely.get_coordinates(way.band(0, way.width) & self.plan.shape) @ way.direction)
-                count = int((length + way.lanes[0].length(0)) / (item.gap + way.lanes[0].length(0)))
-                followers = tuple(self.with_vehicle(lane, key, item, factor) for _ in range(count))
-                way = replace(way, lanes=way.lanes + followers, gap=item.gap)
+                count = int((length + way.lanes[0].length(0)) / (gap + way.lanes[0].length(0)))
+                same = replace(lane, pressure=way.lanes[0].pressure)
+                followers = tuple(self.with_vehicle(same, key, item, factor, follows=True) for _ in range(count))
+                way = replace(way, lanes=way.lanes + followers, gap=gap)
             vehicle = study.vehicles[item.vehicle]
             if (share := beside(self.plan.shape, way, vehicle.sides, vehicle.wheel[1])) > 0.02:
                 self.plan.warnings.append(
@@ -228,10 +229,10 @@ class _Reader:
                 )
         return way
 
-    def with_vehicle(self, lane: Lane, key: Key, item: given.Lane, factor: Factors) -> Lane:
+    def with_vehicle(self, lane: Lane, key: Key, item: given.Lane, factor: Factors, follows: bool = False) -> Lane:
         study, name = self.plan.study, str(item.vehicle)
         if name not in study.vehicles:
-            remedy = suggestion(name, [*study.vehicles, *shipped()[0]])
+            remedy = suggestion(name, [*study.vehicles, *shipped()[0]], 3)
             raise study.error((*self.key, *key, "vehicle"), f"there is no such entry in vehicles; {remedy}")
         vehicle, place = study.vehicles[name], ("vehicles", name)
         if not SMALLEST <= min(vehicle.wheel) <= max(vehicle.wheel) <= 30:
@@ -244,7 +245,7 @@ class _Reader:
         factors = self.shared(vehicle, item) + self.bare(factor, vehicle) + (parse(SCALE),) * bool(weighed)
         if design and design.rail and (vehicle.rail or (weighed and weighed.rail)):
             factors += (parse(design.rail / design.variable),)
-        if vehicle.lane_load is not None:
+        if vehicle.lane_load is not None and not follows:
             if lane.pressure is not None:
                 raise study.error((*self.key, *key, "pressure"), f"{name} brings its own lane load; remove this")
             pressure = *factors, self.size(own(vehicle.lane_load, "lane_load"), vehicle), parse(1 / lane.width)

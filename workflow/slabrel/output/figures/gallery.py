@@ -6,6 +6,7 @@ from slabrel.output.figures.ageing import ageing
 from slabrel.output.figures.canvas import Drawings, save, style
 from slabrel.output.figures.collapse import plans
 from slabrel.output.figures.curves import curves, drivers
+from slabrel.output.figures.customary import in_its_units
 from slabrel.output.figures.field_maps import fields
 from slabrel.output.figures.plans import checked_places, situations
 from slabrel.output.figures.record import record
@@ -17,6 +18,10 @@ from slabrel.study.schema import Study
 
 
 def drawings(study: Study, results: Results) -> Drawings:
+    return in_its_units(study, _drawings(study, results))
+
+
+def _drawings(study: Study, results: Results) -> Drawings:
     yield from plans(study, results)
     yield from traffic(study, results)
     yield from situations(study, results)

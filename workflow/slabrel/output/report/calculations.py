@@ -15,7 +15,8 @@ INTRODUCTION = (
 
 def calculations(results: Results) -> Iterator[Section]:
     for count, sheet in enumerate(sheets(results)):
-        title = f"Calculation of {sheet['check'].replace('_', ' ')}, {PURPOSES[sheet['purpose']]}"
+        name = "the " * sheet["check"].endswith("strip") + sheet["check"].replace("_", " ")
+        title = f"Calculation of {name}, {PURPOSES[sheet['purpose']]}"
         header = columns("Symbol | Meaning | Formula | Unit") | dict.fromkeys(sheet["columns"], ".5g")
         tables = [
             Table(f"{sheet['name']}_basis", "What is checked", columns("Item | As assessed"), list(_basis(sheet)))

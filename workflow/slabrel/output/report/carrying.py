@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from slabrel.output.rating_table import table_of
 from slabrel.output.report.parts import Section, Table, columns
 from slabrel.output.terminal import years
 from slabrel.output.values import Results
@@ -15,6 +16,12 @@ SITUATION = columns("Item | As assessed")
 
 
 def carrying(study: Study, results: Results, summary: Mapping[str, Any]) -> Iterator[Section]:
+    if "rating_table" in summary:
+        text = (
+            "The rating factor is the least of all checks, on the whole slab. A vehicle that rates under 1 is posted "
+            "where the code has a formula for that. Compare the rating by strips with the figure on file."
+        )
+        yield Section("Rating table", [text], [table_of(summary["rating_table"], study.analysis.units)])
     if "code" in results:
         yield _code(results["code"], summary)
     if "weights" in summary:
@@ -47,10 +54,13 @@ def _code(result: xr.Dataset, summary: Mapping[str, Any]) -> Section:
     cases = summary["code_rating"]["cases"].items()
     rows = [[case, name, *own.values()] for case, checks in cases for name, own in checks.items()]
     tables.append(Table("code_rating", "Rating factors", columns("Case | Check | Factor=.3f | Where"), rows))
+    strips = [[name, *own.values()] for name, own in summary["code_rating"].get("strips", {}).items()]
+    header = columns("Strip | Factor=.3f | Where")
+    tables.append(Table("strip_rating", "The conventional rating in bending, by equivalent strips", header, strips))
     used = zip(*(result[name].values.tolist() for name in ("rated_variable", "characteristic", "basis")), strict=True)
     tables.append(Table("characteristic", "Characteristic values", columns("Variable | Value=.5g | Basis"), list(used)))
     rows = [row for row in summary["code_rating"]["situation"] if row[0] != "Characteristic values"]
-    tables.insert(2, Table("rating_situation", "What stands on the bridge", SITUATION, rows))
+    tables.insert(3, Table("rating_situation", "What stands on the bridge", SITUATION, rows))
     text = ["The loads as given are carried where the factor is 1 or more. The elastic step ends at first yield."]
     return Section("From the code rating to reliability", text, tables, ["rating"])
 

@@ -120,10 +120,10 @@ def _extent(corners: Sequence[Sequence[float]]) -> str:
 
 def _traffic(study: Study) -> Iterator[Table]:
     rows = []
-    for case in study.loads.cases or [""]:
-        if traffic := study.loads.traffic_of(case):
+    for case in study.typed_loads.cases or [""]:
+        if traffic := study.typed_loads.traffic_of(case):
             given = traffic.model_dump(exclude={"step"})
-            parts = {"Load Model 1": given.pop("load_model_1")}
+            parts = {"Load Model 1": given.pop("load_model_1"), "Carriageway": given.pop("carriageway")}
             parts |= {f"Lane {count}": own for count, own in enumerate(given.pop("lanes") or (), 1)}
             rows += [[case, name, said(own)] for name, own in (parts | {"All traffic": given}).items() if own]
     for name, vehicle in study.vehicles.items():
@@ -148,7 +148,7 @@ def _loads(slab: SlabModel, is_critical: bool) -> Table:
             x, y = (slab.deck.origin + footprint.shape.centroid.coords[0]).tolist()
             kind = "variable" if action.variable else "permanent"
             rows.append([action.name, kind, mean, action.unit, mean * footprint.resultant, x, y])
-    header = columns("Load | Kind | Mean=.4g | Unit | Total, kN=.1f | Centre x=.2f | Centre y=.2f")
+    header = columns("Load | Kind | Mean=.4g | Unit | Total, kN=.1f | Centre x, m=.2f | Centre y, m=.2f")
     caption = "Loads at the means, in the critical position" if is_critical else "Permanent loads at the means"
     return Table("loads", caption, header, rows)
 
@@ -156,6 +156,8 @@ def _loads(slab: SlabModel, is_critical: bool) -> Table:
 def _checks(study: Study) -> Table:
     given = study.checks.model_dump(exclude_none=True)
     given["analysis"] = study.analysis.model_dump(exclude={"sweeps", "solve_for", "weight"})
+    if code := study.analysis.partial_factors:
+        given["analysis"]["partial_factors"] = code.name or code.model_dump(exclude_defaults=True)
     given |= study.model_dump(include={"life", "decision"}, exclude_none=True)
     rows = [[name.replace("_", " ").capitalize(), said(own)] for name, own in given.items()]
     return Table("settings", "Checks and settings", columns("Item | Settings"), rows)

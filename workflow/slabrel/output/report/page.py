@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,10 @@ from typing import Any
 
 from PIL import Image
 
+from slabrel.output.customary import worded
 from slabrel.output.report.calculations import calculations
 from slabrel.output.report.carrying import carrying
+from slabrel.output.report.customary import section_in_us
 from slabrel.output.report.findings import findings
 from slabrel.output.report.inputs import inputs
 from slabrel.output.report.parts import Section, Table, columns
@@ -39,6 +42,12 @@ def write_report(study: Study, results: Results, folder: Path, provenance: Mappi
     facts += [["Verdict", sentence(verdict) if "limit_state" in verdict else verdict["status"]]]
     sheet = governing_sheet(study, results)
     facts += _facts(study, summary, what_helps(sheet) if sheet else "")
+    words = worded(study.analysis.units)
+    facts[1:] = [[item, words(own)] for item, own in facts[1:]]
+    verdict["conditions"], summary["warnings"] = (
+        list(map(words, own)) for own in (verdict["conditions"], summary["warnings"])
+    )
+    sections = list(map(section_in_us, sections)) if study.analysis.units == "us" else sections
     (folder / "tables").mkdir(exist_ok=True)
     stated = [["Condition", own] for own in verdict["conditions"]] + [
         ["Assumed", own] for own in summary["assumptions"]
@@ -89,6 +98,16 @@ def _facts(study: Study, summary: Mapping[str, Any], helps: str) -> list[list[st
         facts.append(["Permitted weight", text])
     if "code_rating" in summary:
         facts.append(["Rating factor", rated(summary["code_rating"])])
+    if table := summary.get("rating_table"):
+        least = min(table["vehicles"], key=lambda name: table["vehicles"][name]["rating_factor"])
+        posted = [name for name, own in table["vehicles"].items() if own["posting"] is not None]
+        text = f"{least} rates least, at {math.floor(100 * table['vehicles'][least]['rating_factor']) / 100:.2f}"
+        facts.append(
+            [
+                f"By {table['code'] or 'the code'}",
+                text + f". A posting is needed for {', '.join(posted)}" * bool(posted),
+            ]
+        )
     if "limit_state" in verdict:
         variables = ", ".join(f"{name} ({alpha:+.2f})" for name, alpha in verdict["variables"].items())
         age = f", at an age of {study.life.age:g} years" if study.life else ""

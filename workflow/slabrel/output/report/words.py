@@ -13,7 +13,10 @@ PHRASES = {"uncertainty": "model uncertainty", "both_ways": "in both directions"
 PHRASES |= {"wander": "anywhere across the lane"}
 PHRASES |= {"load_model_1": "Load Model 1", "alpha_axles": "factors on the tandems", "within": "between kerbs"}
 PHRASES |= {"alpha_pressure": "factors on the pressures", "near_supports": "reduction near supports", "line": "along"}
-UNITS = dict.fromkeys(("width", "within", "track", "averaging_width", "mesh_size", "clear", "wheel", "size"), " m")
+UNITS = dict.fromkeys(
+    ("width", "within", "track", "averaging_width", "mesh_size", "clear", "wheel", "size", "following", "lane_width"),
+    " m",
+)
 UNITS |= {
     "spread": " mm",
     "lane_load": " kN/m",

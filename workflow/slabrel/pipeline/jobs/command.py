@@ -14,12 +14,12 @@ import psutil
 
 from slabrel.errors import ConvergenceError, StudyError
 from slabrel.mechanics.plastic.programs import SOLVING
+from slabrel.model.validation import read_whole
 from slabrel.output.terminal import printable, trouble
 from slabrel.pipeline.bundle import MESSAGES, MISTAKE, MISTAKE_FILE, STAMPS
 from slabrel.pipeline.jobs.keys import run_job
 from slabrel.pipeline.jobs.rank import rank
 from slabrel.store.files import write_text
-from slabrel.study.schema import read_study
 
 log = logging.getLogger("slabrel")
 
@@ -63,7 +63,7 @@ def _work(job: argparse.Namespace) -> None:
     if job.stage == "ranking":
         rank(job.folder, {path.parent.name: json.loads(path.read_bytes()) for path in job.inputs[1:]})
     else:
-        run_job(job.stage, job.fingerprint, read_study(job.study), job.folder, job.inputs, job.batch, job.solvers)
+        run_job(job.stage, job.fingerprint, read_whole(job.study), job.folder, job.inputs, job.batch, job.solvers)
 
 
 def _report(message: str) -> None:

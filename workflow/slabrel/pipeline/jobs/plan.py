@@ -45,13 +45,12 @@ def kept_plan(path: Path, folder: Path) -> Plan | None:
 
 def plan_study(path: Path) -> Plan:
     from slabrel.mechanics.mesh.meshing import estimated_triangles
-    from slabrel.model.validation import check
+    from slabrel.model.validation import check, read_whole
     from slabrel.pipeline.jobs.keys import stage_keys
-    from slabrel.study.schema import read_study
 
     began = time.time() - 0.02  # a file's clock may tick that coarsely
     try:
-        study = read_study(path)
+        study = read_whole(path)
         slab = check(study)
     except StudyError:
         return Plan(path)

@@ -12,6 +12,7 @@ from slabrel.pipeline.jobs.seals import is_damaged, sealing
 from slabrel.store.files import write_text
 
 FILES = "ranking.csv", "ranking.html"
+STOCK = "ratings.csv"  # where any study has a rating table
 RANKED = ".ranking"  # a folder with the summaries last ranked, and the rule's stamp
 
 
@@ -26,6 +27,16 @@ def rank(folder: Path, summaries: dict[str, Any]) -> None:
 
     with sealing(folder, FILES):
         write_ranking(ranking(summaries), folder)
+    tables = [
+        (name, own["rating_table"], own.get("units", "si"))
+        for name, own in summaries.items()
+        if own and "rating_table" in own
+    ]
+    (folder / STOCK).unlink(missing_ok=True)
+    if tables:
+        from slabrel.output.rating_table import of_the_stock
+
+        of_the_stock(tables).write_csv(folder / STOCK)
     write_text(folder / RANKED / "summaries.json", json.dumps(summaries))
 
 

@@ -183,6 +183,19 @@ def code(job: Job) -> Dataset:
     return code_rating(job.assessment, elastic=True)
 
 
+@stage(
+    lambda study, slab: study.analysis.partial_factors and study.loads.carriageways,
+    (*MODEL, FACTORS, "analysis.averaging_width"),
+    after=("code",),
+    solves=400,
+)
+def table(job: Job) -> Dataset:
+    """The rating for every vehicle of the code."""
+    from slabrel.analyses.rating_table import rating_table
+
+    return rating_table(job.assessment, rated=job.results["code"])
+
+
 def _weighs(study: Study, slab: SlabModel | None) -> Any:
     asked = study.analysis.partial_factors or if_random(lambda own: own.target())(study, slab)
     return slab and asked and any(map(study.loads.vehicle_of, study.loads.cases or [""]))
