@@ -11,6 +11,7 @@ from ordinary_decks import influence
 from slabrel.cli import main
 from slabrel.failure.sections.load_effects import Effects
 from slabrel.failure.sections.strips import Strips
+from slabrel.mechanics.elastic import elastic_plate
 from slabrel.mechanics.elastic.cuts import mean_moments, mean_shears
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import characteristic
@@ -39,11 +40,13 @@ MODELS["HL-93 two trucks"] = [([8, 32, 32] * 2, [14, 14, gap, 14, 14]) for gap i
 
 def worst(name, along, line):
     forms, impact, lane = MODELS[name]
-    places = np.arange(-150, along[-1] + 150, 0.1)[:, None]
-    each = (
-        np.interp(places + way * np.cumsum([0, *gaps]), along, line, 0, 0) @ loads
-        for (loads, gaps), way in product(forms, (1, -1))
-    )
+    fine = np.arange(0, along[-1] + 0.05, 0.1)
+    ordinates, each = np.interp(fine, along, line), []
+    for (loads, gaps), way in product(forms, (1, -1)):
+        effects = np.zeros(len(fine) + 10 * sum(gaps))
+        for load, step in zip(loads, 10 * np.cumsum([0, *gaps]), strict=True):
+            effects[step : step + len(fine)] += load * ordinates[::way]
+        each.append(effects)
     return impact * max(own.max() for own in each) + lane * np.trapezoid(line.clip(0), along)
 
 
@@ -62,8 +65,9 @@ def bridge(spans, vehicle, code="AASHTO LRFR legal", width=12, road=None, **fact
 
 @pytest.mark.parametrize("spans", [[40], [50, 50]], ids=["simple", "continuous"])
 @pytest.mark.parametrize("name", MODELS)
-def test_each_vehicles_moments_and_shears_on_a_beam(name, spans):
+def test_each_vehicles_moments_and_shears_on_a_beam(name, spans, monkeypatch):
     """Each is the mean over the 10 in of a tyre, and a shear force also over a cut of 2 ft."""
+    monkeypatch.setattr(elastic_plate, "POISSON", 0.0)  # a beam has none; 0.2 adds 0.7 % at the pier
     study = bridge(spans, name, "AASHTO LRFR inventory", 10)
     study["loads"] = {
         "traffic": {"dynamic_factor": 1, "carriageway": study["loads"]["traffic"]["carriageway"] | {"presence": 1}}

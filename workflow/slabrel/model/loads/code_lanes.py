@@ -182,7 +182,7 @@ def _eccentric(study: Study, traffic: Traffic) -> Traffic:
     if not (code and code.lanes and code.lanes.eccentricity and traffic.lanes):
         return traffic
     tracks = [
-        own for own in traffic.lanes if not own.within and getattr(study.vehicles.get(own.vehicle or ""), "rail", 0)
+        own for own in traffic.lanes if not own.within and getattr(study.vehicles.get(own.vehicle or ""), "rail", False)
     ]
     wider = 2 * code.lanes.eccentricity
     lanes = [own.model_copy(update={"within": own.width + wider}) if own in tracks else own for own in traffic.lanes]

@@ -27,7 +27,7 @@ def _in_us(drawing: Drawing) -> Drawing:
 
 
 def _rescale(axis: Axis, factor: float) -> None:
-    low, high = sorted(axis.get_view_interval() * factor)
+    low, high = sorted(own * factor for own in axis.get_view_interval())
     ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
     axis.set_major_locator(FixedLocator([own / factor for own in ticks if low <= own <= high]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value * factor, 6):z.10g}"))
