@@ -3,8 +3,8 @@
 import pytest
 import slabrel
 from slabrel.output.customary import in_text
+from slabrel.output.parts import Table, columns
 from slabrel.output.report.customary import table_in_us
-from slabrel.output.report.parts import Table, columns
 from studies import SHIPPED
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import xarray as xr
 
 from slabrel.model.validation import reading_warnings
+from slabrel.output import rating_table
 from slabrel.output.permitted import code_rating, ladder, weights
-from slabrel.output.report import rating_table
 from slabrel.output.values import Results, number, permitted_load, rows, values, word
 from slabrel.output.verdict import assumptions, verdict
 from slabrel.store.datasets import warnings_of

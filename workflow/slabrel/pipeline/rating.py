@@ -9,7 +9,7 @@ from slabrel.analyses.scenarios import assessed
 from slabrel.errors import ConvergenceError, StudyError
 from slabrel.model.validation import load_study
 from slabrel.output.customary import worded
-from slabrel.output.report.rating_table import as_data, as_lines, of_the_stock
+from slabrel.output.rating_table import as_data, as_lines, of_the_stock
 from slabrel.output.terminal import wrapped
 from slabrel.store.datasets import warnings_of
 

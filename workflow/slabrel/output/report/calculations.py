@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from slabrel.output.report.parts import Section, Table, columns
+from slabrel.output.parts import Section, Table, columns
 from slabrel.output.sheets import Record, sheets, what_helps
 from slabrel.output.values import Results
 

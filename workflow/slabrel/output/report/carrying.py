@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-from slabrel.output.report.parts import Section, Table, columns
-from slabrel.output.report.rating_table import table_of
+from slabrel.output.parts import Section, Table, columns
+from slabrel.output.rating_table import table_of
 from slabrel.output.terminal import years
 from slabrel.output.values import Results
 from slabrel.study.schema import Study

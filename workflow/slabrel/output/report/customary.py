@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from slabrel.output.customary import UNITS, in_label, in_text
-from slabrel.output.report.parts import Section, Table
+from slabrel.output.parts import Section, Table
 
 AS_THEY_ARE = {"quantities", "variables", "constants", "definitions", "provenance", "characteristic"}
 NAMES = {"Case", "Zone", "Layer", "Load", "Vehicle", "Name", "Title", "Study"}  # columns of the user's own words

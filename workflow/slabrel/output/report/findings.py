@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from slabrel.model.variables.joint import build_variables
-from slabrel.output.report.parts import Section, Table, columns
+from slabrel.output.parts import Section, Table, columns
 from slabrel.output.report.words import key_words, plain
 from slabrel.output.report.work import work_section
 from slabrel.output.terminal import given_away, proved, years

@@ -8,7 +8,7 @@ import shapely
 from slabrel.failure.bending.positions import governing_in
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import build_variables
-from slabrel.output.report.parts import Section, Table, columns
+from slabrel.output.parts import Section, Table, columns
 from slabrel.output.report.reinforcement import reinforcement_tables
 from slabrel.output.report.words import key_words, point, said
 from slabrel.output.values import FRACTILE, Results

@@ -11,12 +11,12 @@ from typing import Any
 from PIL import Image
 
 from slabrel.output.customary import worded
+from slabrel.output.parts import Section, Table, columns
 from slabrel.output.report.calculations import calculations
 from slabrel.output.report.carrying import carrying
 from slabrel.output.report.customary import section_in_us
 from slabrel.output.report.findings import findings
 from slabrel.output.report.inputs import inputs
-from slabrel.output.report.parts import Section, Table, columns
 from slabrel.output.report.template import render
 from slabrel.output.sheets import governing_sheet, what_helps
 from slabrel.output.summary import summarise

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from slabrel.output.report.parts import Table, columns
+from slabrel.output.parts import Table, columns
 from slabrel.output.report.template import render
 from slabrel.output.terminal import status
 from slabrel.store.files import write_text

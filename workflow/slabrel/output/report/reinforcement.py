@@ -6,7 +6,7 @@ import numpy as np
 
 from slabrel.model.resistance.bars import FACES, SHARE
 from slabrel.model.slab import SlabModel
-from slabrel.output.report.parts import Table, columns
+from slabrel.output.parts import Table, columns
 
 
 def reinforcement_tables(slab: SlabModel) -> Iterator[Table]:

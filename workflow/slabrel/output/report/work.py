@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from slabrel.output.report.parts import Section, Table, columns
+from slabrel.output.parts import Section, Table, columns
 
 
 def work_section(result: xr.Dataset) -> Section:

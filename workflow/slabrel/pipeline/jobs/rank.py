@@ -34,7 +34,7 @@ def rank(folder: Path, summaries: dict[str, Any]) -> None:
     ]
     (folder / STOCK).unlink(missing_ok=True)
     if tables:
-        from slabrel.output.report.rating_table import of_the_stock
+        from slabrel.output.rating_table import of_the_stock
 
         of_the_stock(tables).write_csv(folder / STOCK)
     write_text(folder / RANKED / "summaries.json", json.dumps(summaries))

@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 
 from slabrel.output.customary import UNITS, worded
-from slabrel.output.report.parts import Table, columns
+from slabrel.output.parts import Table, columns
 from slabrel.output.terminal import aligned, folded
 from slabrel.output.values import number, rows, word
 
