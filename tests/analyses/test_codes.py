@@ -15,7 +15,7 @@ from slabrel.mechanics.elastic import elastic_plate
 from slabrel.mechanics.elastic.cuts import mean_moments, mean_shears
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import characteristic
-from slabrel.model.loads.code_lanes import Roadway
+from slabrel.model.loads.code_lanes import Roadway, with_code_lanes
 from slabrel.study.reading import merge
 from studies import box, deck, saved
 
@@ -237,6 +237,30 @@ def test_sw_0_and_the_eccentricity_of_rail_traffic():
     expected = 12 * (100 / 1.15 - 1.35 * 0.24 * 50) / (1.45 * 133 * FT / KIP * 50)
     assert lane.within - lane.width == pytest.approx(2 * 1.5 / 18, abs=1e-3)
     assert 0.97 * expected < slabrel.rate(study)["rating_factor"] < 1.001 * expected
+
+
+def test_the_strips_take_a_static_factor_and_a_weak_band_beside_the_centre_line():
+    plain = strips_of(study := bridge([20], "SU4", width=36))
+    heavier = strips_of(merge(study, {"loads": {"traffic": {"static_factor": 1.5}}}))
+    assert heavier == pytest.approx({name: own / 1.5 for name, own in plain.items()})
+    weak = {"layers": {"bottom_x": {"moment": 50 * KIP}}}
+    study["slab"]["zones"] = {"band": {"polygon": box(0, 1.2, 20 * FT, 4.7), "section": weak}}
+    assert strips_of(study)["interior"] == pytest.approx(plain["interior"] * (45 - 15.5) / (90 - 15.5), rel=0.002)
+
+
+def test_no_way_of_typing_a_carriageway_lightens_it():
+    def lanes(study, vehicle=None):
+        loads = with_code_lanes(slabrel.load_study(study), vehicle).loads
+        return [loads.traffic_of(case) for case in loads.cases or [""]]
+
+    same_width = {"loads": {"traffic": {"carriageway": {"lane_width": "12 ft"}}}}
+    assert len(lanes(merge(bridge([20], "SU4", width=22), same_width))[-1].lanes) == 2
+    study = bridge([20], "Type 3")
+    del study["analysis"]["partial_factors"]
+    assert [(own.dynamic_factor, own.lanes[0].factor) for own in lanes(study)] == [(1.33, 1.2)]
+    (traffic,) = lanes(merge(bridge([20], "HL-93"), {"loads": {"traffic": {"dynamic_factor": 1.05}}}), "Type 3")
+    assert eval(traffic.dynamic_factor) == pytest.approx(1.05 * 1.33)
+    assert slabrel.load_study(bridge([20], "LM71", "Eurocode rail", variable=1.7)).analysis.partial_factors.rail is None
 
 
 def test_the_strips_sheet_gives_its_rating():

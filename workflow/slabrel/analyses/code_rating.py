@@ -64,7 +64,8 @@ def _strips(fixed: Study, slab: SlabModel) -> tuple[dict[str, StripRating], list
     typed, traffic = fixed.typed_loads, fixed.loads.traffic_of(slab.situation.case)
     if not (fixed.design and fixed.design.strips and traffic and traffic.carriageway):
         return {}, []
-    if typed.cases or typed.variable or is_load_model_1(traffic.carriageway.vehicle) or traffic.carriageway.following:
+    others = typed.cases or typed.variable or (typed.traffic and (typed.traffic.lanes or typed.traffic.load_model_1))
+    if others or is_load_model_1(traffic.carriageway.vehicle) or traffic.carriageway.following:
         return {}, [
             Finding.of("There is no strip rating, since that is for one vehicle in each lane and no other live load.")
         ]

@@ -242,8 +242,12 @@ class Asked:
     def _is_known(self) -> bool:
         return any(lane.vehicle == self.name for lane in self.lanes)
 
+    def _allowed(self, lane: Lane) -> float:
+        """The lane's factor, which may hold an allowance. That of a carriageway is for presence alone."""
+        return 1.0 if self.traffic.carriageway else self.mean(lane.factor)
+
     def dynamic(self, host: Lane) -> Factor:
-        stated, lane = self._stated_dynamic, self.mean(host.factor)
+        stated, lane = self._stated_dynamic, self._allowed(host)
         if stated and self.mean(stated.value) > 1 - 1e-6:
             return stated
         if self.vehicle.is_dynamic:
@@ -258,8 +262,8 @@ class Asked:
         if (stated := self._stated_dynamic) and (mean := self.mean(stated.value)) <= 1 - 1e-6:
             yield Kind.DYNAMIC_BELOW_ONE(name=self.name, factor=mean)
         for lane in (own for own in self.placings[0].traffic.lanes or () if isinstance(own, WeighedLane)):
-            if not (stated or self.vehicle.is_dynamic) and (lane.dynamic_factor == 1 or self.mean(lane.factor) > 1):
-                factor = self.mean(lane.factor)
+            if not (stated or self.vehicle.is_dynamic) and (lane.dynamic_factor == 1 or self._allowed(lane) > 1):
+                factor = self._allowed(lane)
                 words = f", but only its lane's factor of {factor:.3g}" * (factor > 1)
                 yield Kind.PERHAPS_NOT_DYNAMIC(name=self.name, lane=words)
         for placing in (own for own in self.placings if not (own.is_aside or self.vehicle.code)):

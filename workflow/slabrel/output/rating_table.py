@@ -38,7 +38,7 @@ def table_of(data: Rated, units: str) -> Table:
     found = []
     for name, own in data["vehicles"].items():
         weights = (
-            own["weight"] and own["weight"] * factor,
+            own["weight"] and round(own["weight"] * factor, 1),
             _down(own["rated_weight"], 1, factor),
             _down(own["posting"], 0, factor),
         )

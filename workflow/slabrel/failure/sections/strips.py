@@ -37,8 +37,8 @@ RATING = {
     "M_DW": S("kip-ft/ft", "moment of the surfacing", lever=-1),
     "M_axles": S("kip-ft", "moment of one vehicle's axles"),
     "M_lane": S("kip-ft", "moment of its lane load"),
-    "IM_axles": S("", "dynamic factor on the axles"),
-    "IM_lane": S("", "dynamic factor on the lane load"),
+    "IM_axles": S("", "dynamic factor on the axles, times any static factor"),
+    "IM_lane": S("", "dynamic factor on the lane load, times any static factor"),
     "phi": S("", "resistance factor, times the condition factor"),
     "gamma_DC": S("", "factor on the permanent loads"),
     "gamma_DW": S("", "factor on the surfacing"),
@@ -106,7 +106,8 @@ class Strips:
             steps = {key: S(unit, meaning, text) for own in parts for key, (text, unit, meaning) in own.items()}
             return Formula(source, GEOMETRY | steps | RATING)
 
-        found = {"interior": self._strip(formula(given.interior), np.zeros(1), 0.0, "interior strip")}
+        inner = (self._strip(formula(given.interior), np.array([own]), 0.0, "interior strip") for own in self._unlike())
+        found = {"interior": min(inner, key=lambda one: one.factor)}
         for side, sign in zip(self.sides, (1, -1), strict=True) if given.edge else ():
             edge, kerb = formula(given.interior, given.edge or {}), max(abs(side) - self.road.given.width / 2, 0)
             span = np.diff(supports_along(self.deck, self.start, self.along)[1]).max()
@@ -114,6 +115,17 @@ class Strips:
             own = self._strip(edge, side + sign * width * ACROSS, kerb, "edge strip")
             found["edge"] = min(own, found.get("edge", own), key=lambda one: one.factor)
         return found
+
+    def _unlike(self) -> list[float]:
+        """m to the left: the centre line, and each line under the carriageway that has other resistances."""
+        count, found = max(int(self.road.given.width / 2 - 1), 0), dict[bytes, float]()
+        for offset in sorted(range(-count, count + 1), key=abs):
+            if self.sides[0] < offset < self.sides[1]:
+                start = self.start + offset * self.left
+                stations = np.linspace(*supports_along(self.deck, start, self.along)[0], 42)[1:-1]
+                resisted = self._resisted((start + stations[:, None] * self.along)[None])
+                found.setdefault(resisted.round().tobytes(), offset)
+        return list(found.values())
 
     def _strip(self, formula: Formula, offsets: Array, kerb: float, name: str) -> StripRating:
         """`offsets` are m to the left of the centre line."""
@@ -224,7 +236,7 @@ class Strips:
                 loads = np.array([parse(own.load)(means) for own in axles])
                 yield from ((np.array(own), loads) for own in spacings(axles))
 
-        dynamic = float(parse(self.road.dynamic(name) or 1)(means))
+        dynamic = float(parse(self.road.dynamic(name) or 1)(means) * parse(self.road.traffic.static_factor)(means))
         lane = parse(vehicle.lane_load or 0)(means) * np.trapezoid(lines.clip(0), x)
         found = {"M_axles": under_axles(x, lines, forms()) / KIP / FOOT, "M_lane": lane / KIP / FOOT}
         return found | {"IM_axles": dynamic * parse(vehicle.impact)(means), "IM_lane": dynamic}

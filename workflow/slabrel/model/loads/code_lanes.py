@@ -50,7 +50,7 @@ def supports_along(deck: Deck, point: Array, direction: Array) -> tuple[Array, A
 
 @dataclass(frozen=True)
 class Roadway:
-    """A carriageway under the rules of the study's code; or without one, under those of its vehicle's code."""
+    """A carriageway under the study's code; or without one, under the most severe that lists its vehicle."""
 
     study: Study
     key: Key
@@ -65,7 +65,8 @@ class Roadway:
     def code(self) -> PartialFactors:
         if (own := self.study.analysis.partial_factors) and own.lanes:
             return own
-        return shipped_code(next(iter(codes_of(self.given.vehicle)), "Eurocode"))
+        codes = map(shipped_code, codes_of(self.given.vehicle) or ["Eurocode"])
+        return max(codes, key=lambda code: code.lanes.presence[0] if code.lanes else 0)
 
     @property
     def rules(self) -> LaneRules:
@@ -82,7 +83,7 @@ class Roadway:
     def count(self) -> int:
         """Of lanes."""
         width, least = self.given.lane_width or self.rules.width, self.rules.two_from
-        two = not self.given.lane_width and least is not None and self.given.width >= least - 1e-6
+        two = width < self.rules.width + 0.05 and least is not None and self.given.width >= least - 1e-6
         return max(int(self.given.width / width + 1e-6), 1 + two)
 
     @cached_property
@@ -106,8 +107,14 @@ class Roadway:
         return None if self.code.allowance is None else round(float(parse(self.code.allowance)({"L": span / FOOT})), 6)
 
     def dynamic(self, name: str) -> float | str | None:
-        own = self.traffic.dynamic_factor
-        return self.allowance if own is None and not self.vehicle(name).is_dynamic else own
+        """A factor that was given beside a vehicle with its own impact is no allowance for another."""
+        own, typed = self.traffic.dynamic_factor, [road.vehicle for road in self.study.typed_loads.carriageways]
+        if self.vehicle(name).is_dynamic or self.allowance is None:
+            return own
+        if own is None:
+            return self.allowance
+        had_impact = any(is_load_model_1(other) or self.vehicle(other).is_dynamic for other in typed)
+        return f"({own}) * {self.allowance}" if had_impact and name not in typed else own
 
     @property
     def vehicles(self) -> list[str]:
