@@ -315,4 +315,15 @@ def json_schema() -> dict[str, Any]:
     schema["properties"]["extends"] = {"type": "string", "description": "Another study, relative to this file."}
     variable = schema["properties"]["variables"]["additionalProperties"]
     variable["anyOf"] = variable.pop("oneOf")
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+    schema["$defs"]["Analysis"]["properties"]["units"]["enum"] += ["SI", "US"]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_with_units(schema)}
+
+
+def _with_units(part: Any) -> Any:
+    """A number may be typed with its unit."""
+    if isinstance(part, list):
+        return [_with_units(own) for own in part]
+    if not isinstance(part, dict):
+        return part
+    either = {"type": ["number", "string"], "pattern": r"\d"} if part.get("type") == "number" else {}
+    return {key: _with_units(own) for key, own in part.items()} | either

@@ -122,7 +122,8 @@ class Strips:
         for offset in sorted(range(-count, count + 1), key=abs):
             if self.sides[0] < offset < self.sides[1]:
                 start = self.start + offset * self.left
-                stations = np.linspace(*supports_along(self.deck, start, self.along)[0], 42)[1:-1]
+                first, last = supports_along(self.deck, start, self.along)[0]
+                stations = np.linspace(first, last, 42)[1:-1]
                 resisted = self._resisted((start + stations[:, None] * self.along)[None])
                 found.setdefault(resisted.round().tobytes(), offset)
         return list(found.values())
