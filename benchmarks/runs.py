@@ -100,6 +100,15 @@ def real_sections() -> None:
     print(f"  Ratio {ours / theirs:.2f}, of", *(f"{a / b:.2f}" for a, b in times))
 
 
+def table() -> None:
+    """The shipped US slab, rated for one vehicle and for ten."""
+    names = "Type 3", "Type 3S2", "Type 3-3", "SU4", "SU5", "SU6", "SU7", "EV2", "EV3", "HS20"
+    with checkout() as now:
+        command = *SLABREL, "rate", "config/studies/us_slab.yaml", "--cores", "2"
+        one, ten = (run(now, now, *command, *(f"--vehicle={own}" for own in names[:count]))[0] for count in (1, 10))
+    print(f"One vehicle: {one:.0f} s; ten: {ten:.0f} s; ratio {ten / one:.1f}")
+
+
 def permit() -> None:
     """One more lorry on three spans, after a run. Each call starts from the run's own solves."""
     study = str(IN_ZONES)
@@ -146,4 +155,4 @@ def stock() -> None:
             print(f"{count} bridges: {seconds:.0f} s, at most {memory:.0f} MB, {in_solver(Path(folder, 'results'))}")
 
 
-RUNS = main_job, three_spans, real_sections, permit, bracket, stock
+RUNS = main_job, three_spans, real_sections, table, permit, bracket, stock

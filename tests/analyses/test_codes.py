@@ -16,6 +16,7 @@ from slabrel.mechanics.elastic.cuts import mean_moments, mean_shears
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import characteristic
 from slabrel.model.loads.code_lanes import Roadway, with_code_lanes
+from slabrel.model.loads.proof_loads import with_code_factors
 from slabrel.study.reading import merge
 from studies import box, deck, saved
 
@@ -184,7 +185,7 @@ def test_a_new_code_by_a_file_alone(tmp_path, capsys):
     study = merge(bridge([20], "light"), {"analysis": {"partial_factors": "annex.yaml", "units": "US"}})
     path = saved(study, tmp_path / "bridge.yaml")
     assert tmp_path / "annex.yaml" in slabrel.load_study(path).source.data.values()
-    assert main(["rate", str(path), str(tmp_path / "missing.yaml"), "--out", str(tmp_path)]) == 2
+    assert main(["rate", str(path), str(tmp_path / "missing.yaml"), "--out", str(tmp_path), "--cores", "2"]) == 2
     with (tmp_path / "rated.csv").open(encoding="utf-8-sig") as file:
         light, heavy = csv.DictReader(file)
     expected = 12 * (100 / 1.1 - (1.2 * 0.2 + 1.6 * 0.04) * 50) / (1.5 * 1.1 * 1.2 * 300 / KIP * 5)
@@ -273,3 +274,35 @@ def test_the_strips_sheet_gives_its_rating():
     assert (known["M_R"] - dead) / (known["gamma_LL"] * known["M_LL"]) == pytest.approx(
         result["strip_factors"][0].item()
     )
+
+
+def test_a_posting_under_three_tons_closes_the_bridge():
+    """The rating factors are 0.33 and 0.42, so the postings are 1.1 and 3.3 tons."""
+    study = bridge([34], "SU4", variable=2.4)
+    study["vehicles"] = {
+        name: {"axles": [{"at": 0, "load": load * KIP}], "track": 0, "wheel": [0.02, 3], "static": True}
+        for name, load in (("heavy", 50.5), ("light", 40))
+    }
+    table = slabrel.rate_vehicles(study, ["heavy", "light"])
+    assert table["posting"][0] < 2.72 < table["posting"][1]
+    (closing,) = (own for own in json.loads(table.attrs["warnings"]) if "Close the bridge" in own)
+    assert closing.startswith("Rated vehicle heavy: ")
+    with pytest.raises(slabrel.StudyError, match=r"posting: at RF = 0\.3. it gives inf W"):
+        slabrel.rate_vehicles(merge(study, {"analysis": {"partial_factors": {"posting": "W / (RF - RF)"}}}), ["heavy"])
+
+
+def test_a_warning_of_holding_down_quotes_the_rating_of_the_free_deck():
+    """An axle of 300 kN on an overhang of 2 m tips a span of 6 m."""
+    study = merge(bridge([8 / FT], "axle"), {"slab": {"edges": ["free"] * 4}})
+    study["vehicles"] = {"axle": {"axles": [{"at": 0, "load": 300}], "track": 0, "wheel": [0.02, 3], "static": True}}
+    study["slab"]["supports"] = [{"line": [[x, 0], [x, 12 * FT]]} for x in (2, 8)]
+    (warning,) = (own for own in json.loads(slabrel.rate(study).attrs["warnings"]) if "Free to lift" in own)
+    holding = ((0.9 * 0.2 + 0.65 * 0.04) * 6**2 - (1.25 * 0.2 + 1.5 * 0.04) * 2**2) / 2 * KIP / FT * 12
+    free = holding / (1.45 * 1.33 * 1.2 * 300 * 1.99)
+    assert float(warning.split("load factor is ")[1].split(",")[0]) == pytest.approx(free, rel=0.01)
+
+
+def test_a_survived_load_factor_says_what_it_credits_on_a_carriageway():
+    study = merge(bridge([20], "Type 3"), {"evidence": {"survived": [{"load_factor": 1.3}]}})
+    (finding,) = with_code_factors(slabrel.load_study(study), {})
+    assert finding.figures["times"] == pytest.approx(1.3 * 1.33 * 1.2)

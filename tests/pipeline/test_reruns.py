@@ -160,10 +160,12 @@ def test_a_rated_study_from_its_record_to_one_more_vehicle(tmp_path):
         summary["ladder"][2]["load_factor"] != summary["ladder"][3]["load_factor"] == summary["permitted_load_factor"]
     )
     assert any("record of traffic is short" in own for own in summary["verdict"]["conditions"])
-    # The hinge is at 2.47 m. The cart does 121 * 0.975 + 66 * 0.53 / 3.53 + 2.5 of work there, and a lorry its axle's.
+    # The cart is worst with a hinge at 2.47 m, where it does 121 * 0.975 + 66 * 0.53 / 3.53 + 2.5 of work. A lorry is
+    # worst at midspan, where its axle does 0.967 of its load, and the strip has less reserve at m = 500 - 3.8 * 30.
     record = np.loadtxt(SOURCE / "record.csv", delimiter=",", skiprows=2)
     weekly = netcdf.read(tmp_path / "measured.nc")["weekly_share"]
-    assert weekly.max() == pytest.approx(0.975 * record[:168, 4].max() / 130.4, rel=0.02)
+    cart, lorry = (386 * 6 / (at * (6 - at)) - 30 for at in (2.47, 3))
+    assert weekly.max() == pytest.approx(0.967 * record[:168, 4].max() / lorry / (130.4 / cart), rel=0.02)
 
     fresh = slabrel.permit(plan.path, "barrow", dynamic_factor=1.3)
     reused = slabrel.permit(plan.path, "barrow", dynamic_factor=1.3, results=tmp_path)

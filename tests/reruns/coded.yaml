@@ -23,4 +23,4 @@ analysis:
   units: si
   partial_factors:
     {code: AASHTO LRFR legal, name: Invented, surfacing: 1.4, surfacing_favourable: 0.7, bending: 0.9, condition: 0.95,
-     vehicles: {cart: null}, lanes: {eccentricity: 0.1}}
+     vehicles: {cart: null}, least_posting: 3, lanes: {eccentricity: 0.1}}

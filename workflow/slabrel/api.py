@@ -15,7 +15,7 @@ from slabrel.analyses.code_rating import code_rating
 from slabrel.analyses.direct import at_weakest, critical_situation
 from slabrel.analyses.effectivity import calibrated, first_order, zero_order
 from slabrel.analyses.own_model import OwnModel, own_effectivity
-from slabrel.analyses.rating_table import rating_table, with_named
+from slabrel.analyses.rating_table import rated_vehicles, rating_table, table_vehicles, with_named
 from slabrel.analyses.scenarios import assessed
 from slabrel.analyses.statement import as_json
 from slabrel.assessment.conditions import of_the_index, of_the_variables
@@ -142,7 +142,8 @@ def rate_vehicles(study: StudyLike, vehicles: Sequence[str] | None = None) -> xr
     loaded, names = load_study(study), [vehicles] if isinstance(vehicles, str) else vehicles
     if names is not None and not len(names):
         raise StudyError("vehicles: name at least one, or leave this out for those of the code")
-    return rating_table(assessed(with_named(loaded, names or ()), record=False), names)
+    loaded = with_named(loaded, names or ())
+    return rating_table(loaded, [rated_vehicles(assessed(loaded, record=False), table_vehicles(loaded, names))])
 
 
 def permit(

@@ -64,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     permit.add_argument("--dynamic-factor", type=float, metavar="FACTOR")
     permit.set_defaults(command=_permit)
 
-    rate = commands.add_parser("rate", parents=[out], help="rate bridges for every vehicle of their codes")
+    rate = commands.add_parser("rate", parents=[out, cores], help="rate bridges for every vehicle of their codes")
     rate.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
     rate.add_argument("--vehicle", action="append", metavar="NAME", help="in place of the code's; give it for each")
     rate.set_defaults(command=_rate)
@@ -142,7 +142,7 @@ def _rate(arguments: argparse.Namespace) -> int:
     from slabrel.pipeline.rating import rate_all
 
     status = 0
-    for line in rate_all(arguments.studies, arguments.vehicle, arguments.out / "rated.csv"):
+    for line in rate_all(arguments.studies, arguments.vehicle, arguments.out / "rated.csv", arguments.cores):
         failed = isinstance(line, Exception)
         print(printable(str(line)), file=sys.stderr if failed else sys.stdout, flush=True)
         status = max(status, MISTAKE if isinstance(line, StudyError) else failed)

@@ -268,6 +268,19 @@ class Kind(Enum):
         "A survived load is credited in every position and load case.",
         "A real test proves only what it loaded: give its own loads, or its vehicle and positions.",
     )
+    SURVIVED_WITH_FACTORS = (
+        Role.WARNING,
+        "survived",
+        "The survived load_factor multiplies the vehicle with the code's factors for impact and presence, so the slab "
+        "is taken to have carried {times:.2f} times the vehicle's weight.",
+        "If {factor:.2f} times was meant, give the test's vehicle and positions.",
+    )
+    CLOSED = (
+        Role.WARNING,
+        "posting",
+        "The posting is under the least that the code allows, {least:.1f} t.",
+        "Close the bridge to these vehicles; or to all traffic, if it cannot carry that weight at all.",
+    )
     ABSURD_DESIGN_POINT = (
         Role.CONDITION,
         "design point",

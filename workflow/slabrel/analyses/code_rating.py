@@ -13,7 +13,7 @@ from slabrel.assessment.conditions import of_the_slab
 from slabrel.assessment.load_factors import Rating, first_yield
 from slabrel.errors import ConvergenceError
 from slabrel.failure.sections.strips import StripRating, Strips
-from slabrel.findings import Finding, within
+from slabrel.findings import Finding
 from slabrel.model.building import build_slab
 from slabrel.model.characteristic import Used, characteristic
 from slabrel.model.loads.code_lanes import Roadway, is_load_model_1
@@ -29,14 +29,17 @@ def code_rating(assessment: Assessment, elastic: bool = False) -> xr.Dataset:
     ratings = assessment.load_factor(replace(assessment.scenario, study=fixed))
     cases, rows, first = list(ratings), [own.checks for own in ratings.values()], []
     warnings = [*of_the_slab(assessment.slab), *assessment.scenario.findings]
-    for case, (slab, _, notes) in ratings.items():
+    for slab, _, notes in ratings.values():
         if elastic:
             try:
                 first.append(first_yield(slab))
             except ConvergenceError as error:
                 first.append(np.nan)
                 notes.append(Finding.of(f"There is no elastic rating, since {error}."))
-        warnings += within(f"Case {case}", notes) if case else notes
+    for case, (*_, notes) in ratings.items():
+        for note in notes:
+            everywhere = all(note in other.findings for other in ratings.values())
+            warnings.append(note if everywhere else note.within(f"Case {case}"))
     factors = np.array([[own.factor for own in row.values()] for row in rows])
     if np.isinf(factors.min()):
         raise study.error(("loads",), "no variable load acts on the span; check the lanes and loads")

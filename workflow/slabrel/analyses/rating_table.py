@@ -10,9 +10,11 @@ import xarray as xr
 
 from slabrel.analyses.code_rating import code_rating
 from slabrel.assessment.assessment import Assessment
+from slabrel.findings import Finding, Kind
 from slabrel.model.loads.code_lanes import is_load_model_1, with_code_lanes
 from slabrel.model.variables.joint import build_variables
-from slabrel.store.datasets import dataset, findings_of, stack
+from slabrel.store.datasets import dataset, findings_of, gathered, stack
+from slabrel.study.codes import KEY
 from slabrel.study.expressions import parse
 from slabrel.study.schema import Study, vehicle_named
 from slabrel.text import squeezed
@@ -21,24 +23,32 @@ from slabrel.units import GRAVITY
 log = logging.getLogger(__name__)
 
 
-def rating_table(
-    assessment: Assessment, vehicles: Sequence[str] | None = None, rated: xr.Dataset | None = None
-) -> xr.Dataset:
-    """By default of the code's vehicles, and of the study's own, whose rating may be known."""
-    study, code = assessment.scenario.study, assessment.scenario.study.analysis.partial_factors
-    if code is None:
+def table_vehicles(study: Study, vehicles: Sequence[str] | None = None) -> list[str]:
+    """By default the code's vehicles, and the study's own."""
+    if (code := study.analysis.partial_factors) is None:
         raise study.error(("analysis",), "a rating table needs a code; give partial_factors, such as AASHTO LRFR legal")
     if not (roads := study.typed_loads.carriageways):
         raise study.error(("loads",), "a rating table needs a roadway; give loads.traffic.carriageway")
     spelled = {squeezed(name): name for name in [*code.vehicles, *study.vehicles]}
     wanted = [*code.vehicles, *(own.vehicle for own in roads)] if vehicles is None else vehicles
-    names, rows = list(dict.fromkeys(spelled.get(squeezed(own), own) for own in wanted)), []
+    return list(dict.fromkeys(spelled.get(squeezed(own), own) for own in wanted))
+
+
+def rated_vehicles(assessment: Assessment, names: Sequence[str], rated: xr.Dataset | None = None) -> xr.Dataset:
+    """Rows of the table, each as if the study named that vehicle. Its own vehicle may be `rated` already."""
+    study, rows = assessment.scenario.study, []
     for count, name in enumerate(names, 1):
         log.info("vehicle %s (%d of %d)", name, count, len(names))
         own = assessment.of(replace(assessment.scenario, study=with_code_lanes(study, name)))
-        is_known = rated is not None and all(road.vehicle == name for road in roads)
+        is_known = all(road.vehicle == name for road in study.typed_loads.carriageways)
         rows.append(_row(study, name, rated if rated is not None and is_known else code_rating(own)))
-    return stack(rows, "rated_vehicle", names).assign_attrs(code=code.name or "")
+    return stack(rows, "rated_vehicle", names)
+
+
+def rating_table(study: Study, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    """From its rows, which several processes may have rated."""
+    assert study.analysis.partial_factors
+    return gathered(parts, "rated_vehicle").assign_attrs(code=study.analysis.partial_factors.name or "")
 
 
 def with_named(study: Study, names: Iterable[str]) -> Study:
@@ -61,9 +71,20 @@ def _row(study: Study, name: str, rating: xr.Dataset) -> xr.Dataset:
     values["place"] = governing["rating_places"].item()
     values["bending_factor"] = float(rating["rating_factors"].isel(check=0).min())
     values["strip_factor"] = float(rating["strip_factors"].min()) if "strip_factors" in rating else np.nan
-    posted = code.posting and factor < 1
-    values["posting"] = float(parse(code.posting or 0)({"W": weight, "RF": factor})) if posted else np.nan
-    return dataset(values, findings_of(rating))
+    values["posting"], notes = np.nan, list[Finding | str](findings_of(rating))
+    if code.posting and factor < 1 and np.isfinite(weight):
+        with np.errstate(all="ignore"):
+            values["posting"] = posting = float(
+                parse(code.posting)({"W": np.float64(weight), "RF": np.float64(factor)})
+            )
+        if not 0 <= posting <= weight:
+            problem = (
+                f"at RF = {factor:.2f} it gives {posting / weight:.2f} W; keep it between 0 and W with min and max"
+            )
+            raise study.error((*KEY, "posting"), problem)
+        if posting < code.least_posting:
+            notes.append(Kind.CLOSED(least=code.least_posting))
+    return dataset(values, notes)
 
 
 def _tonnes(study: Study, name: str) -> float:

@@ -82,7 +82,8 @@ def other_traffic(study: Study, slab: SlabModel) -> Iterator[Row]:
     if road and not is_scaled(slab)[-road.layout.count :].all():
         own = {"static_factor": road.traffic.static_factor, "dynamic_factor": road.traffic.dynamic}
         given = [f"{key} {said(value)}" for key, value in own.items() if value != 1]
-        text = f"{' and '.join(given)}, as the study gives" if given else "No static_factor or dynamic_factor"
+        giver = "the study or its code" if road.traffic.carriageway else "the study"
+        text = f"{' and '.join(given)}, as {giver} gives" if given else "No static_factor or dynamic_factor"
         if (
             study.analysis.partial_factors
             and any(parse(value).names for value in own.values())
@@ -101,7 +102,8 @@ def by_the_code(study: Study, values: Mapping[str, Any]) -> Iterator[Row]:
     """`values` are the characteristic ones."""
     factors, has_rails = study.analysis.partial_factors, any(own.rail for own in study.vehicles.values())
     assert factors
-    shown = {name: own for name, own in factors if isinstance(own, float) and (name != "rail" or has_rails)}
+    hidden = "least_posting", *["rail"] * (not has_rails)
+    shown = {name: own for name, own in factors if isinstance(own, float) and name not in hidden}
     listed = ", ".join(
         f"{name} {own:g}" for name, own in shown.items() if own != 1 or name not in ("bending", "condition")
     )

@@ -14,6 +14,7 @@ from slabrel.failure.settings import SETTINGS
 from slabrel.failure.shape import Critical, FailureMode
 from slabrel.findings import Finding, Kind
 from slabrel.model.limit_states import Event, survived_functions
+from slabrel.model.loads.proof_loads import with_code_factors
 from slabrel.model.period import Period, envelope
 from slabrel.probability.estimates import Estimate
 from slabrel.probability.form import LimitState
@@ -77,6 +78,7 @@ class Bridge:
         items = (item for item in self.study.evidence.items("survived").values() if isinstance(item, SurvivedLoad))
         if self.past and self.structure.slab.has_situations and not all(item.has_loads for item in items):
             found.append(Kind.SURVIVED_EVERYWHERE())
+            found += with_code_factors(self.study, self.structure.slab.at_means)
         return found
 
     def places(self, names: list[str], load_factor: float) -> list[Critical]:

@@ -91,7 +91,7 @@ def rate_case(slab: SlabModel, solvers: Solvers) -> Rating:
     if failed := solver.known.unverified[unverified:]:
         notes.append(Kind.UNUSED_SOLVES(count=len(failed), cause=failed[0]))
     if 0 < factor < np.inf:
-        held = holding_down.at_means(parked, Structure((parked,), (solver,), solvers.cache))
+        held = holding_down.at_means(parked, Structure((parked,), (solver,), solvers.cache), factor)
         held += held_to_lines(parked, loads.state(mechanism), modes, solvers.cache, least, in_use)
         if not loads.tips(mechanism):
             held += _of_the_hinges(parked, loads.state(mechanism), factor, solvers, factor <= least)

@@ -116,11 +116,13 @@ def along(dimension: str, labels: Sequence[Any], analyse: Callable[[Any], xr.Dat
 
 
 def gathered(batches: Sequence[xr.Dataset], dimension: str) -> xr.Dataset:
-    """The stacked results of several jobs as one."""
+    """The stacked results of several jobs as one. Numbers are put in order, and names are left in theirs."""
     parts = {label: batch.sel({dimension: label}) for batch in batches for label in batch[dimension].values}
-    joined = stack([parts[label].drop_attrs(deep=False) for label in sorted(parts)], dimension, sorted(parts))
+    named = any(isinstance(label, str) for label in parts)
+    labels = list(map(str, parts)) if named else sorted(parts)
+    joined = stack([parts[label].drop_attrs(deep=False) for label in labels], dimension, labels)
     located = [own for batch in batches for own in located_in(batch)]
-    return _with_located(joined, dimension, located, order=float)
+    return _with_located(joined, dimension, located, order=None if named else float)
 
 
 def part_of(result: xr.Dataset, dimension: str, label: Any) -> xr.Dataset:

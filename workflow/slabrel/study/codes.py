@@ -105,6 +105,8 @@ class PartialFactors(Model):
     """Those of its rating table. Each may name another vehicle that stands for it."""
     posting: Text | None = None
     """The weight to post where RF is under 1, from the vehicle's weight W."""
+    least_posting: Annotated[Number, Field(ge=0)] = 0.0
+    """t. The bridge must be closed to a vehicle whose posting is less."""
     strips: Strips | None = None
     sources: dict[str, str] = {}
     """Topic -> where its values come from."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from slabrel.errors import ConvergenceError
 from slabrel.failure.bending.at_means import mean_state
+from slabrel.failure.bending.design_loads import DesignLoads
 from slabrel.failure.bending.design_points import nearest_mode
 from slabrel.failure.bending.finite_elements import Cache, ElaborateModel, State, growing
 from slabrel.failure.bending.known import KnownSolves, ModelSolver
@@ -23,15 +24,17 @@ RELIES = 0.02  # of a load factor
 SHORT = 0.3  # standard deviations before the deck tips, at which it can still be solved
 
 
-def at_means(slab: SlabModel, structure: Structure) -> list[Finding]:
-    """`slab` has the governing case and traffic."""
+def at_means(slab: SlabModel, structure: Structure, rating: float | None = None) -> list[Finding]:
+    """`slab` has the governing case and traffic. With its `rating` by a code, the figures are rating factors."""
     try:
-        found = _loss(slab, _rivals(structure), mean_state, structure.cache)
+        if not (found := _loss(slab, _rivals(structure), mean_state, structure.cache)):
+            return []
+        tied, loose, model = found
+        if rating is not None:
+            free = ModelSolver(model, KnownSolves(tipping(model.slab)))
+            tied, loose = rating, DesignLoads(model.slab).least(free, slab.road.panels if slab.road else ())[0]
     except ConvergenceError as error:
         return [Kind.HOLDING_DOWN_UNCHECKED(result="collapse load", cause=str(error))]
-    if not found:
-        return []
-    tied, loose, _ = found
     without = f"the load factor is {loose:.4g}, not {tied:.4g}" if loose > 0 else "the slab tips"
     return [Kind.HOLDING_DOWN(result="collapse load", without=without)]
 

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from slabrel.findings import Finding, Kind
 from slabrel.mechanics.deck import axes_at
 from slabrel.model.geometry.outline import build_plan
 from slabrel.model.variables.joint import Values, build_variables, names_behind
 from slabrel.model.variables.plausible import checked
 from slabrel.study.evidence import SurvivedLoad
+from slabrel.study.expressions import parse
 from slabrel.study.loads import Load, Loads
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study
@@ -35,6 +37,16 @@ def under_test(study: Study, place: tuple[str, int]) -> Iterator[Study]:
         aliases: dict[Key, Key] = {("loads", "variable", index): own for index, own in enumerate(keys)}
         loaded._source = replace(study.source, aliases=aliases | {("loads", "variable"): key})
         yield loaded
+
+
+def with_code_factors(study: Study, means: Values) -> Iterator[Finding]:
+    """A test without loads of its own is credited with a carriageway's factors too, which the user has not typed."""
+    roads = [own for own in map(study.loads.traffic_of, study.loads.cases or [""]) if own and own.carriageway]
+    added = [parse(own.dynamic_factor or 1)(means) * parse(own.lanes[0].factor)(means) for own in roads if own.lanes]
+    for item in study.evidence.items("survived").values():
+        if isinstance(item, SurvivedLoad) and not item.has_loads and (most := float(np.max([0, *added]))) > 1:
+            factor = float(parse(item.load_factor or 1)(means))
+            yield Kind.SURVIVED_WITH_FACTORS(times=factor * most, factor=factor)
 
 
 def _mean(study: Study, key: Key, source: float | str, means: Values) -> float:

@@ -183,17 +183,36 @@ def code(job: Job) -> Dataset:
     return code_rating(job.assessment, elastic=True)
 
 
+def _has_table(study: Study, slab: SlabModel | None) -> Any:
+    return study.analysis.partial_factors and study.loads.carriageways
+
+
+def _vehicles(study: Study) -> list[str]:
+    from slabrel.analyses.rating_table import table_vehicles
+
+    return table_vehicles(study)
+
+
 @stage(
-    lambda study, slab: study.analysis.partial_factors and study.loads.carriageways,
+    _has_table,
     (*MODEL, FACTORS, "analysis.averaging_width"),
-    after=("code",),
-    solves=400,
+    ("code",),
+    lambda study: len(_vehicles(study)),
+    solves=200,
 )
+def vehicles(job: Job) -> Dataset:
+    """The rating for each vehicle of the code."""
+    from slabrel.analyses.rating_table import rated_vehicles
+
+    return rated_vehicles(job.assessment, job.share(_vehicles(job.study)), job.results["code"])
+
+
+@stage(_has_table, (FACTORS,), after=("vehicles",))
 def table(job: Job) -> Dataset:
-    """The rating for every vehicle of the code."""
+    """The ratings of all vehicles together."""
     from slabrel.analyses.rating_table import rating_table
 
-    return rating_table(job.assessment, rated=job.results["code"])
+    return rating_table(job.study, job.batches)
 
 
 def _weighs(study: Study, slab: SlabModel | None) -> Any:
