@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import slabrel
 from ordinary_decks import influence
+from slabrel.analyses.rating_table import with_named
 from slabrel.cli import main
 from slabrel.failure.sections.load_effects import Effects
 from slabrel.failure.sections.strips import Strips
@@ -244,9 +245,13 @@ def test_the_strips_take_a_static_factor_and_a_weak_band_beside_the_centre_line(
     plain = strips_of(study := bridge([20], "SU4", width=36))
     heavier = strips_of(merge(study, {"loads": {"traffic": {"static_factor": 1.5}}}))
     assert heavier == pytest.approx({name: own / 1.5 for name, own in plain.items()})
-    weak = {"layers": {"bottom_x": {"moment": 50 * KIP}}}
-    study["slab"]["zones"] = {"band": {"polygon": box(0, 1.2, 20 * FT, 4.7), "section": weak}}
-    assert strips_of(study)["interior"] == pytest.approx(plain["interior"] * (45 - 15.5) / (90 - 15.5), rel=0.002)
+    random = {"variables": {"q": {"distribution": "gumbel", "mean": 1.3, "cov": 0.1}}}
+    assert strips_of(merge(study, random | {"loads": {"traffic": {"static_factor": "q"}}})) == pytest.approx(plain)
+    weak, width = {"layers": {"bottom_x": {"moment": 50 * KIP}}}, FT * (84 + 1.44 * (20 * 36) ** 0.5) / 12
+    for side in (1.65, 2.15):
+        study["slab"]["zones"] = {"band": {"polygon": box(0, side, 20 * FT, side + 0.9), "section": weak}}
+        expected = plain["interior"] * (90 - 45 * 0.9 / width - 15.5) / (90 - 15.5)
+        assert strips_of(study)["interior"] == pytest.approx(expected, rel=0.01)
 
 
 def test_no_way_of_typing_a_carriageway_lightens_it():
@@ -294,7 +299,7 @@ def test_a_posting_under_three_tons_closes_the_bridge():
 def test_a_warning_of_holding_down_quotes_the_rating_of_the_free_deck():
     """An axle of 300 kN on an overhang of 2 m tips a span of 6 m."""
     study = merge(bridge([8 / FT], "axle"), {"slab": {"edges": ["free"] * 4}})
-    study["vehicles"] = {"axle": {"axles": [{"at": 0, "load": 300}], "track": 0, "wheel": [0.02, 3], "static": True}}
+    study = with_axle(study, 300)
     study["slab"]["supports"] = [{"line": [[x, 0], [x, 12 * FT]]} for x in (2, 8)]
     (warning,) = (own for own in json.loads(slabrel.rate(study).attrs["warnings"]) if "Free to lift" in own)
     holding = ((0.9 * 0.2 + 0.65 * 0.04) * 6**2 - (1.25 * 0.2 + 1.5 * 0.04) * 2**2) / 2 * KIP / FT * 12
@@ -306,3 +311,42 @@ def test_a_survived_load_factor_says_what_it_credits_on_a_carriageway():
     study = merge(bridge([20], "Type 3"), {"evidence": {"survived": [{"load_factor": 1.3}]}})
     (finding,) = with_code_factors(slabrel.load_study(study), {})
     assert finding.figures["times"] == pytest.approx(1.3 * 1.33 * 1.2)
+
+
+@pytest.mark.parametrize(
+    ("name", "span"), [("HS20", 24.3), ("HS20", 25.9), ("HS20", 27.5), ("EV2", 28.5), ("Type 3", 31.9)]
+)
+def test_a_second_axle_that_reaches_the_span_only_with_the_hinge_off_its_middle(name, span):
+    along, tyre = np.linspace(0, span, 801), np.ones(int(667 / span) | 1)
+    expected = min(
+        12 * (90 - 1.3 * 0.24 * x * (span - x) / 2) / (1.3 * 1.3 * worst(name, along, line))
+        for x in np.linspace(0.3, 0.5, 41) * span
+        for line in [np.convolve(influence([span], x, along)[1], tyre / len(tyre), "same")]
+    )
+    rated = slabrel.rate(bridge([span], name, "AASHTO LFR operating"))["rating_factor"].item()
+    assert 0.98 * expected < rated < 1.005 * expected
+
+
+def with_axle(study, load):
+    study["vehicles"] = {"axle": {"axles": [{"at": 0, "load": load}], "track": 0, "wheel": [0.02, 3], "static": True}}
+    return study
+
+
+def test_the_table_keeps_other_variable_loads_in_full():
+    study = with_axle(bridge([20], "axle"), 100 * KIP)
+    crowd = {"variable": [{"pressure": 0.5 * KIP / FT**2}]}
+    table = slabrel.rate_vehicles(merge(study, {"loads": crowd}), "axle")
+    expected = 12 * (90 - (0.31 + 1.45 * 0.5) * 50) / (1.45 * 1.33 * 1.2 * 100 * 5)
+    assert 0.97 * expected < table["rating_factor"].item() < 1.002 * expected
+    road = {"traffic": study["loads"].pop("traffic")}
+    study["loads"]["cases"] = {"road": road, "crowd": {"variable": [{"pressure": 1.2 * KIP / FT**2}]}}
+    table = slabrel.rate_vehicles(study, "axle")
+    assert table["posting"].item() == 0 and "Case crowd rates 0.86" in table.attrs["warnings"]
+
+
+def test_a_dynamic_factor_serves_no_model_that_has_its_own_and_a_wide_lane_is_named():
+    study = merge(bridge([20], "Type 3", width=24), {"loads": {"traffic": {"dynamic_factor": 1.3}}})
+    loads = with_code_lanes(with_named(slabrel.load_study(study), ["HL-93"]), "HL-93").loads
+    assert {own.traffic.dynamic_factor for own in loads.cases.values()} == {None}
+    wide = slabrel.load_study(merge(study, {"loads": {"traffic": {"carriageway": {"lane_width": "13 ft"}}}}))
+    assert "leaves 1 lane, where the code has 2" in wide.source.warnings[0]

@@ -35,13 +35,18 @@ def table_vehicles(study: Study, vehicles: Sequence[str] | None = None) -> list[
 
 
 def rated_vehicles(assessment: Assessment, names: Sequence[str], rated: xr.Dataset | None = None) -> xr.Dataset:
-    """Rows of the table, each as if the study named that vehicle. Its own vehicle may be `rated` already."""
+    """Rows of the table, each as if the study named that vehicle. Its own vehicle may be `rated` already.
+
+    A sign lightens no other variable load, so those act in full.
+    """
     study, rows = assessment.scenario.study, []
     for count, name in enumerate(names, 1):
         log.info("vehicle %s (%d of %d)", name, count, len(names))
-        own = assessment.of(replace(assessment.scenario, study=with_code_lanes(study, name)))
-        is_known = all(road.vehicle == name for road in study.typed_loads.carriageways)
-        rows.append(_row(study, name, rated if rated is not None and is_known else code_rating(own)))
+        is_scaled = _has_others(study) and not is_load_model_1(name)
+        own = assessment.of(replace(assessment.scenario, study=with_code_lanes(study, name, is_scaled)))
+        is_known = not is_scaled and all(road.vehicle == name for road in study.typed_loads.carriageways)
+        rating = rated if rated is not None and is_known else code_rating(own)
+        rows.append(_row(own.scenario.study, name, rating))
     return stack(rows, "rated_vehicle", names)
 
 
@@ -62,25 +67,38 @@ def with_named(study: Study, names: Iterable[str]) -> Study:
     return study
 
 
+def _has_others(study: Study) -> bool:
+    """Whether any variable load is no carriageway's vehicle."""
+    loads = study.typed_loads
+    roads = [loads.traffic_of(case) for case in loads.cases or [""]]
+    is_alone = all(own and own.carriageway and not (own.lanes or own.load_model_1) for own in roads)
+    return bool(loads.variable or any(own.variable for own in loads.cases.values())) or not is_alone
+
+
 def _row(study: Study, name: str, rating: xr.Dataset) -> xr.Dataset:
-    factor, weight, code = float(rating["rating_factor"]), _tonnes(study, name), study.analysis.partial_factors
+    weight, code, notes = _tonnes(study, name), study.analysis.partial_factors, list[Finding | str](findings_of(rating))
     assert code
-    governing = rating.sel(case=rating["governing_case"].item(), check=rating["governing_check"].item())
+    factors = rating["rating_factors"].copy()
+    for case in factors["case"].values.tolist():
+        if not ((traffic := study.loads.traffic_of(case)) and traffic.carriageway):  # no posting helps it
+            if (least := float(factors.loc[case].min())) < 1:
+                notes.append(f"Case {case} rates {least:.2f} without any vehicle of the carriageway.")
+            factors.loc[case] = xr.where(factors.loc[case] < 1, 0.0, np.inf)
+    case_at, check_at = np.unravel_index(factors.values.argmin(), factors.shape)
+    factor, governing = float(factors.min()), rating.isel(case=case_at, check=check_at)
     values: dict[str, Any] = {"rating_factor": factor, "vehicle_weight": weight, "rated_weight": factor * weight}
-    values |= {key: rating[key].item() for key in ("governing_case", "governing_check", "sheets")}
-    values["place"] = governing["rating_places"].item()
-    values["bending_factor"] = float(rating["rating_factors"].isel(check=0).min())
+    values |= {"governing_case": governing["case"].item(), "governing_check": governing["check"].item()}
+    values |= {"place": governing["rating_places"].item(), "sheets": rating["sheets"].item()}
+    values["bending_factor"] = float(factors.isel(check=0).min())
     values["strip_factor"] = float(rating["strip_factors"].min()) if "strip_factors" in rating else np.nan
-    values["posting"], notes = np.nan, list[Finding | str](findings_of(rating))
+    values["posting"] = np.nan
     if code.posting and factor < 1 and np.isfinite(weight):
         with np.errstate(all="ignore"):
             values["posting"] = posting = float(
                 parse(code.posting)({"W": np.float64(weight), "RF": np.float64(factor)})
             )
-        if not 0 <= posting <= weight:
-            problem = (
-                f"at RF = {factor:.2f} it gives {posting / weight:.2f} W; keep it between 0 and W with min and max"
-            )
+        if not 0 <= posting <= 1.0001 * factor * weight:
+            problem = f"at RF = {factor:.2f} it gives {posting / weight:.2f} W; keep it between 0 and W * RF"
             raise study.error((*KEY, "posting"), problem)
         if posting < code.least_posting:
             notes.append(Kind.CLOSED(least=code.least_posting))

@@ -24,7 +24,9 @@ UNITS = {
 _NAME = "|".join(sorted(UNITS, key=len, reverse=True))
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 _END = r"(?![\w/^]| =)"
-_QUANTITY = re.compile(rf"(?<![\w.])((?:{_NUMBER}(?: to | by |, ))*{_NUMBER})([ \N{{NO-BREAK SPACE}}])({_NAME}){_END}")
+_QUANTITY = re.compile(
+    rf"(?<![^\WØ])(?<!\.)((?:{_NUMBER}(?: to | by |, ))*{_NUMBER})([ \N{{NO-BREAK SPACE}}])({_NAME}){_END}"
+)
 _POINT = re.compile(rf"(?<!\w)\(({_NUMBER}),([ \N{{NO-BREAK SPACE}}])({_NUMBER})\)(?! ft)")
 LABEL = re.compile(rf"(?:(?<=, )|(?<=\()|^)({_NAME})(?=\)|$|, | from )")  # the unit in a heading or on an axis
 

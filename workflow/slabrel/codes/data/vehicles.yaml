@@ -44,50 +44,50 @@ vehicles:
     static: true
     track: 1.8288
     wheel: [0.254, 0.508]
-    axles: [{at: 0, load: 71.17}, {at: 4.572, load: 75.62}, {at: 5.7912, load: 75.62}]
+    axles: [{at: 0, load: 71.1715}, {at: 4.572, load: 75.6198}, {at: 5.7912, load: 75.6198}]
   Type 3S2:  # 10, 15.5, 15.5, 15.5, 15.5 kip, 11, 4, 22, 4 ft apart
     <<: *truck
-    axles: [{at: 0, load: 44.48}, {at: 3.3528, load: 68.95}, {at: 4.572, load: 68.95},
-            {at: 11.2776, load: 68.95}, {at: 12.4968, load: 68.95}]
+    axles: [{at: 0, load: 44.4822}, {at: 3.3528, load: 68.9474}, {at: 4.572, load: 68.9474},
+            {at: 11.2776, load: 68.9474}, {at: 12.4968, load: 68.9474}]
   Type 3-3:  # 12, 12, 12, 16, 14, 14 kip, 15, 4, 15, 16, 4 ft apart
     <<: *truck
-    axles: [{at: 0, load: 53.38}, {at: 4.572, load: 53.38}, {at: 5.7912, load: 53.38},
-            {at: 10.3632, load: 71.17}, {at: 15.24, load: 62.28}, {at: 16.4592, load: 62.28}]
+    axles: [{at: 0, load: 53.3787}, {at: 4.572, load: 53.3787}, {at: 5.7912, load: 53.3787},
+            {at: 10.3632, load: 71.1715}, {at: 15.24, load: 62.2751}, {at: 16.4592, load: 62.2751}]
   SU4:  # 12, 8, 17, 17 kip, 10, 4, 4 ft apart
     <<: *truck
-    axles: [{at: 0, load: 53.38}, {at: 3.048, load: 35.59}, {at: 4.2672, load: 75.62}, {at: 5.4864, load: 75.62}]
+    axles: [{at: 0, load: 53.3787}, {at: 3.048, load: 35.5858}, {at: 4.2672, load: 75.6198}, {at: 5.4864, load: 75.6198}]
   SU5:  # 12, 8, 8, 17, 17 kip, 10, 4, 4, 4 ft apart
     <<: *truck
-    axles: [{at: 0, load: 53.38}, {at: 3.048, load: 35.59}, {at: 4.2672, load: 35.59}, {at: 5.4864, load: 75.62},
-            {at: 6.7056, load: 75.62}]
+    axles: [{at: 0, load: 53.3787}, {at: 3.048, load: 35.5858}, {at: 4.2672, load: 35.5858}, {at: 5.4864, load: 75.6198},
+            {at: 6.7056, load: 75.6198}]
   SU6:  # 11.5, 8, 8, 17, 17, 8 kip, 10, 4, 4, 4, 4 ft apart
     <<: *truck
-    axles: [{at: 0, load: 51.15}, {at: 3.048, load: 35.59}, {at: 4.2672, load: 35.59}, {at: 5.4864, load: 75.62},
-            {at: 6.7056, load: 75.62}, {at: 7.9248, load: 35.59}]
+    axles: [{at: 0, load: 51.1545}, {at: 3.048, load: 35.5858}, {at: 4.2672, load: 35.5858}, {at: 5.4864, load: 75.6198},
+            {at: 6.7056, load: 75.6198}, {at: 7.9248, load: 35.5858}]
   SU7:  # 11.5, 8, 8, 17, 17, 8, 8 kip, 10, 4, 4, 4, 4, 4 ft apart
     <<: *truck
-    axles: [{at: 0, load: 51.15}, {at: 3.048, load: 35.59}, {at: 4.2672, load: 35.59}, {at: 5.4864, load: 75.62},
-            {at: 6.7056, load: 75.62}, {at: 7.9248, load: 35.59}, {at: 9.144, load: 35.59}]
+    axles: [{at: 0, load: 51.1545}, {at: 3.048, load: 35.5858}, {at: 4.2672, load: 35.5858}, {at: 5.4864, load: 75.6198},
+            {at: 6.7056, load: 75.6198}, {at: 7.9248, load: 35.5858}, {at: 9.144, load: 35.5858}]
   EV2:  # 24, 33.5 kip, 15 ft apart
     <<: *truck
     source: The Federal Highway Administration's emergency vehicles (2016)
-    axles: [{at: 0, load: 106.76}, {at: 4.572, load: 149.02}]
+    axles: [{at: 0, load: 106.7573}, {at: 4.572, load: 149.0154}]
   EV3:  # 24, 31, 31 kip, 15, 4 ft apart
     <<: *truck
     source: The Federal Highway Administration's emergency vehicles (2016)
-    axles: [{at: 0, load: 106.76}, {at: 4.572, load: 137.89}, {at: 5.7912, load: 137.89}]
+    axles: [{at: 0, load: 106.7573}, {at: 4.572, load: 137.8949}, {at: 5.7912, load: 137.8949}]
   HS20:  # 8, 32, 32 kip, 14, 14 ft apart, the last up to 30 ft
     <<: *truck
     source: AASHTO Standard Specifications, 3.7
     over_piers: HS20 lane load
-    axles: [{at: 0, load: 35.59}, {at: 4.2672, load: 142.34}, {at: 8.5344, further: 4.8768, load: 142.34}]
+    axles: [{at: 0, load: 35.5858}, {at: 4.2672, load: 142.3431}, {at: 8.5344, further: 4.8768, load: 142.3431}]
   HS20 lane load:  # 0.64 kip/ft, and 18 kip in each of two spans
     <<: *truck
     source: AASHTO Standard Specifications, 3.7 and 3.11.3. The loads are taken as 8 to 28 m apart
     track: 0
     wheel: [0.254, 3.048]
     lane_load: 9.340
-    axles: [{at: 0, load: 80.07}, {at: 8, further: 20, load: 80.07}]
+    axles: [{at: 0, load: 80.0680}, {at: 8, further: 20, load: 80.0680}]
   HL-93 in kip:  # 8, 32, 32 kip, 14, 14 ft apart, the last up to 30 ft; or two of 25 kip; with 0.64 kip/ft
     <<: *truck
     source: AASHTO LRFD, 3.6.1.2, 3.6.1.3 and 3.6.2
@@ -95,8 +95,8 @@ vehicles:
     impact: 1.33
     lane_load: 9.340
     over_piers: HL-93 two trucks
-    otherwise: [{at: 0, load: 111.21}, {at: 1.2192, load: 111.21}]
-    axles: [{at: 0, load: 35.59}, {at: 4.2672, load: 142.34}, {at: 8.5344, further: 4.8768, load: 142.34}]
+    otherwise: [{at: 0, load: 111.2055}, {at: 1.2192, load: 111.2055}]
+    axles: [{at: 0, load: 35.5858}, {at: 4.2672, load: 142.3431}, {at: 8.5344, further: 4.8768, load: 142.3431}]
   HL-93 two trucks:  # 7.2, 28.8, 28.8, 7.2, 28.8, 28.8 kip, 14, 14, 50, 14, 14 ft apart, or more between them; all at 90 %
     <<: *truck
     source: AASHTO LRFD, 3.6.1.2, 3.6.1.3 and 3.6.2

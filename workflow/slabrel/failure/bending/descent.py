@@ -142,7 +142,8 @@ class Descent:
         layout, step = self.start.spans.road.layout, max(self.start.span / 12, 0.1)
         while any(stand.offset is not None for stand in self.best.situation.stands):
             before = self.best.factor
-            self._line(np.array([step, 0]))
+            if self._rearranged(step, self._line(np.array([step, 0]))):
+                self._line(np.array([step / 2, 0]))
             self._onto_patches(step)
             centre = self.best.situation
             if not any(layout.shifted(centre, 0, side * 0.2).is_near(centre, 0.1) for side in (1, -1)):
@@ -181,8 +182,32 @@ class Descent:
         if ON_IT < abs(move := min(moves, key=abs, default=0.0)) < step:
             self.solve(spans.road.layout.shifted(situation, move, 0))
 
-    def _line(self, step: Array) -> None:
-        """Steps on while that helps, and then tries the vertex of the parabola through the last three."""
+    def _rearranged(self, step: float, three: list[tuple[Situation, float]]) -> bool:
+        """With the hinge further along, an axle that stood off the span may come onto it, and no slope shows that.
+
+        So the traffic is placed anew on the mechanism, drawn out to either side. The solves at `three` neighbouring
+        places tell what the slab then resists. Returns whether that found a worse position.
+        """
+        road, (here, factor), before = self.start.spans.road, three[1], self.best.factor
+        lengths = (lane.length(form) for _, lane in road.layout.lanes for form in range(len(lane.forms)))
+        trial = next((own for own in self.path if own.situation == here), None)
+        if not trial or max(lengths) < self.start.span / 3 or not all(0 < own < np.inf for _, own in three):
+            return False
+        if (surface := self._surfaces[trial]()).max() <= 0:
+            return False
+        loads, moves = self.state[1][-road.layout.count :], np.array([-1, 0, 1, -0.5, 0.5, -1.5, 1.5, -2, 2])
+        drawn = np.array([road.placer.drawn(surface, step * own * road.layout.direction) for own in moves])
+        works = np.array([road.placer.works(own, place) @ loads for own, (place, _) in zip(drawn, three, strict=False)])
+        fixed = trial.mechanism.work @ self.state[1] - works[1]
+        resisted = np.polyval(np.polyfit(moves[:3], (fixed + works) * [own for _, own in three], 2), moves)
+        guesses = resisted / np.maximum(fixed + road.placer.greatest(drawn, loads)[0] @ loads, 1e-300)
+        guesses[1] = factor
+        if guesses.min() < before * (1 - 2 * GAIN):
+            self.solve(road.placer.worst(here.case, drawn[guesses.argmin()], loads, road.panels))
+        return self.best.factor < before * (1 - GAIN)
+
+    def _line(self, step: Array) -> list[tuple[Situation, float]]:
+        """Steps on while that helps, and tries the vertex of the parabola through the last three. It returns those."""
         layout, centre = self.start.spans.road.layout, self.best
         factors, place = {0: centre.factor}, 0
         for way in (1, -1):
@@ -195,3 +220,4 @@ class Descent:
         if 0 < bend < np.inf and (behind - ahead) ** 2 / (8 * bend) > GAIN * abs(here) / 2:
             vertex = place + np.clip((behind - ahead) / (2 * bend), -1, 1)
             self.solve(layout.shifted(centre.situation, *vertex * step))
+        return [(layout.shifted(centre.situation, *own * step), factors[own]) for own in (place - 1, place, place + 1)]

@@ -23,6 +23,7 @@ from slabrel.study.expressions import parse
 
 KIP = 4.4482216  # kN
 APART = 0.15  # m, between the sections that are rated
+LINES = 0.05  # m, between the lines along which an interior strip is read
 ACROSS = (np.arange(8) + 0.5) / 8  # of an edge strip's width, where its section and its loads are read
 GEOMETRY = {
     "L": S("ft", "span, or at a pier the shorter of its spans"),
@@ -106,30 +107,35 @@ class Strips:
             steps = {key: S(unit, meaning, text) for own in parts for key, (text, unit, meaning) in own.items()}
             return Formula(source, GEOMETRY | steps | RATING)
 
-        inner = (self._strip(formula(given.interior), np.array([own]), 0.0, "interior strip") for own in self._unlike())
+        span = np.diff(supports_along(self.deck, self.start, self.along)[1])
+        width = FOOT * formula(given.interior)(self._geometry | {"L": span.min() / FOOT, "B": 0.0})["E"]
+        inner = (self._strip(formula(given.interior), own, None) for own in self._weakest(width))
         found = {"interior": min(inner, key=lambda one: one.factor)}
         for side, sign in zip(self.sides, (1, -1), strict=True) if given.edge else ():
             edge, kerb = formula(given.interior, given.edge or {}), max(abs(side) - self.road.given.width / 2, 0)
-            span = np.diff(supports_along(self.deck, self.start, self.along)[1]).max()
-            width = FOOT * edge(self._geometry | {"L": span / FOOT, "B": kerb / FOOT})["E"]
-            own = self._strip(edge, side + sign * width * ACROSS, kerb, "edge strip")
+            width = FOOT * edge(self._geometry | {"L": span.max() / FOOT, "B": kerb / FOOT})["E"]
+            own = self._strip(edge, side + sign * width * ACROSS, kerb)
             found["edge"] = min(own, found.get("edge", own), key=lambda one: one.factor)
         return found
 
-    def _unlike(self) -> list[float]:
-        """m to the left: the centre line, and each line under the carriageway that has other resistances."""
-        count, found = max(int(self.road.given.width / 2 - 1), 0), dict[bytes, float]()
-        for offset in sorted(range(-count, count + 1), key=abs):
-            if self.sides[0] < offset < self.sides[1]:
-                start = self.start + offset * self.left
-                first, last = supports_along(self.deck, start, self.along)[0]
-                stations = np.linspace(first, last, 42)[1:-1]
-                resisted = self._resisted((start + stations[:, None] * self.along)[None])
-                found.setdefault(resisted.round().tobytes(), offset)
-        return list(found.values())
+    def _weakest(self, width: float) -> list[Array]:
+        """The lines of each strip of this width under the carriageway that is the weakest at some section."""
+        reach = self.road.given.width / 2
+        low, high = max(self.sides[0], -reach), min(self.sides[1], reach)
+        count = int(np.ceil((high - low) / LINES))
+        offsets = low + (high - low) * (np.arange(count) + 0.5) / count
+        starts = self.start + offsets[:, None] * self.left
+        ends = (supports_along(self.deck, own, self.along)[0] for own in starts)
+        stations = (np.linspace(first, last, 42)[1:-1] for first, last in ends)
+        points = [own + each[:, None] * self.along for own, each in zip(starts, stations, strict=True)]
+        resisted = np.array([self._resisted(own[None]).ravel() for own in points])
+        inside = int(np.clip(round(width / (high - low) * count), 1, count))
+        firsts = np.array(sorted(range(count - inside + 1), key=lambda own: abs(2 * own + inside - count)))
+        means = np.array([resisted[own : own + inside].mean(axis=0) for own in firsts]).round(1)
+        return [offsets[own : own + inside] for own in firsts[np.unique(means.argmin(axis=0))]]
 
-    def _strip(self, formula: Formula, offsets: Array, kerb: float, name: str) -> StripRating:
-        """`offsets` are m to the left of the centre line."""
+    def _strip(self, formula: Formula, offsets: Array, kerb: float | None) -> StripRating:
+        """`offsets` are m to the left of the centre line. An interior strip has no kerb."""
         slab, code = self.slab, self.slab.study.design
         assert code
         middle = self.start + offsets.mean() * self.left
@@ -143,20 +149,15 @@ class Strips:
             reaches = (np.interp(shares, [0, 1], supports_along(self.deck, own, self.along)[0]) for own in each)
             return np.array([own + reach[:, None] * self.along for own, reach in zip(each, reaches, strict=True)])
 
+        name, width = ("interior strip", 0.0) if kerb is None else ("edge strip", np.ptp(offsets) / np.ptp(ACROSS))
         lines = influence_lines(x, supports, self._rigidity(points(x)), sections)
-        dead = (
-            np.trapezoid(
-                self._permanent(points(x), np.ptp(offsets) * len(offsets) / max(len(offsets) - 1, 1))[:, None] * lines,
-                x,
-            )
-            / KIP
-        )
+        dead = np.trapezoid(self._permanent(points(x), width)[:, None] * lines, x) / KIP
         before, after = (
             np.clip(np.searchsorted(supports, sections + own), 1, len(supports) - 1) for own in (-0.01, 0.01)
         )
         known = self._geometry | {
             "L": np.minimum(*np.diff(supports)[[before - 1, after - 1],]) / FOOT,
-            "B": kerb / FOOT,
+            "B": (kerb or 0.0) / FOOT,
         }
         known |= {"phi": parse(slab.study.checks.collapse.uncertainty)(slab.at_means), "gamma_LL": code.variable}
         found = []
@@ -237,7 +238,10 @@ class Strips:
                 loads = np.array([parse(own.load)(means) for own in axles])
                 yield from ((np.array(own), loads) for own in spacings(axles))
 
-        dynamic = float(parse(self.road.dynamic(name) or 1)(means) * parse(self.road.traffic.static_factor)(means))
+        static, impact = parse(self.road.traffic.static_factor), parse(self.road.dynamic(name) or 1)
+        if vehicle.code and (random := self.slab.study.fixed):  # as on the whole slab
+            static, impact = static.without(random), impact if vehicle.static else impact.without(random)
+        dynamic = float(static(means) * impact(means))
         lane = parse(vehicle.lane_load or 0)(means) * np.trapezoid(lines.clip(0), x)
         found = {"M_axles": under_axles(x, lines, forms()) / KIP / FOOT, "M_lane": lane / KIP / FOOT}
         return found | {"IM_axles": dynamic * parse(vehicle.impact)(means), "IM_lane": dynamic}

@@ -76,6 +76,15 @@ class Placer:
             band.parked(whole, pressed, [next(stands) for _ in band.way.lanes], works)
         return works
 
+    def drawn(self, surface: Array, move: Array) -> Array:
+        """The surface with its peak moved by this vector, as far as that runs along each way. Its foot stays."""
+        found, peak = [], surface.max()
+        for band, own in zip(self.bands, np.split(surface, self._ends), strict=True):
+            places, rows = band.raster.columns[1:], own.reshape(band.raster.areas.shape)
+            moved = np.maximum.accumulate(places + (move @ band.way.direction) * rows.clip(0) / peak, axis=1)
+            found += [np.interp(places, there, row) for there, row in zip(moved, rows, strict=True)]
+        return np.concatenate(found)
+
     def _volumes(self, surfaces: Array) -> Iterator[tuple["_Band", Array]]:
         for band, own in zip(self.bands, np.split(surfaces, self._ends, axis=1), strict=True):
             yield band, own.reshape(-1, *band.raster.areas.shape) * band.raster.areas

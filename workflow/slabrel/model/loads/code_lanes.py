@@ -12,6 +12,7 @@ from slabrel.arrays import Array
 from slabrel.mechanics.deck import SUPPORTED, Deck, left_normal, parts
 from slabrel.mechanics.panels import piers
 from slabrel.model.geometry.outline import build_plan
+from slabrel.model.loads.traffic import SCALE
 from slabrel.study.codes import LaneRules, PartialFactors, shipped_code, shipped_codes
 from slabrel.study.expressions import parse
 from slabrel.study.loads import Carriageway, Case, Lane, LoadModel1, Traffic, Vehicle
@@ -55,6 +56,7 @@ class Roadway:
     study: Study
     key: Key
     traffic: Traffic
+    is_scaled: bool = False  # whether a rating is to multiply its vehicles alone
 
     @property
     def given(self) -> Carriageway:
@@ -81,8 +83,10 @@ class Roadway:
 
     @property
     def count(self) -> int:
-        """Of lanes."""
-        width, least = self.given.lane_width or self.rules.width, self.rules.two_from
+        return self._lanes_of(self.given.lane_width or self.rules.width)
+
+    def _lanes_of(self, width: float) -> int:
+        least = self.rules.two_from
         two = width < self.rules.width + 0.05 and least is not None and self.given.width >= least - 1e-6
         return max(int(self.given.width / width + 1e-6), 1 + two)
 
@@ -106,14 +110,17 @@ class Roadway:
         span = float(np.diff(supports if len(supports) > 1 else ends).min())
         return None if self.code.allowance is None else round(float(parse(self.code.allowance)({"L": span / FOOT})), 6)
 
+    def _has_impact(self, name: str) -> bool:
+        return is_load_model_1(name) or self.vehicle(name).is_dynamic
+
     def dynamic(self, name: str) -> float | str | None:
-        """A factor that was given beside a vehicle with its own impact is no allowance for another."""
+        """The study's factor is an allowance if its own vehicle needs one, and otherwise comes on top of that."""
         own, typed = self.traffic.dynamic_factor, [road.vehicle for road in self.study.typed_loads.carriageways]
-        if self.vehicle(name).is_dynamic or self.allowance is None:
-            return own
-        if own is None:
-            return self.allowance
-        had_impact = any(is_load_model_1(other) or self.vehicle(other).is_dynamic for other in typed)
+        had_impact = any(map(self._has_impact, typed))
+        if self._has_impact(name):
+            return own if had_impact or self.traffic.lanes else None
+        if own is None or self.allowance is None:
+            return own or self.allowance
         return f"({own}) * {self.allowance}" if had_impact and name not in typed else own
 
     @property
@@ -127,9 +134,12 @@ class Roadway:
 
     def variants(self) -> Iterator[tuple[str, Traffic]]:
         given, presence = self.given, self.given.presence or self.rules.presence
+        if self.count < (usual := self._lanes_of(self.rules.width)):
+            words = f"this leaves {counted(self.count, 'lane')}, where the code has {usual} on such a carriageway."
+            self.study.source.warn((*self.key, "lane_width"), words)
         if is_load_model_1(given.vehicle):
             model = LoadModel1.model_construct(line=given.line, width=max(given.width, 3))
-            yield "", self.traffic.model_copy(update={"load_model_1": model})
+            yield "", self.traffic.model_copy(update={"load_model_1": model, "dynamic_factor": self.dynamic(LM1)})
             return
         for name in self.vehicles:
             vehicle = self.vehicle(name)
@@ -149,6 +159,7 @@ class Roadway:
     def _lane(self, name: str, factor: float) -> Lane:
         given, rules, vehicle = self.given, self.rules, self.vehicle(name)
         keys: dict[str, Any] = {"line": given.line, "vehicle": name, "factor": factor, "following": given.following}
+        keys |= {"factor": f"{factor} * {SCALE}"} if self.is_scaled else {}
         if vehicle.rail:
             return Lane(**keys, width=TRACK, within=TRACK + 2 * rules.eccentricity)
         width = min(rules.loaded or np.inf, given.lane_width or rules.width, given.width / self.count)
@@ -162,7 +173,7 @@ def codes_of(vehicle: str) -> list[str]:
     return [name for name in shipped_codes() if word in map(squeezed, shipped_code(name).vehicles)]
 
 
-def with_code_lanes(study: Study, vehicle: str | None = None) -> Study:
+def with_code_lanes(study: Study, vehicle: str | None = None, is_scaled: bool = False) -> Study:
     """With lanes for each carriageway, and perhaps with another vehicle on it. Trains get the code's eccentricity."""
     loads, cases, aliases = study.typed_loads, dict[str, Case](), dict[Key, Key]()
     for name in (loads.cases or [""]) if study.slab else ():
@@ -172,7 +183,7 @@ def with_code_lanes(study: Study, vehicle: str | None = None) -> Study:
         if (traffic := variants[0][1]) and traffic.carriageway:
             road = traffic.carriageway.model_copy(update={"vehicle": vehicle or traffic.carriageway.vehicle})
             changed = traffic.model_copy(update={"carriageway": road})
-            variants = list(Roadway(study, (*key, "carriageway"), changed).variants())
+            variants = list(Roadway(study, (*key, "carriageway"), changed, is_scaled).variants())
         for label, each in variants:
             label = ", ".join(filter(None, [name, label * (len(variants) > 1)]))
             cases[label] = own.model_copy(update={"traffic": each})
@@ -181,6 +192,7 @@ def with_code_lanes(study: Study, vehicle: str | None = None) -> Study:
         return study
     study.source.aliases |= aliases
     changes = {"traffic": cases[""].traffic} if "" in cases else {"cases": cases, "traffic": None}
+    study = study.model_copy(update={"variables": study.variables | {SCALE: 1.0}}) if is_scaled else study
     return study.loaded_with(loads.model_copy(update=changes))
 
 
@@ -205,7 +217,8 @@ def misfits(study: Study) -> Iterator[str]:
         named += [LM1] * bool(traffic.load_model_1) + [own.vehicle for own in traffic.lanes or () if own.vehicle]
     for name in dict.fromkeys(named):
         on_rails = code.rail and name in study.vehicles and study.vehicles[name].rail
-        if listed and squeezed(name) not in listed and not on_rails and (others := codes_of(name)):
+        is_foreign = listed and squeezed(name) not in listed and not on_rails
+        if is_foreign and (others := codes_of(name)) and code.code not in others:
             yield f"{name} is a load of {' and '.join(others)}, but the rating has the factors of {code.name}."
     formula = study.checks.shear.formula if study.checks.shear else code.shear_formula
     if (formula == "aashto") != (code.shear_formula == "aashto"):

@@ -42,7 +42,9 @@ def under_test(study: Study, place: tuple[str, int]) -> Iterator[Study]:
 def with_code_factors(study: Study, means: Values) -> Iterator[Finding]:
     """A test without loads of its own is credited with a carriageway's factors too, which the user has not typed."""
     roads = [own for own in map(study.loads.traffic_of, study.loads.cases or [""]) if own and own.carriageway]
-    added = [parse(own.dynamic_factor or 1)(means) * parse(own.lanes[0].factor)(means) for own in roads if own.lanes]
+    lanes = [(own.dynamic_factor or 1, own.lanes[0]) for own in roads if own.lanes and own.lanes[0].vehicle]
+    parts = [(dynamic, lane.factor, study.vehicles[str(lane.vehicle)].impact) for dynamic, lane in lanes]
+    added = [np.prod([parse(own)(means) for own in each]) for each in parts]
     for item in study.evidence.items("survived").values():
         if isinstance(item, SurvivedLoad) and not item.has_loads and (most := float(np.max([0, *added]))) > 1:
             factor = float(parse(item.load_factor or 1)(means))

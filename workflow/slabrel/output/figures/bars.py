@@ -38,9 +38,10 @@ def _described(slab: SlabModel, bars: Bars) -> str:
     state = {key: float(np.mean(own(slab.at_means))) for key, own in bars.inputs.items()}
     width = next((own.width for own in slab.beams if own.name == bars.beam), 0)
     if "spacing" in state:
-        return f"Ø{state['diameter']:.3g} at {state['spacing']:.4g}"
+        return f"Ø{state['diameter']:.5g} mm at {state['spacing']:.4g} mm"
     if width and "area" in state:
-        return f"{state['area'] * width / (np.pi / 4 * max(state['diameter'], 1e-9) ** 2):.3g} Ø{state['diameter']:.3g}"
+        count = state["area"] * width / (np.pi / 4 * max(state["diameter"], 1e-9) ** 2)
+        return f"{count:.3g} Ø{state['diameter']:.5g} mm"
     key, unit = next(own for own in (("moment", "kNm"), ("force", "kN"), ("area", "mm2")) if own[0] in state)
     return f"{state[key] * (width or 1):.4g} {unit}{'' if width else '/m'}"
 
@@ -136,18 +137,19 @@ def long_section(
         weights_at(cells.deck, points), cells.moments(slab.variables.at(slab.variables.means[None]), 1)[0]
     )
     moments = width * (tensors * dyad(ways, ways)[:, None]).sum(axis=2).T * on_deck
+    unit = "kNm" if beam else "kNm/m"
     for own, sign, colour, label in zip(moments, (1, -1), (RED, BLUE), ("Sagging", "Hogging"), strict=True):
         low, high = np.nanmin(own), np.nanmax(own)
         axes.plot(
             stations,
             sign * own,
             color=colour,
-            label=f"{label}, " + " to ".join(dict.fromkeys(f"{v:.0f}" for v in (low, high))),
+            label=f"{label}, " + " to ".join(dict.fromkeys(f"{v:.0f}" for v in (low, high))) + f" {unit}",
         )
         axes.fill_between(stations, sign * own, color=colour, alpha=0.12, linewidth=0)
     _draw_supports(axes, slab, path, width / 2 if beam else 1e-3)
     start, end = ("({:.4g}, {:.4g})".format(*(own + deck.origin).round(2) + 0) for own in line[[0, -1]])
-    axes.set(xlabel=f"m from {start} towards {end}", ylabel=f"Capacity (kNm{'' if beam else '/m'})")
+    axes.set(xlabel=f"m from {start} towards {end}", ylabel=f"Capacity ({unit})")
     axes.invert_yaxis()
     axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
     axes.grid(True)

@@ -98,7 +98,7 @@ def _plan(study: Study) -> Iterator[Table]:
         kind += f", turned {own.angle:g} degrees," if own.angle else ""
         where = f"at {point(own.at)}" if own.at else f"from {said(own.line, 'line')}" if own.line else f"on {own.layer}"
         rows.append([f"Support {count}", f"{kind} {where}, {'held down' if own.holds_down else 'free to lift'}"])
-    yield Table("plan", "The plan, in m", columns("Item | Where"), rows)
+    yield Table("plan", "The plan" if study.analysis.units == "us" else "The plan, in m", columns("Item | Where"), rows)
 
 
 def _edge(given: str | Wall) -> str:

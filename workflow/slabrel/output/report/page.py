@@ -39,7 +39,7 @@ def write_report(study: Study, results: Results, folder: Path, provenance: Mappi
     ]
     verdict = summary["verdict"]
     facts = [["Title", summary["title"]]]
-    facts += [["Verdict", sentence(verdict) if "limit_state" in verdict else verdict["status"]]]
+    facts += [["Verdict", sentence(verdict) if "limit_state" in verdict else "There is no reliability analysis"]]
     sheet = governing_sheet(study, results)
     facts += _facts(study, summary, what_helps(sheet) if sheet else "")
     words = worded(study.analysis.units)
