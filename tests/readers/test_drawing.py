@@ -1,8 +1,7 @@
-"""Plans from DXF files. SLABREL_DRAWINGS=300 tries so many random and damaged drawings, and solves the skew deck."""
+"""Plans from DXF files. SLABREL_DRAWINGS=300 tries so many random drawings, and solves the skew deck."""
 
-import contextlib
 import os
-from itertools import count, pairwise
+from itertools import pairwise
 
 import ezdxf
 import numpy as np
@@ -10,50 +9,12 @@ import pytest
 import shapely
 import slabrel
 import yaml
+from drawn import SPAN, Sheet, built, held, on
 from ezdxf.math import Matrix44
 from slabrel.errors import StudyError
-from slabrel.mechanics.deck import Edge
-from slabrel.model.building import build_slab
 from studies import ROOT, box, deck
 
 COUNT = int(os.environ.get("SLABREL_DRAWINGS", "12"))
-SPAN = box(0, 0, 8, 3)
-NUMBERS = count()
-
-
-def on(layer, **more):
-    return {"dxfattribs": {"layer": layer, **more}}
-
-
-class Sheet:
-    """A drawing in m, by default of a span of 8 m."""
-
-    def __init__(self, folder, outline=SPAN, version="R2010", units=6):
-        self.document, self.path = ezdxf.new(version, units=units), folder / f"{next(NUMBERS)}.dxf"
-        self.space = self.document.modelspace()
-        if outline:
-            self.ring("Deck", outline)
-            self.space.add_line(*outline[1:3], **on("Ends"))
-            self.space.add_line(outline[3], outline[0], **on("Ends"))
-
-    def ring(self, layer, points):
-        self.space.add_polyline2d(points, close=True, **on(layer))
-
-    def study(self, drawing=(), fmt="asc", **slab):
-        self.document.saveas(self.path, fmt=fmt)
-        given = {"file": str(self.path), "outline": "DECK", "edges": {"ends": "simple"}, **dict(drawing)}
-        return deck(None, None, [{"pressure": 1}], drawing=given, **slab)
-
-    def built(self, *arguments, **slab):
-        return built(self.study(*arguments, **slab))
-
-
-def built(study):
-    return build_slab(slabrel.load_study(study))
-
-
-def held(slab):
-    return shapely.union_all([line for line, kind in slab.deck.lines if kind == Edge.SIMPLE])
 
 
 def test_the_skew_deck_in_mm_on_the_national_grid(tmp_path):
@@ -224,8 +185,8 @@ def foreign(sheet):
 
 MISTAKES = {
     "XLINE .* on layer deck": lambda sheet: sheet.space.add_xline((0, 0), (1, 0), **on("deck")),
-    "3DFACE": lambda sheet: sheet.space.add_3dface(SPAN, **on("deck")),
-    "HATCH .* boundary": lambda sheet: sheet.space.add_hatch(**on("deck")).paths.add_polyline_path(box(1, 1, 2, 2)),
+    r"REGION \(line \d+, handle \w+\) .* explode": lambda sheet: sheet.space.add_region(**on("deck")),
+    "filled area": lambda sheet: sheet.space.add_hatch(**on("ends")).paths.add_polyline_path(box(1, 1, 2, 2)),
     "2 rings": lambda sheet: sheet.ring("deck", box(1, 1, 2, 2)),
     r"at \(1, 1\): a line ends here": lambda sheet: sheet.space.add_line((1, 1), (2, 1), **on("deck")),
     "leaves the deck's edge": lambda sheet: sheet.space.add_line((0.3, 0), (0.3, 3), **on("ends")),
@@ -251,32 +212,3 @@ def test_a_hatch_inside_its_ring_and_a_misspelt_layer(tmp_path):
     assert sheet.built().deck.shape.area == 24
     with pytest.raises(StudyError, match=r"drawing\.outline: .* did you mean '[Dd]eck'"):
         sheet.built({"outline": "decks"})
-
-
-@pytest.mark.parametrize("seed", range(COUNT))
-def test_a_damaged_file_gives_a_deck_or_a_message(seed, tmp_path):
-    rng, study = np.random.default_rng(seed), yaml.safe_load((ROOT / "config/studies/drawn_deck.yaml").read_text())
-    lines = (ROOT / "config/data/drawn_deck.dxf").read_text().splitlines()
-    words = [
-        "0",
-        "-1",
-        "1e308",
-        "nan",
-        "1e-30",
-        "",
-        "ARC",
-        "SPLINE",
-        "POINT",
-        "LINE",
-        "DECK",
-        "COLUMNS",
-        "ROAD",
-        "9999",
-    ]
-    others = lines[lines.index("ENTITIES") :: 2][:150]
-    for index in rng.integers(lines.index("BLOCKS"), lines.index("OBJECTS"), rng.integers(1, 6)) | (seed % 4 > 0):
-        lines[index] = rng.choice(words if rng.random() < 0.6 else others)
-    (path := tmp_path / "damaged.dxf").write_text("\n".join(lines) + "\n")
-    study["slab"]["drawing"]["file"] = str(path)
-    with contextlib.suppress(StudyError):
-        built(study)

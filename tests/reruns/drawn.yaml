@@ -2,7 +2,8 @@
 format: 1
 title: A slab from a drawing
 slab:
-  drawing: {file: drawn.dxf, unit: m, origin: [10, 0], outline: deck, holes: holes, edges: {ends: {moment: 50}}}
+  drawing: {file: drawn.dxf, unit: m, axes: world, origin: [10, 0],
+            outline: deck, holes: holes, edges: {ends: {moment: 50}}}
   supports: [{layer: posts}]
   section:
     fc: 30

@@ -14,10 +14,11 @@ from slabrel.mechanics.traffic.lanes import Situation
 from slabrel.mechanics.traffic.sharing import abreast
 from slabrel.model.design import by_panel, designed
 from slabrel.model.geometry.outline import build_plan
+from slabrel.model.geometry.scale import doubts_of_size
 from slabrel.model.loads.actions import Body, build_actions
 from slabrel.model.loads.code_lanes import misfits
 from slabrel.model.loads.traffic import build_road
-from slabrel.model.resistance.bars import Bars
+from slabrel.model.resistance.bars import Bars, ZoneSection
 from slabrel.model.resistance.beams import build_beams
 from slabrel.model.resistance.dividing import divided, pieces_of
 from slabrel.model.resistance.idle import idle_keys
@@ -99,7 +100,7 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     deck = deck if has_fields else cells.deck
     own_variables = slab_variables(study, variables, used, cells)
     warnings = [*plan.warnings, *idle_keys(study.slab, sections, zones), *_misfits(study, bars, means, own_variables)]
-    warnings += misfits(study)
+    warnings += [*misfits(study), *doubts_of_size(study, deck, _thickness(sections, means))]
     warnings += [warning for own in own_variables.fields.values() for warning in own.warnings]
     if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
         warnings.append("A symmetry edge mirrors the traffic, so lopsided positions are unseen. Model the whole deck.")
@@ -111,6 +112,13 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
 def build_cases(slab: SlabModel) -> list[SlabModel]:
     """The slab in each of its load cases."""
     return [slab if case == slab.situation.case else build_slab(slab.study, Situation(case)) for case in slab.roads]
+
+
+def _thickness(sections: Iterable[ZoneSection], means: Values) -> float:
+    """m: the greatest, or else the greatest depth of any bars."""
+    depths = (np.mean(bars.state(means).get("depth", 0)) for own in sections for bars in own.bars)
+    given = [np.mean(own.inputs["thickness"](means)) for own in sections if "thickness" in own.inputs]
+    return float(max(given or depths, default=0)) / 1000
 
 
 def _has_fields(study: Study, variables: Variables, used: Expressions, others: Expressions, triangles: float) -> bool:

@@ -2,15 +2,17 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from slabrel.errors import StudyError
-from slabrel.model.validation import check, load_study, read_whole, reading_warnings
+from slabrel.model.loads.code_lanes import with_code_lanes
+from slabrel.model.validation import check, load_study, reading_warnings
 from slabrel.output.customary import worded
 from slabrel.output.terminal import counted
 from slabrel.pipeline.bundle import example_studies
 from slabrel.store.files import write_bytes
-from slabrel.study.schema import json_schema
+from slabrel.study.schema import json_schema, read_study
 from slabrel.text import suggestion
 
 SCHEMA = "study.schema.json"
@@ -38,8 +40,15 @@ def init(example: str | None, folder: Path) -> Path:
 
 def preview(path: Path, out: Path) -> Iterator[str]:
     """Raises StudyError for any mistake that shows without a solve."""
-    study = read_whole(path)
-    slab, words = check(study), worded(study.analysis.units)
+    from slabrel.pipeline.drawing_check import looked_at
+
+    study = read_study(path)
+    try:
+        slab, words = check(study := with_code_lanes(study)), worded(study.analysis.units)
+    except StudyError:
+        with suppress(StudyError):
+            yield from looked_at(study, None, out / path.stem)
+        raise
     counts = counted(len(study.variables), "variable"), counted(len(study.limit_states), "named limit state")
     yield f"{path}: valid, with {' and '.join(counts)}"
     if slab:
@@ -56,6 +65,7 @@ def preview(path: Path, out: Path) -> Iterator[str]:
             for drawing in in_its_units(study, iter([deck_drawing(slab), *reinforcement(slab)])):
                 save(drawing, out / path.stem / f"{drawing.name}.png")
         yield f"  Drawing: {out / path.stem / 'deck.png'}, with bars.png and long_section.png beside it"
+        yield from looked_at(study, slab, out / path.stem)
     yield from (
         f"  Warning: {words(warning)}" for warning in (*reading_warnings(study), *(slab.warnings if slab else ()))
     )

@@ -95,6 +95,8 @@ class DrawingFile(Model):
     """Relative to the study."""
     unit: str | None = None
     """Of the drawing's coordinates. Default: that which the file states."""
+    axes: Annotated[Literal["world", "user"], AnyCase] | None = None
+    """In which the study gives its angles and coordinates. Default: the world's."""
     origin: Point = (0.0, 0.0)
     """The point of the drawing, in m, from which the study's other coordinates are measured."""
     outline: Annotated[LayerName | list[LayerName], Field(min_length=1, max_length=255)]

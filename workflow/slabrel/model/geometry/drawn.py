@@ -8,10 +8,10 @@ from slabrel.arrays import Array
 from slabrel.mechanics.deck import Edge, parts, paths, segments
 from slabrel.mechanics.mesh.snapping import TOLERANCE
 from slabrel.model.geometry.gaps import laid_on
-from slabrel.model.geometry.layers import JOIN, KEY, DrawnLayer, curves_on, drawing_unit
+from slabrel.model.geometry.layers import JOIN, KEY, DrawnLayer, drawing_unit, marks_on
 from slabrel.model.geometry.plan import LARGEST, Plan
 from slabrel.model.geometry.touching import brought_on_deck
-from slabrel.readers.drawings.dxf import METRES
+from slabrel.readers.drawings.dxf import METRES, read_drawing
 from slabrel.readers.drawings.dxf_curves import SAG
 from slabrel.study.kinds import MAX_VERTICES
 from slabrel.study.schema import Study
@@ -20,21 +20,25 @@ from slabrel.study.slab import DrawingFile, Wall
 
 def drawn_plan(study: Study, given: DrawingFile) -> Plan:
     key = (*KEY, "outline")
-    points = np.concatenate(curves_on(study, key, given.outline))
-    plan = Plan(study, points.min(axis=0).round(8))
+    marks = marks_on(study, key, given.outline)
+    points = np.concatenate([shapely.get_coordinates(fill) if line is None else line for line, fill in marks])
+    plan = Plan(study, points.min(axis=0).round(8) if len(points) else np.zeros(2))
     outline = DrawnLayer(plan, key, given.outline)
-    _check_unit(outline, given, float(np.ptp(points, axis=0).max()))
-    plan.shape, *holes = outline.areas()
+    _check_unit(outline, given, float(np.ptp(points if len(points) else outline.curves()[0], axis=0).max()))
+    _check_axes(plan, given)
     shared = (given.holes or "").casefold() == outline.name.casefold()
-    if holes and not shared:
+    plan.shape, *holes = outline.areas(slice(1, None) if shared else None)
+    voids = shapely.union_all(outline.voids()).buffer(JOIN)
+    if not shared and (others := [own for own in holes if not voids.covers(own)]):
         remedy = "keep only the deck's outline on it, or name it as holes too if the others are openings"
-        raise outline.error(holes[0], f"it has {len(holes) + 1} rings; {remedy}")
-    if given.holes:
-        layer = DrawnLayer(plan, (*KEY, "holes"), given.holes)
-        holes = layer.apart(holes if shared else layer.areas())
-        if shapely.get_num_coordinates([plan.shape, *holes]).sum() <= MAX_VERTICES:
-            for hole in holes:
-                plan.add_hole(layer.key, hole)
+        raise outline.error(others[0], f"it has {len(holes) + 1} rings; {remedy}")
+    if given.holes and not shared:
+        holes += DrawnLayer(plan, (*KEY, "holes"), given.holes).areas(slice(None))
+    # Whatever is drawn inside an opening is its sign.
+    holes = [own.simplify(1e-5) for own in shapely.get_parts(shapely.union_all(holes))]
+    if shapely.get_num_coordinates([plan.shape, *holes]).sum() <= MAX_VERTICES:
+        for hole in holes:
+            plan.add_hole((*KEY, "holes") if given.holes else key, hole)
     if shapely.get_num_coordinates([plan.shape.exterior, *holes]).sum() > MAX_VERTICES:
         raise study.error(key, f"the outline and the holes have more than {MAX_VERTICES} corners; simplify them")
     plan.check_width(key)
@@ -61,6 +65,19 @@ def _check_unit(outline: DrawnLayer, given: DrawingFile, size: float) -> None:
         plan.warnings.append(f"{given.file} states {stated}, but is read as the study says: {measures}.")
     elif not (given.unit or 2 < size < 100):
         plan.warnings.append(f"{given.file} states its unit, and {measures}. Confirm it by slab.drawing.unit.")
+
+
+def _check_axes(plan: Plan, given: DrawingFile) -> None:
+    x, y, angle = read_drawing(plan.study.data_file((*KEY, "file"), given.file)).axes
+    changes = [f"turned by {angle:.4g} degrees"] * (abs(angle) > 0.01) + [f"moved to ({x:.10g}, {y:.10g})"] * bool(
+        x or y
+    )
+    if changes and given.axes is None:
+        plan.warnings.append(
+            f"{given.file} was saved with its user coordinate system {' and '.join(changes)}, but the study's "
+            "angles and coordinates are taken in the world's. If they are as the drawing shows them, set "
+            "slab.drawing.axes to user; or else to world."
+        )
 
 
 def _add_edges(layer: DrawnLayer, kind: str | Wall) -> None:

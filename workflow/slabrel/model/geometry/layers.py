@@ -1,23 +1,26 @@
 """The layers of a slab's drawing as areas, lines and points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
-from shapely import Geometry, LineString, Point, Polygon
+from shapely import Geometry, LineString, Polygon
 
 from slabrel.arrays import Array
 from slabrel.errors import StudyError
 from slabrel.mechanics.deck import parts, paths
 from slabrel.model.geometry.gaps import chained
 from slabrel.model.geometry.plan import SMALLEST, Plan
-from slabrel.readers.drawings.dxf import METRES, read_drawing
+from slabrel.readers.drawings.dxf import METRES, Mark, read_drawing
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study
 from slabrel.study.slab import DrawingFile
 from slabrel.units import unit
 
 JOIN = 0.02  # m; ends that are closer were meant to meet
+CRACK = 5e-4  # m; half of the widest gap between two faces of one mesh
 MAX_CROSSINGS = 50_000
 KEY = ("slab", "drawing")
 
@@ -33,16 +36,21 @@ def drawing_unit(study: Study, given: DrawingFile) -> tuple[str, float, str | No
         raise study.error((*KEY, "unit"), f"{error}; give a unit of length, such as mm or ft") from None
 
 
-def curves_on(study: Study, key: Key, layers: str | list[str]) -> list[Array]:
+def marks_on(study: Study, key: Key, layers: str | list[str]) -> list[Mark]:
     """In the study's coordinates."""
     if not (given := study.slab and study.slab.drawing):
         raise study.error(key, "a layer needs a drawing; add slab.drawing, or give coordinates")
     metres, drawing = drawing_unit(study, given)[1], read_drawing(study.data_file((*KEY, "file"), given.file))
     try:
         names = [layers] if isinstance(layers, str) else layers
-        return [curve - given.origin for name in names for curve in drawing.curves(name, metres)]
+        marks = [own for name in names for own in drawing.marks(name, metres, given.axes == "user")]
     except StudyError as error:
         raise study.error(key, str(error)) from None
+    return [_moved(own, lambda points: points - given.origin) for own in marks]
+
+
+def _moved(mark: Mark, move: Callable[[Array], Array]) -> Mark:
+    return Mark(None if mark.line is None else move(mark.line), shapely.transform(mark.fill, move))
 
 
 @dataclass(frozen=True)
@@ -61,20 +69,60 @@ class DrawnLayer:
         place = shapely.get_coordinates(place)[0] if isinstance(place, Geometry) else place
         return self.plan.study.error(self.key, f"layer {self.name}, at {self.plan.place(place)}: {message}")
 
+    def warn(self, place: Geometry, words: str, remedy: str) -> None:
+        """For the first few of each kind."""
+        self.plan.reported[self.name, remedy] += 1
+        if (count := self.plan.reported[self.name, remedy]) <= 2:
+            where, more = self.plan.place(place.centroid.coords[0]), " Any more are not listed." * (count == 2)
+            self.plan.warnings.append(f"Layer {self.name}, at {where}: {words[0].lower()}{words[1:]}. {remedy}.{more}")
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        return [_moved(own, self.plan.local) for own in marks_on(self.plan.study, self.key, self.layers)]
+
+    def _filled(self, stout: bool) -> list[Polygon]:
+        """Fills that adjoin become one, though rounding has left cracks between them."""
+        fills = [fill for line, fill in self.marks if fill is not None and (stout or line is None)]
+        joined = shapely.union_all(shapely.buffer(fills, CRACK, join_style="mitre")).buffer(-CRACK, join_style="mitre")
+        return [own for own in shapely.get_parts(joined.simplify(CRACK)) if own.area > SMALLEST * own.length / 4]
+
+    def _untraced(self, rings: list[Array], lines: list[Array]) -> list[Array]:
+        """A hatch mostly fills what lines enclose, and then adds nothing."""
+        tree = shapely.STRtree([LineString(own) for own in lines if rings and len(own) > 1])
+        return [own for own in rings if len(set(tree.query(shapely.points(own), "dwithin", JOIN)[0])) < len(own)]
+
     def curves(self) -> list[Array]:
-        return [self.plan.local(curve) for curve in curves_on(self.plan.study, self.key, self.layers)]
+        """Its points and lines, with a ring around each fill."""
+        lines = [line for line, fill in self.marks if line is not None and fill is None]
+        if not (
+            found := lines + self._untraced([ring.round(7) for own in self._filled(True) for ring in paths(own)], lines)
+        ):
+            raise self.plan.study.error(self.key, f"the faces on layer {self.name} cover nothing; draw them in plan")
+        return found
+
+    def voids(self) -> list[Polygon]:
+        """The openings in its fills."""
+        return [Polygon(ring) for own in self._filled(False) for ring in own.interiors]
 
     def lines(self) -> list[Array]:
-        """As they were drawn. A POINT is refused, and a line of no length is left out."""
-        if points := [curve for curve in self.curves() if len(curve) == 1]:
+        """As they were drawn, whatever their width."""
+        lines = [line for line, _ in self.marks if line is not None]
+        for ring in self._untraced([ring for own in self._filled(False) for ring in paths(own)], lines):
+            raise self.error(ring[0], "a filled area has no meaning here; draw a line, or move it to another layer")
+        return self._long(lines or self.curves())
+
+    def _long(self, curves: list[Array]) -> list[Array]:
+        """A POINT is refused, and a line of no length is left out."""
+        if points := [curve for curve in curves if len(curve) == 1]:
             raise self.error(points[0][0], "a POINT has no meaning here; move it to another layer")
-        if not (lines := [curve for curve in self.curves() if np.ptp(curve, axis=0).max() > 1e-5]):
-            raise self.error(self.curves()[0][0], "its lines have no length in plan; draw them in the x-y plane")
+        if not (lines := [curve for curve in curves if np.ptp(curve, axis=0).max() > 1e-5]):
+            raise self.error(curves[0][0], "its lines have no length in plan; draw them in the x-y plane")
         return lines
 
-    def shapes(self, curves: list[Array]) -> tuple[list[Polygon], list[LineString]]:
-        """What the curves enclose, and the lines that are left."""
+    def shapes(self, curves: list[Array], symbols: bool = False) -> tuple[list[Polygon], list[LineString]]:
+        """What the curves enclose, and the lines that are left. A symbol may cross itself."""
         closed = [len(own) > 3 and np.abs(own[0] - own[-1]).max() < 1e-5 for own in curves]
+        closed = [shut and not (symbols and _crosses(own)) for own, shut in zip(curves, closed, strict=True)]
         rings = [own[:-1] for own, shut in zip(curves, closed, strict=True) if shut]
         loose = [own for own, shut in zip(curves, closed, strict=True) if not shut]
         tree, count = shapely.STRtree([LineString(own) for own in curves]), 0
@@ -90,10 +138,11 @@ class DrawnLayer:
         lines = shapely.line_merge(parts(shapely.GeometryCollection(rest), 1))
         return self._distinct([self._polygon(ring) for ring in rings]), list(shapely.get_parts(lines))
 
-    def areas(self) -> list[Polygon]:
-        """Largest first. All that is drawn must be part of a ring."""
-        areas, lines = self.shapes(self.lines())
-        if lines:
+    def areas(self, voids: slice | None = None) -> list[Polygon]:
+        """Largest first. All that is drawn must be part of a ring, or the sign of a void inside one of these."""
+        areas, lines = self.shapes(self._long(self.curves()), voids is not None)
+        signed = shapely.union_all(areas[voids or slice(0)]).buffer(JOIN)
+        if lines := [own for own in lines if not signed.covers(own)]:
             ends = shapely.get_point(lines, [[0], [-1]]).ravel()
             drawn = shapely.GeometryCollection([area.boundary for area in areas])
             end = next((own for own in ends if not own.dwithin(drawn, 1e-5)), ends[0])
@@ -143,24 +192,9 @@ class DrawnLayer:
                 raise self.error(own[0], "two lines meet, but a lane must be straight; draw it as one line")
         return found
 
-    def supports(self, widest: float) -> list[Geometry]:
-        """Pads, lines and points. What is drawn inside a pad is its symbol."""
-        curves = self.curves()
-        points = [Point(own[0]) for own in curves if len(own) == 1]
-        areas, lines = self.shapes([own for own in curves if np.ptp(own, axis=0).max() > 1e-5])
-        pads = self.apart(areas)
-        for pad in pads:
-            if (size := 2 * shapely.minimum_bounding_radius(pad)) > widest:
-                remedy = "draw a wall by its centre line, or give a ring of walls in drawing.edges as 'line'"
-                raise self.error(pad, f"a ring of {size:.3g} m is too large for a pad or column; {remedy}")
-        covered = shapely.union_all(pads).buffer(JOIN)
-        lines, points = ([own for own in kind if not covered.covers(own)] for kind in (lines, points))
-        for path in (path for line in lines for path in paths(line)):
-            if LineString(path).length < self.plan.near * 10 and LineString(path).intersects(covered):
-                raise self.error(path[0], "a short line sticks out of a pad; move centre marks to another layer")
-        if not (found := [*pads, *lines, *points]):
-            raise self.error(curves[0][0], "its lines have no length in plan; mark a support by a POINT")
-        return found
+
+def _crosses(ring: Array) -> bool:
+    return not Polygon(ring).is_valid
 
 
 def _offset(line: Array, points: Array) -> float:

@@ -10,12 +10,12 @@ from slabrel.model.geometry.drawn import drawn_plan
 from slabrel.model.geometry.layers import DrawnLayer
 from slabrel.model.geometry.meshed import meshed_plan
 from slabrel.model.geometry.plan import NEAR, SMALLEST, Plan, Points
+from slabrel.model.geometry.symbols import drawn_supports
 from slabrel.model.geometry.touching import brought_on_deck, merge_supports
 from slabrel.study.reading import Key
 from slabrel.study.schema import Study
 from slabrel.study.slab import Slab, Support
 
-WIDEST_PAD = 3.0  # m; a larger ring in a drawing is a wall or a pier, which does not react with a uniform pressure
 MAX_DRAWN = 200  # supports on a layer
 
 
@@ -48,7 +48,7 @@ def _shapes(plan: Plan, key: Key, support: Support) -> list[Geometry]:
     if support.layer is None:
         return [Point(plan.local([support.at])[0]) if support.at else LineString(plan.local(support.line or []))]
     layer = DrawnLayer(plan, (*key, "layer"), support.layer)
-    shapes = layer.supports(WIDEST_PAD)
+    shapes = drawn_supports(layer)
     if len(shapes) > MAX_DRAWN:
         raise layer.error(shapes[-1], f"there are {len(shapes)} supports, and the limit is {MAX_DRAWN}; remove some")
     for shape in shapes:

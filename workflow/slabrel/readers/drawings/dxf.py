@@ -1,17 +1,23 @@
 """What lies on each layer of a DXF drawing, seen from above, with its blocks put in place."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from slabrel.arrays import Array
 from slabrel.errors import StudyError
 from slabrel.readers.drawings.dxf_curves import SAG, points_of
+from slabrel.readers.drawings.dxf_entities import drawn, layer_of, loaded, name_of
+from slabrel.readers.drawings.dxf_fills import fill_of, in_plan, stroke_of
+from slabrel.readers.drawings.dxf_tags import Item, number, sections
 from slabrel.text import read_bytes, suggestion
 
 MAX_BYTES = 20_000_000
@@ -21,151 +27,202 @@ MAX_POINTS = 50_000  # likewise
 INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm", 21: "survey_foot"}
 METRES = {"mm": 1e-3, "cm": 0.01, "dm": 0.1, "m": 1.0, "km": 1e3, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
 METRES["survey_foot"] = 1200 / 3937
-NOTES = {"TEXT", "MTEXT", "ATTDEF", "ATTRIB", "LEADER", "MLEADER", "MULTILEADER", "TOLERANCE", "ACAD_TABLE", "VIEWPORT"}
-NOTES |= {"DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"}
+EXTERNAL = 4 | 8  # flags of a block
 
-Placed = tuple[Any, Array]  # an entity, and the matrix that takes its rows [x, y, z, 1] to the plan in m
+Placed = tuple[Item, Array]  # an entity, and the matrix that takes its rows [x, y, z, 1] to the plan in m
+
+
+class Mark(NamedTuple):
+    """What one entity shows, in m. A stout polyline is both a line and an area."""
+
+    line: Array | None  # [point, xy]. A closed one ends where it began
+    fill: Geometry | None
+
+
+class UserAxes(NamedTuple):
+    """Those in which the drawing was saved, in its own unit and in degrees."""
+
+    x: float = 0.0
+    y: float = 0.0
+    angle: float = 0.0
+
+    def matrix(self) -> Array:
+        """From the world's axes to these."""
+        cos, sin = np.cos(np.radians(self.angle)), np.sin(np.radians(self.angle))
+        found = np.eye(4)
+        found[:2, :2] = [[cos, -sin], [sin, cos]]
+        found[3, :2] = -np.array([self.x, self.y]) @ found[:2, :2]
+        return found
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """Model space only. Layer names are compared in any case."""
+    """Model space only. The names of layers and blocks are compared in any case."""
 
     path: Path
-    document: Any
+    space: list[Item]
+    blocks: dict[str, Item]
+    frozen: set[str]  # layers
+    clipped: set[str]  # the handles of the dictionaries that clip a block
     unit: str | None  # that the file states
-    blocks: dict[str, tuple[dict[str, str], int]] = field(default_factory=dict)  # the layers in each, and its depth
-    read: dict[tuple[str, float], list[Array]] = field(default_factory=dict)
+    axes: UserAxes
+    inside: dict[str, tuple[dict[str, str], int]] = field(default_factory=dict)  # a block's layers, and its depth
+    read: dict[tuple, list[Mark]] = field(default_factory=dict)
 
-    def curves(self, layer: str, metres: float) -> list[Array]:
-        """Each as [point, xy] in m, given the metres in a unit. A closed curve ends where it began."""
-        if (layer, metres) not in self.read:
-            try:
-                with np.errstate(all="ignore"):
-                    self.read[layer, metres] = self._curves(layer, metres)
-            except StudyError:
-                raise
-            except Exception:  # ezdxf checks little until a value is used, and then fails in any way
-                raise StudyError(f"{self.path}: layer {layer} or a block is damaged; export the file again") from None
-        return self.read[layer, metres]
+    @property
+    def layers(self) -> list[str]:
+        """Those that are drawn on."""
+        return sorted(self._layers(self.space, ())[0].values(), key=str.casefold)
 
-    def _curves(self, layer: str, metres: float) -> list[Array]:
-        space, wanted = self.document.modelspace(), layer.strip().casefold()
-        if wanted not in (used := self._layers(space, ())[0]):
+    def kinds(self, layer: str) -> Counter[str]:
+        """How many entities of each type it has, with its blocks expanded."""
+        return Counter(item.kind for item, _ in self._on(layer, np.eye(4)) if item.kind != "INSERT")
+
+    def marks(self, layer: str, metres: float, by_user: bool = False) -> list[Mark]:
+        """Given the metres in a unit; in the world's axes, or in the user's."""
+        if (key := (layer, metres, by_user)) not in self.read:
+            with np.errstate(all="ignore"):
+                axes = self.axes if by_user else UserAxes()
+                self.read[key] = self._marks(layer, axes.matrix() @ np.diag([metres] * 3 + [1]))
+        return self.read[key]
+
+    def _marks(self, layer: str, matrix: Array) -> list[Mark]:
+        marks, size = [], 0
+        for item, placed in (own for own in self._on(layer, matrix) if own[0].kind != "INSERT"):
+            with self._reading(item):
+                entity, sag = loaded(item), SAG / float(np.linalg.norm(placed[:3, :2], 2))
+                if (fill := fill_of(entity, placed, sag)) is not None:
+                    marks.append(Mark(None, fill))
+                    size += shapely.get_num_coordinates(fill)
+                else:
+                    points = points_of(entity, sag)
+                    marks.append(Mark(in_plan(points, placed), stroke_of(entity, points, placed)))
+                    size += len(points)
+            if size > MAX_POINTS:
+                raise self._crowded(layer, f"{MAX_POINTS} points")
+        if not marks:
+            raise StudyError(f"{self.path}: layer {layer} holds no lines; name the layer of the lines in its blocks")
+        return marks
+
+    def _on(self, layer: str, matrix: Array) -> Iterator[Placed]:
+        if (wanted := layer.strip().casefold()) not in (used := self._layers(self.space, ())[0]):
             remedy = suggestion(layer, used.values())
             raise StudyError(f"{self.path}: nothing is drawn on a layer '{layer}' in model space; {remedy}")
-        curves, hatches, size = [], [], 0
-        for count, (entity, matrix) in enumerate(self._placed(space, wanted, "0", np.diag([metres] * 3 + [1]))):
-            if count >= MAX_ENTITIES or size > MAX_POINTS:
-                limit = f"{MAX_ENTITIES} entities or {MAX_POINTS} points"
-                raise StudyError(f"{self.path}: layer {layer} has more than {limit}; keep only the slab's lines on it")
-            if entity.dxftype() == "HATCH":
-                hatches.append((entity, matrix))
-            elif entity.dxftype() != "INSERT":
-                curves.append(self._points(entity, matrix))
-                size += len(curves[-1])
-        self._check_hatches(hatches, curves)
-        if not curves:
-            raise StudyError(f"{self.path}: layer {layer} holds no lines; name the layer of the lines in its blocks")
-        return curves
+        for count, placed in enumerate(self._placed(self.space, wanted, "0", matrix)):
+            if count >= MAX_ENTITIES:
+                raise self._crowded(layer, f"{MAX_ENTITIES} entities")
+            yield placed
 
-    def _points(self, entity: Any, matrix: Array) -> Array:
+    def _crowded(self, layer: str, limit: str) -> StudyError:
+        return StudyError(f"{self.path}: layer {layer} has more than {limit}; keep only the slab's lines on it")
+
+    @contextmanager
+    def _reading(self, item: Item) -> Iterator[None]:
         try:
-            points = points_of(entity, SAG / np.linalg.norm(matrix[:3, :2], 2)) @ matrix[:3, :2] + matrix[3, :2]
-        except ValueError as error:
-            raise self._error(entity, str(error)) from None
-        if not np.abs(points).max() < 1e9:
-            raise self._error(entity, "a coordinate is not a number, or beyond any map; check the drawing's unit")
-        return points
+            yield
+        except Exception as error:  # ezdxf checks little until a value is used, and then fails in any way
+            is_worded = type(error) is ValueError and "; " in str(error)
+            cause = f"its values do not fit together ({str(error)[:80]}); draw it again"
+            raise self._error(item, str(error) if is_worded else cause) from None
 
-    def _check_hatches(self, hatches: list[Placed], curves: list[Array]) -> None:
-        """A hatch may only fill what the lines of its layer enclose."""
-        from ezdxf.path import from_hatch
-
-        lines = shapely.STRtree([shapely.linestrings(own) for own in curves if hatches and len(own) > 1])
-        for hatch, matrix in hatches:
-            ends = [own.xyz for path in from_hatch(hatch) for own in (path.start, *(step.end for step in path))]
-            corners = shapely.points(np.reshape(ends, (-1, 3)) @ matrix[:3, :2] + matrix[3, :2])
-            if len(set(lines.query(corners, "dwithin", 5 * SAG)[0])) < len(corners):
-                raise self._error(hatch, "its boundary is not on this layer; draw that, or move the hatch to another")
-
-    def _layers(self, entities: Iterable[Any], within: tuple[str, ...]) -> tuple[dict[str, str], int]:
+    def _layers(self, items: Iterable[Item], within: tuple[str, ...]) -> tuple[dict[str, str], int]:
         """The layers that these entities draw on, and how deep their blocks nest."""
         layers, depth = {}, 0
-        for entity in filter(_is_drawn, entities):
-            layers[_layer(entity).casefold()] = _layer(entity)
-            if entity.dxftype() == "INSERT":
-                name = entity.dxf.name.casefold()
-                if name not in self.blocks and name not in within and len(within) < MAX_NESTING:
-                    self.blocks[name] = self._layers(entity.block() or (), (*within, name))
-                if name not in self.blocks or (depth := max(depth, self.blocks[name][1] + 1)) > MAX_NESTING:
-                    raise self._error(entity, f"blocks contain themselves, or nest over {MAX_NESTING} deep; explode it")
-                layers |= {key: own for key, own in self.blocks[name][0].items() if key != "0"}
+        for item in items:
+            layers[layer_of(item).casefold()] = layer_of(item)
+            if item.kind == "INSERT":
+                name = name_of(item, 2).casefold()
+                if name not in self.inside and name not in within and len(within) < MAX_NESTING:
+                    content = self.blocks[name].parts if name in self.blocks else ()
+                    self.inside[name] = self._layers(content, (*within, name))
+                if name not in self.inside or (depth := max(depth, self.inside[name][1] + 1)) > MAX_NESTING:
+                    raise self._error(item, f"blocks contain themselves, or nest over {MAX_NESTING} deep; explode it")
+                layers |= {key: own for key, own in self.inside[name][0].items() if key != "0"}
         return layers, depth
 
-    def _placed(self, entities: Iterable[Any], wanted: str, parent: str, matrix: Array) -> Iterator[Placed]:
+    def _placed(self, items: Iterable[Item], wanted: str, parent: str, matrix: Array) -> Iterator[Placed]:
         """Inside a block, what is on layer 0 takes the layer of the insert."""
-        for entity in filter(_is_drawn, entities):
-            layer = parent if _layer(entity) == "0" else _layer(entity).casefold()
-            if entity.dxftype() != "INSERT":
-                yield from [(entity, matrix)] * (layer == wanted)
-            elif wanted in (layer, *(self.blocks[entity.dxf.name.casefold()][0].keys() - {"0"})):
-                self._check_insert(entity, wanted)
-                content = [own for own in filter(_is_drawn, entity.block()) if self._may_hold(own, wanted)]
-                for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                    yield entity, matrix  # so that empty blocks count towards the limit too
-                    yield from self._placed(content, wanted, layer, np.array(list(copy.matrix44().rows())) @ matrix)
+        for item in items:
+            layer = parent if layer_of(item) == "0" else layer_of(item).casefold()
+            if item.kind != "INSERT":
+                yield from [(item, matrix)] * (layer == wanted)
+            elif wanted in (layer, *(self.inside[name := name_of(item, 2).casefold()][0].keys() - {"0"})):
+                self._check_insert(item, name, wanted)
+                block = self.blocks[name]
+                content = [
+                    own for own in block.parts if own.kind == "INSERT" or layer_of(own).casefold() in ("0", wanted)
+                ]
+                for copy in self._copies(item, block):
+                    yield item, matrix  # so that empty blocks count towards the limit too
+                    yield from self._placed(content, wanted, layer, copy @ matrix)
 
-    def _may_hold(self, entity: Any, wanted: str) -> bool:
-        return entity.dxftype() == "INSERT" or _layer(entity).casefold() in ("0", wanted)
+    def _copies(self, item: Item, block: Item) -> list[Array]:
+        """The matrix of each in its array."""
+        with self._reading(item):
+            insert, base = loaded(item), np.eye(4)
+            if insert.dxf.row_count * insert.dxf.column_count > MAX_ENTITIES:
+                raise ValueError(f"it is an array of more than {MAX_ENTITIES} copies; move it to another layer")
+            base[3, :3] = [-number(block.get(code, 0)) for code in (10, 20, 30)]
+            copies = insert.multi_insert() if insert.mcount > 1 else [insert]
+            return [base @ np.array(list(own.matrix44().rows())) for own in copies]
 
-    def _check_insert(self, insert: Any, wanted: str) -> None:
-        block, inside = insert.block(), self.blocks[insert.dxf.name.casefold()][0]
-        if block is None or block.block.is_xref or block.block.is_xref_overlay:
-            raise self._error(insert, "its content is not in this file; bind the external reference")
-        if insert.has_extension_dict and "ACAD_FILTER" in insert.get_extension_dict():
-            raise self._error(insert, "it is clipped; explode and trim it")
-        if insert.dxf.row_count * insert.dxf.column_count > MAX_ENTITIES:
-            raise self._error(insert, f"it is an array of more than {MAX_ENTITIES} copies; move it to another layer")
+    def _check_insert(self, item: Item, name: str, wanted: str) -> None:
+        inside, layer = self.inside[name][0], layer_of(item).casefold()
+        if name not in self.blocks or self.blocks[name].flags(70) & EXTERNAL:
+            raise self._error(item, "its content is not in this file; bind the external reference")
+        if str(item.get(360)).strip() in self.clipped:
+            raise self._error(item, "it is clipped; explode and trim it")
         if inside and not inside.keys() & {"0", wanted}:
-            raise self._error(insert, f"its lines are on layer {min(inside.values())}; name that, or put them on 0")
-        layer, table = insert.dxf.layer, self.document.layers
-        if _layer(insert).casefold() != wanted and table.has_entry(layer) and table.get(layer).is_frozen():
-            raise self._error(insert, f"it is frozen, but draws on layer {wanted}; thaw or delete it")
+            raise self._error(item, f"its lines are on layer {min(inside.values())}; name that, or put them on 0")
+        if layer != wanted and layer in self.frozen:
+            raise self._error(item, f"it is frozen, but draws on layer {wanted}; thaw or delete it")
 
-    def _error(self, entity: Any, message: str) -> StudyError:
-        name = f"block {entity.dxf.name}" if entity.dxftype() == "INSERT" else entity.dxftype()
-        return StudyError(f"{self.path}: {name} (handle {entity.dxf.handle}) on layer {_layer(entity)}: {message}")
-
-
-def _is_drawn(entity: Any) -> bool:
-    """A dynamic block keeps its other states as invisible entities."""
-    return entity.dxftype() not in NOTES and not (entity.dxf.is_supported("invisible") and entity.dxf.invisible)
-
-
-def _layer(entity: Any) -> str:
-    from ezdxf.lldxf.encoding import decode_dxf_unicode
-
-    # ezdxf keeps an entity of a type that it does not know as bare tags.
-    name = entity.dxf.layer if entity.dxf.is_supported("layer") else entity.graphic_properties().get("layer", "0")
-    return decode_dxf_unicode(name).strip()
+    def _error(self, item: Item, message: str) -> StudyError:
+        name = f"block {name_of(item, 2)}" if item.kind == "INSERT" else item.kind
+        return StudyError(f"{self.path}: {name}{item.place} on layer {layer_of(item)}: {message}")
 
 
 def read_drawing(path: Path) -> Drawing:
-    """Raises StudyError unless the file is a sound DXF, as text or binary."""
+    """Of a DXF file, as text or binary. An entity is judged only when its layer is asked for."""
     return _read(path, read_bytes(path, MAX_BYTES))
 
 
 @lru_cache(maxsize=2)
 def _read(path: Path, content: bytes) -> Drawing:
-    import ezdxf.filemanagement
+    found = sections(content, path)
+    tables, header, blocks = found.get("TABLES", []), _header(found.get("HEADER", [])), list[Item]()
+    for item in drawn(found.get("BLOCKS", [])):
+        if item.kind == "BLOCK":
+            blocks.append(item)
+        elif blocks and item.kind != "ENDBLK":
+            blocks[-1].parts.append(item)
+    named = {name_of(own, 2).casefold(): own for own in blocks}
+    sheets = {own.get(5, None) for own in tables if name_of(own, 2).casefold().startswith("*paper_space")} - {None}
+    space = [own for own in drawn(found["ENTITIES"]) if own.kind != "SECTION" and not own.flags(67)]
+    space = [own for own in space if own.get(330) not in sheets] + getattr(named.get("*model_space"), "parts", [])
+    frozen = {name_of(own, 2).casefold() for own in tables if own.kind == "LAYER" and own.flags(70) & 1}
+    clipped = {str(own.get(5)).strip() for own in found.get("OBJECTS", []) if (3, "ACAD_FILTER") in own.tags} - {""}
+    unit = INSUNITS.get(header["$INSUNITS"].flags(70)) if "$INSUNITS" in header else None
+    return Drawing(path, space, named, frozen, clipped, unit, _axes(header))
 
-    if content.startswith(b"AC10"):
-        raise StudyError(f"{path}: this is a DWG file; save it as DXF")
-    try:
-        document = ezdxf.filemanagement.readfile(path)
-        # ezdxf gives a file without a header one of its own, in metres.
-        unit = INSUNITS.get(document.header.get("$INSUNITS")) if b"$INSUNITS" in content else None
-    except Exception:  # its recovery mode would drop entities in silence
-        raise StudyError(f"{path}: this is not a DXF file, or it is damaged; export it again") from None
-    return Drawing(path, document, unit)
+
+def _header(items: list[Item]) -> dict[str, Item]:
+    variables = [Item("", None)]
+    for code, value in items[0].tags if items else ():
+        if code == 9:
+            variables.append(Item(value.strip().upper(), None))
+        else:
+            variables[-1].tags.append((code, value))
+    return {own.kind: own for own in variables}
+
+
+def _axes(header: dict[str, Item]) -> UserAxes:
+    """Axes that do not lie in plan, face up, say nothing of how the plan was seen."""
+    with suppress(KeyError, ValueError), np.errstate(all="ignore"):
+        origin, along, across = (
+            [number(own.get(code, 0)) for code in (10, 20, 30)]
+            for own in (header.get("$UCSORG", Item("", None)), header["$UCSXDIR"], header["$UCSYDIR"])
+        )
+        if abs(np.cross(along, across)[2] - 1) < 1e-3 and np.isfinite(origin).all():
+            return UserAxes(origin[0], origin[1], float(np.degrees(np.arctan2(along[1], along[0]))))
+    return UserAxes()

@@ -32,13 +32,11 @@ def points_of(entity: Any, sag: float) -> Array:
         return _spline(entity, sag)
     if kind == "LWPOLYLINE":
         return _from_plane(entity, _bulged(list(entity.get_points("xyb")), entity.closed, sag), dxf.elevation)
-    if kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline):
-        vertices = [own.dxf for own in entity.vertices if not own.dxf.flags & 16]  # 16: the frame of a spline
-        if entity.is_3d_polyline:
-            return np.array([own.location.xyz for own in vertices + vertices[:1] * entity.is_closed])
-        rows = [(own.location.x, own.location.y, own.bulge) for own in vertices]
-        return _from_plane(entity, _bulged(rows, entity.is_closed, sag), dxf.elevation.z)
-    raise ValueError("this is not understood; draw it with lines, arcs or polylines, or move it to another layer")
+    vertices = [own.dxf for own in entity.vertices if not own.dxf.flags & 16]  # 16: the frame of a spline
+    if entity.is_3d_polyline:
+        return np.array([own.location.xyz for own in vertices + vertices[:1] * entity.is_closed])
+    rows = [(own.location.x, own.location.y, own.bulge) for own in vertices]
+    return _from_plane(entity, _bulged(rows, entity.is_closed, sag), dxf.elevation.z)
 
 
 def _sweep(start: float, end: float) -> float:
@@ -58,6 +56,8 @@ def _turns(start: float, sweep: float, radius: float, sag: float) -> Array:
 
 def _bulged(rows: list[tuple[float, float, float]], closed: bool, sag: float) -> Array:
     """A bulge is the tangent of a quarter of the angle of the arc to the next vertex."""
+    if not rows:
+        raise ValueError("it has no vertices; delete it")
     points = [complex(*rows[0][:2])]
     for (x, y, bulge), (next_x, next_y, _) in pairwise(rows + rows[:1] * closed):
         chord = complex(next_x - x, next_y - y)
@@ -81,8 +81,24 @@ def _from_plane(entity: Any, points: Array, elevation: float) -> Array:
 def _spline(entity: Any, sag: float) -> Array:
     if max(len(entity.control_points), len(entity.fit_points)) > MAX_CONTROL_POINTS or entity.dxf.degree > 11:
         raise ValueError(f"it has more than {MAX_CONTROL_POINTS} points, or a degree above 11; make it a polyline")
-    curve = entity.construction_tool()
-    knots = np.unique(curve.knots()[curve.degree : curve.count + 1])
-    steps = np.unique(np.linspace(knots[:-1], knots[1:], max(17, 400 // len(knots))))
-    points = np.array([point.xyz for point in curve.points(steps)])
+    if entity.closed and not len(entity.control_points):
+        points = _closed_through(np.array(entity.fit_points))
+    else:
+        curve = entity.construction_tool()
+        knots = np.unique(curve.knots()[curve.degree : curve.count + 1])
+        steps = np.unique(np.linspace(knots[:-1], knots[1:], max(17, 400 // len(knots))))
+        points = np.array([point.xyz for point in curve.points(steps)])
+        points = np.vstack([points, points[:1]]) if entity.closed else points
     return shapely.get_coordinates(shapely.simplify(shapely.linestrings(points), sag), include_z=True)
+
+
+def _closed_through(fits: Array) -> Array:
+    """The periodic cubic spline, by the lengths of its chords. ezdxf would leave it open."""
+    from scipy.interpolate import CubicSpline
+
+    fits = np.vstack([fits, fits[:1]])
+    chords = np.linalg.norm(np.diff(fits, axis=0), axis=1)
+    kept = np.flatnonzero(chords > 1e-6 * chords.max())
+    knots = np.append(0, np.cumsum(chords[kept]))
+    curve = CubicSpline(knots, fits[[*kept, kept[0]]], bc_type="periodic")
+    return curve(np.unique(np.linspace(knots[:-1], knots[1:], 17)))
