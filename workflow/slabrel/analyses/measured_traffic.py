@@ -8,6 +8,7 @@ import xarray as xr
 from scipy import special
 
 from slabrel.analyses.record_surfaces import bare_loads, chosen, influence_lines, with_lorries
+from slabrel.analyses.record_weeks import keep_the_heaviest, silent_lanes
 from slabrel.arrays import Array
 from slabrel.failure.bending.storing import Solvers
 from slabrel.findings import Finding, Kind
@@ -38,9 +39,8 @@ def measured_traffic(study: Study, solvers: Solvers, closed: Mapping[str, Collec
     `closed` has for each load case the labels of the record's lanes that are empty in it.
     """
     (item,) = study.evidence.traffic
-    record = read_record(
-        study.data_file((*KEY, "file"), item.file), {str(key): own for key, own in item.columns.items()}, item.decimal
-    )
+    columns = {str(key): own for key, own in item.columns.items()}
+    record = read_record(study.data_file((*KEY, "file"), item.file), columns, item.decimal, item.header, item.widths)
     labels = {label.casefold(): label for label in item.lanes}
     for label in (own for own in record.lanes if own.casefold() not in labels):
         raise study.error(
@@ -51,8 +51,9 @@ def measured_traffic(study: Study, solvers: Solvers, closed: Mapping[str, Collec
         raise study.error(
             (*KEY, "file"), f"it has {weeks} full weeks, and a fit needs {LEAST_WEEKS}; record for longer"
         )
+    notes = [*silent_lanes(record, week), *keep_the_heaviest(record, week)]
     driven = {number: labels[record.lanes[number].casefold()] for number in np.unique(record.lane[week >= 0]).tolist()}
-    fitted, warnings = Fitted(), list[Finding | str](record.warnings)
+    fitted, warnings = Fitted(), list[Finding | str]([*record.warnings, *notes])
     for case in study.loads.cases or [""]:
         if getattr(study.loads.traffic_of(case), "static_factor", 0) == item.variable:
             slab = build_slab(in_case(study, case))

@@ -129,6 +129,16 @@ class TrafficRecord(Model):
     columns: dict[Literal["time", "lane", "speed", "axle", "spacing"], str] = {}
     """Headers that are not the usual ones. Those of axles and spacings are followed by a number."""
     decimal: Annotated[Literal["point", "comma"], AnyCase] | None = None
+    header: Annotated[list[Label], Field(max_length=500)] = []
+    """For a file without a header: a title for each column, with its unit."""
+    widths: Annotated[list[Annotated[int, Field(ge=1, le=200)]], Field(max_length=500)] = []
+    """For a file of fixed widths: the number of characters in each column."""
+
+    @model_validator(mode="after")
+    def _one_for_each(self) -> Self:
+        if self.header and self.widths and len(self.header) != len(self.widths):
+            raise ValueError(f"header has {len(self.header)} titles and widths {len(self.widths)}; give one for each")
+        return self
 
 
 class SurvivedLoad(Model):

@@ -4,7 +4,9 @@ import csv
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from slabrel.errors import StudyError
 from slabrel.readers.tables.cells import text
@@ -26,12 +28,21 @@ NAMES = {
     "count": "axles naxles numaxles noofaxles numberofaxles axlecount nax",
     "gross": "gvw gvm gross grossweight grossvehicleweight totalweight",
 }
+# Those of a time in parts count only together. The seconds then stand for the time.
+PARTS = (
+    {"hour": "hour hours hr hh h", "minute": "minute minutes min mins mi mm", "time": "second seconds sec secs ss s"},
+    {"year": "year yr yyyy yy", "month": "month mon mo mm", "day": "day dd dayofmonth"},
+)
+FRACTIONS = {"cs": "hundredths hundredth centiseconds csec hsec cs", "ms": "milliseconds millisecond msec ms"}
 _SPEEDS = {"km/h": 1 / 3.6, "m/s": 1.0, "mph": 0.44704, "ft/s": 0.3048, "cm/s": 0.01, "dm/s": 0.1}
 _SPEEDS |= dict.fromkeys(("kph", "kmph", "km/hr", "km/t"), 1 / 3.6) | {"mi/h": 0.44704, "mps": 1.0, "fps": 0.3048}
 _TIMES = dict.fromkeys(("s", "sec", "seconds"), 1.0) | {"ms": 1e-3, "min": 60.0}
 _TIMES |= dict.fromkeys(("h", "hours"), 3600.0) | dict.fromkeys(("d", "days"), 86400.0)
 _SIZES = {"speed": {squeezed(name): size for name, size in _SPEEDS.items()}, "time": _TIMES}
 _SYMBOLS = {*_SIZES["speed"], *_TIMES, "utc", "t", "n", "m", "dm", "in", "dan", "ton", "tons"}
+_SCALE = r"1/10+|1[ ,']?0+|0[.,]0*1"
+_SCALED = re.compile(rf"(?:in |units of )?[x\u00d7*]? ?({_SCALE}) ?(\D.*)|(\D.*?) ?([x\u00d7*/]) ?({_SCALE})")
+_FORMAT = re.compile(r"(?:[ymdhsf]+[-:/. T]?)*?(?:yy|hh).*|utc|gmt|local", re.IGNORECASE)  # of a time, and no unit
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
@@ -47,7 +58,25 @@ class Header:
     row: int  # its last line in the file
     mark: str
     titles: list[str]
-    columns: dict[str, list[Column]]  # by the keys of NAMES; axles and spacings from the front
+    columns: dict[str, list[Column]]  # by the keys of NAMES and PARTS; axles and spacings from the front
+    widths: tuple[int, ...] = ()
+
+    def cells(self, line: str) -> list[str]:
+        return _cut(line, self.widths) if self.widths else split(line, self.mark)
+
+
+class Layout(NamedTuple):
+    """What the study says of a file."""
+
+    renamed: tuple[tuple[str, str], ...] = ()
+    titles: tuple[str, ...] = ()  # of a file without a header
+    widths: tuple[int, ...] = ()  # in characters, of columns that nothing parts
+
+
+def _cut(line: str, widths: tuple[int, ...]) -> list[str]:
+    """With what lies beyond the last column."""
+    ends = [0, *accumulate(widths), None]
+    return [line[start:end].strip() for start, end in pairwise(ends)]
 
 
 def split(line: str, mark: str) -> list[str]:
@@ -64,9 +93,24 @@ def _readings(title: str) -> Iterator[tuple[str, str]]:
     remark, bare = " ".join(dict.fromkeys(_BRACKETS.findall(title))).strip(), _BRACKETS.sub("", title).strip()
     yield bare, remark
     for gap in re.finditer(r"[\s,_/:]+(?:in[\s_]+)?|(?<=\d)(?=[^\W\d_])", bare):
-        if (rest := bare[gap.end() :]) and (evident(rest) or squeezed(rest) in _SYMBOLS):
+        if (rest := bare[gap.end() :]) and (evident(rest) or squeezed(rest) in _SYMBOLS or _is_scaled(bare, gap, rest)):
             yield bare[: gap.start()], rest
     yield title, ""
+
+
+def _is_scaled(title: str, gap: re.Match[str], rest: str) -> bool:
+    """As in W1_100kg; but 'axle 10 kg' is the tenth axle."""
+    own = _scaled(rest)[1]
+    return own != rest and bool(re.search(r"\d", title[: gap.start()])) and (evident(own) or squeezed(own) in _SYMBOLS)
+
+
+def _scaled(unit: str) -> tuple[float, str]:
+    """The multiple and the plain unit, of such as 100 kg, 0.1 t or kg x 100."""
+    if not (found := _SCALED.fullmatch(unit.strip())):
+        return 1.0, unit
+    text = found[1] or found[5]
+    size = 1 / int(text[2:]) if "/" in text else float(text.replace(",", ".") if text[0] == "0" else squeezed(text))
+    return 1 / size if found[4] == "/" else size, found[2] or found[3]
 
 
 def _named(titles: list[str], name: str, numbered: bool) -> list[tuple[int, Column]]:
@@ -84,13 +128,22 @@ def _named(titles: list[str], name: str, numbered: bool) -> list[tuple[int, Colu
 
 def _found(titles: list[str], renamed: Mapping[str, str]) -> dict[str, list[tuple[int, Column]]]:
     found: dict[str, list[tuple[int, Column]]] = {}
-    for kind in (*NEEDED, "date", "direction", "count", "gross"):
-        taken = {column.place for own in found.values() for _, column in own}
-        for name in [renamed[kind]] if kind in renamed else NAMES[kind].split():
-            if own := [pair for pair in _named(titles, name, kind in NUMBERED) if pair[1].place not in taken]:
-                found[kind] = own
-                break
-    return found
+
+    def named(kinds: Mapping[str, str]) -> dict[str, list[tuple[int, Column]]]:
+        taken, result = {column.place for own in found.values() for _, column in own}, {}
+        for kind, names in kinds.items():
+            for name in [renamed[kind]] if kind in renamed else names.split():
+                if own := [pair for pair in _named(titles, name, kind in NUMBERED) if pair[1].place not in taken]:
+                    result[kind] = own[:1] if name == "mm" else own  # the month comes before the minutes
+                    taken |= {column.place for _, column in result[kind]}
+                    break
+        return result
+
+    for parts in reversed(PARTS):
+        found |= own if len(own := named(parts)) == len(parts) else {}
+    found |= named(FRACTIONS) if "hour" in found else {}
+    kinds = (*NEEDED, "date", "direction", "count", "gross")
+    return found | named({kind: NAMES[kind] for kind in kinds if kind not in found})
 
 
 def _with_units(titles: list[str], below: list[str]) -> list[str]:
@@ -101,28 +154,60 @@ def _with_units(titles: list[str], below: list[str]) -> list[str]:
     return [f"{own} ({unit})" if unit else own for own, unit in zip(titles, units + [""] * len(titles), strict=False)]
 
 
-def find_header(path: Path, top: str, renamed: Mapping[str, str]) -> Header:
+def find_header(path: Path, top: str, layout: Layout) -> Header:
     """The first row of the file's top that names every column, with a row of units below it if there is one."""
+    renamed, widths = dict(layout.renamed), layout.widths
     for key in set(renamed) - set(NEEDED):
         raise StudyError(f"{path}: `columns` has the unknown key '{key}'; {suggestion(key, NEEDED)}")
-    lines, marks = top.split("\n"), [mark for mark in delimiters(top) if mark != UNDIVIDED]
+    lines, marks = top.split("\n"), [*(mark for mark in delimiters(top) if mark != UNDIVIDED), " "]
+    if layout.titles:
+        return _stated(path, lines, marks, layout)
+
+    def cells(line: str, mark: str) -> list[str]:
+        return _cut(line, widths)[:-1] if widths else split(line, mark)[:500]
+
     nearest: tuple[list[str], Mapping[str, object]] = [], {}
     for row, line in enumerate(lines[:DEPTH], 1):
-        for mark in [*marks, " "] if re.search(r"[^\W\d_]{2}", line) else ():
-            titles = [text(cell)[:LONGEST] for cell in split(line, mark)[:500]]
+        for mark in marks if re.search(r"[^\W\d_]{2}", line) else ():
+            titles = [text(cell)[:LONGEST] for cell in cells(line, mark)]
             if set(found := _found(titles, renamed)) >= set(NEEDED):
-                if with_units := _with_units(titles, split("".join(lines[row : row + 1]), mark)):
+                if with_units := _with_units(titles, cells("".join(lines[row : row + 1]), mark)):
                     found, row = _found(with_units, renamed), row + 1
                 if not set(found) >= set(NEEDED):
                     raise StudyError(f"{path}, row {row}: these units cannot be read; put each in its title's brackets")
-                return Header(row, mark, titles, _in_order(path, found))
+                return Header(row, mark, titles, _in_order(path, found), widths)
             if not nearest[0] or len(found) > len(nearest[1]):
                 nearest = titles, found
-    kind = next(kind for kind in NEEDED if kind not in nearest[1])
+    if not nearest[1] and 2 * sum(own[:1].isdigit() for own in nearest[0]) >= len(nearest[0]):
+        raise StudyError(
+            f"{path}: it has no header row that names its columns; give their titles beside `file` in the study, as "
+            "`header: [time, lane, speed, W1 (kN), S1 (m), ...]`, and `widths` too if they have fixed widths"
+        )
+    raise _missing(path, *nearest, renamed)
+
+
+def _stated(path: Path, lines: list[str], marks: list[str], layout: Layout) -> Header:
+    titles, renamed = list(layout.titles), dict(layout.renamed)
+    if not set(found := _found(titles, renamed)) >= set(NEEDED):
+        raise _missing(path, titles, found, renamed)
+    longest = {mark: max(len(split(line.rstrip(mark), mark)) for line in lines[:1000]) for mark in marks}
+    mark = min(marks, key=lambda own: abs(longest[own] - len(titles)))
+    if not layout.widths and abs(longest[mark] - len(titles)) > len(titles) / 2:
+        raise StudyError(
+            f"{path}: its rows have up to {longest[mark]} cells, and `header` has {len(titles)} titles; give a title "
+            "for each, and `widths` if the columns have fixed widths"
+        )
+    return Header(0, mark, titles, _in_order(path, found), layout.widths)
+
+
+def _missing(path: Path, titles: list[str], found: Mapping[str, object], renamed: Mapping[str, str]) -> StudyError:
+    kind = next(kind for kind in NEEDED if kind not in found)
     name, ending = renamed.get(kind, kind), "_1" * (kind in NUMBERED)
-    raise StudyError(
-        f"{path}: there is no column '{name}{ending}' among {', '.join(nearest[0][:20]) or 'its headers'}; "
+    return StudyError(
+        f"{path}: there is no column '{name}{ending}' among {', '.join(titles[:20]) or 'its headers'}; "
         f"give its name{' without the number' * bool(ending)} as `columns: {{{kind}: NAME}}`"
+        + ". A time in parts needs hour, minute and second"
+        * (kind == "time")
     )
 
 
@@ -147,13 +232,14 @@ def sizes(path: Path, header: Header, kind: str) -> list[float] | None:
     """Each column's factor to s, m/s, kN or m; None if none states a unit. A single unit serves all of its kind."""
     stated = {}
     for column in (columns := header.columns[kind]):
-        if not column.unit:
+        if not column.unit or (kind == "time" and _FORMAT.fullmatch(column.unit)):
             continue
+        size, unit = _scaled(column.unit)
         try:
             if kind not in _SIZES:
-                stated[column] = factor(unit_in(column.unit) or column.unit, "kN" if kind == "axle" else "m")
-            elif (key := squeezed(column.unit.removeprefix("in "))) in _SIZES[kind]:
-                stated[column] = _SIZES[kind][key]
+                stated[column] = size * factor(unit_in(unit) or unit, "m" if kind == "spacing" else "kN")
+            elif (key := squeezed(unit.removeprefix("in "))) in _SIZES[kind]:
+                stated[column] = size * _SIZES[kind][key]
             else:
                 raise ValueError(f"'{column.unit}' is none of {', '.join(_SPEEDS if kind == 'speed' else _TIMES)}")
         except ValueError as error:

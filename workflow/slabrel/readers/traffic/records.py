@@ -1,6 +1,6 @@
 """A weigh-in-motion record, a vehicle to a row, cleaned by stated rules."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -10,7 +10,8 @@ import numpy as np
 from slabrel.arrays import Array
 from slabrel.errors import StudyError
 from slabrel.readers.tables.delimited import text_of
-from slabrel.readers.traffic.columns import Header, find_header, sizes
+from slabrel.readers.traffic.columns import Header, Layout, find_header, sizes
+from slabrel.readers.traffic.gross import against_gross
 from slabrel.readers.traffic.rows import read_cells
 from slabrel.text import read_bytes
 
@@ -35,24 +36,30 @@ class Record:
     warnings: list[str]
 
 
-def read_record(path: Path, columns: Mapping[str, str] = {}, decimal: str | None = None) -> Record:
+def read_record(
+    path: Path,
+    columns: Mapping[str, str] = {},
+    decimal: str | None = None,
+    header: Sequence[str] = (),
+    widths: Sequence[int] = (),
+) -> Record:
     """`columns` may rename time, lane, speed, axle and spacing. The result is shared, so its arrays are read-only."""
     try:
         status = path.stat()
         stamp = status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
     except OSError:
         stamp = 0, 0, 0, 0  # reading says why
-    return _read(path, stamp, tuple(sorted(columns.items())), decimal)
+    return _read(path, stamp, Layout(tuple(sorted(columns.items())), tuple(header), tuple(widths)), decimal)
 
 
 @lru_cache(maxsize=2)
-def _read(path: Path, stamp: tuple[int, ...], columns: tuple[tuple[str, str], ...], decimal: str | None) -> Record:
+def _read(path: Path, stamp: tuple[int, ...], layout: Layout, decimal: str | None) -> Record:
     content = read_bytes(path, MAX_BYTES)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise StudyError(f"{path}: this is a workbook or an archive; save the record as CSV")
     text, warnings = text_of(content, path)
     del content
-    header = find_header(path, text[:200_000], dict(columns))
+    header = find_header(path, text[:200_000], layout)
     table, labels = read_cells(path, text, header, decimal)
     del text
     warnings += _convert(path, header, table)
@@ -111,6 +118,7 @@ def _convert(path: Path, header: Header, table: dict[str, Array]) -> list[str]:
             f"unit in the header's brackets, such as {units}, and check `decimal`"
         )
 
+    notes = against_gross(path, header, table, bool(stated["axle"]))
     speed, axle = 3.6 * _median(table["speed"]), _median(loads)
     if speed < (3 if stated["speed"] else 35) or speed > 140:
         raise refuse("speed", f"the median speed is read as {speed:.4g} km/h", "(km/h), (m/s) or (mph)")
@@ -131,10 +139,10 @@ def _convert(path: Path, header: Header, table: dict[str, Array]) -> list[str]:
     if _median(table["time"]) > 1e11:
         raise StudyError(f"{path}: the times are too large for seconds; write (ms) in the header, or give dates")
     if speed < 65 and not stated["speed"]:
-        return [
+        notes.append(
             f"{path.name}: the speeds, with a median of {speed:.0f}, are taken as km/h. Put the unit in the header."
-        ]
-    return []
+        )
+    return notes
 
 
 def _faults(table: dict[str, Array]) -> dict[str, Array]:
@@ -153,9 +161,8 @@ def _faults(table: dict[str, Array]) -> dict[str, Array]:
     }
     if "count" in table:
         faults["an axle or a spacing is missing"] |= table["count"][:, 0] > axles
-    if "gross" in table:  # its unit is whatever makes most rows agree
-        given = table["gross"][:, 0]
-        table["gross"] = given = given / _median(given / np.where(gross > 0, gross, np.nan))
+    if "gross" in table:
+        given = table["gross"]
         faults["axles differ from the gross weight by over 20 %"] = (given > 0) & (np.abs(gross - given) > 0.2 * given)
     return faults
 
@@ -191,11 +198,17 @@ def _losses(path: Path, table: dict[str, Array], order: Array, dropped: dict[str
     rows, warnings = table["row"], []
     lost = np.isin(rows, [row for rule, own in dropped.items() if rule != DUPLICATE for row in own])
     gross = np.fmax(np.nansum(table["axle"].clip(0), axis=1), table.get("gross", 0))
-    limit = np.quantile(gross[order], 0.99)
-    if heavy := rows[lost & (gross > limit)].tolist():
+    limit, axle = np.quantile(gross[order], 0.99), np.nan_to_num(table["axle"]).max(axis=1)
+    if heavy := rows[lost & ((gross > limit) | (axle > np.quantile(axle[order], 0.999)))].tolist():
         warnings.append(
-            f"{path.name}: dropped {_listed(heavy)}, heavier than 99 % of the vehicles kept ({limit:.0f} kN). "
-            "Correct any that is a real vehicle, since the heaviest decide the result."
+            f"{path.name}: dropped {_listed(heavy)}, heavier than 99 % of the vehicles kept ({limit:.0f} kN), or with "
+            "one of the heaviest axles. Correct any that is a real vehicle, since the heaviest decide the result."
+        )
+    is_unknown = np.isnan(table["axle"]).any(axis=1) & np.isfinite(table["time"]) & ~(table.get("gross", gross * 0) > 0)
+    if unknown := sorted({*rows[lost & is_unknown].tolist()} - {*heavy}):
+        warnings.append(
+            f"{path.name}: dropped {_listed(unknown)}, whose weight cannot be read. Correct any that is heavy; one "
+            "with more cells than the header may have more axles than it has columns."
         )
     if (count := len(rows) - len(order)) > 0.05 * len(rows):
         causes = "; ".join(f"{rule}: {_listed(own)}" for rule, own in dropped.items())
