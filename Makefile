@@ -3,7 +3,7 @@ CORES ?= all
 FIRST_SEED ?= 2000
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks validation
+.PHONY: run test lint benchmarks validation lowest newest
 
 run: .venv/.run
 	$(BIN)/snakemake --cores $(CORES)
@@ -21,6 +21,17 @@ validation: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -u benchmarks/shear_decks.py
 	SLABREL_BEAMS=20 $(BIN)/pytest -n 2 -m validation
 	SLABREL_INPUTS=all $(BIN)/pytest -n 2 tests/analyses/test_every_input.py
+
+# The starter studies on the lowest and on the newest versions that pyproject.toml allows.
+lowest: RESOLUTION := lowest-direct
+newest: RESOLUTION := highest
+lowest newest:
+	$(PYTHON) -m venv --clear .venv-$@
+	.venv-$@/bin/pip install --quiet uv
+	.venv-$@/bin/uv pip install --quiet --python .venv-$@ --resolution $(RESOLUTION) --reinstall-package slabrel .
+	cd .venv-$@ && bin/slabrel init && bin/slabrel run study.yaml
+	cd .venv-$@ && bin/slabrel init drawn_deck && bin/slabrel check drawn_deck.yaml
+	cd .venv-$@ && bin/slabrel init us_slab && bin/slabrel check us_slab.yaml
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -18,14 +18,14 @@ dependencies:
       - numpy>=2.0
       - openpyxl>=3.1
       - pillow>=10
-      - Pint>=0.24
+      - Pint>=0.24.4
       - psutil>=5.9
-      - pydantic>=2.10
+      - pydantic>=2.12
       - pythoncdt==2.0.2
       - PyYAML>=6
       - rich>=13
       - scikit-fem>=10
       - scipy>=1.15
       - shapely>=2.1
-      - snakemake>=9.20
-      - xarray>=2025.1
+      - snakemake>=9.20,<9.28
+      - xarray>=2025.9.1

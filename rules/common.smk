@@ -1,3 +1,4 @@
+from slabrel.pipeline.snakemake.engine import describe_last_rule
 from slabrel.pipeline.snakemake.run import Run
 from slabrel.pipeline.stages import STAGES
 
@@ -58,7 +59,3 @@ def minutes_of(stage):
     return (
         lambda wildcards, attempt: RUN.minutes(wildcards.study, stage.solves) * attempt
     )
-
-
-def describe_last_rule(text):
-    list(workflow.rules)[-1].docstring = text

@@ -26,4 +26,4 @@ for stage in STAGES.values():
         shell:
             STAGE_COMMAND
 
-    describe_last_rule(stage.function.__doc__)
+    describe_last_rule(workflow, stage.function.__doc__)

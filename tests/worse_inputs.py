@@ -448,7 +448,8 @@ NEUTRAL = {
     "*.file *.sheet "
     "*.where *.decimal *.unit *.variable Flats.variables Measurements.x_column Measurements.y_column Chlorides.column "
     "Chlorides.depth_column Chlorides.profile_column Chlorides.surface Chlorides.diffusion Trend.date_column "
-    "Uplift.moment Uplift.vertical Uplift.horizontal Uplift.position_column TrafficRecord.columns",
+    "Uplift.moment Uplift.vertical Uplift.horizontal Uplift.position_column TrafficRecord.columns "
+    "TrafficRecord.header TrafficRecord.widths",
     "the precision of a method": "Analysis.facets Analysis.gap Analysis.mesh_size Analysis.max_solves Analysis.seed "
     "Analysis.sampling Sampling RandomField.variance RandomField.terms Traffic.step",
     "a code as data, which tests/analyses/test_codes.py sets against hand calculations": "Carriageway LaneRules Strips "

@@ -10,6 +10,7 @@ variables:
   density: {preset: reinforced concrete}
   asphalt: {preset: asphalt}
   traffic: {preset: load model 1}
+  Z_traffic: {preset: traffic model}
   Z: {preset: JCSS bending}
 slab:
   drawing:
@@ -35,7 +36,7 @@ loads:
     - {name: surfacing, pressure: 0.08 * asphalt}  # 80 mm
   traffic:
     load_model_1: {layer: ROAD, width: 3.5}
-    static_factor: traffic
+    static_factor: traffic * Z_traffic
 checks:
   collapse: {uncertainty: Z}
 analysis:

@@ -11,6 +11,7 @@ variables:
   density: {preset: reinforced concrete}
   asphalt: {preset: asphalt}
   traffic: {preset: load model 1}
+  Z_traffic: {preset: traffic model}
   Z: {preset: JCSS bending}
   Z_shear: {preset: "shear en 1992:2023"}
 slab:
@@ -30,7 +31,7 @@ loads:
     - {name: surfacing, pressure: 0.08 * asphalt}  # 80 mm
   traffic:
     load_model_1: {line: [[0, 2.5], [7, 2.5]], width: 3.5}  # the carriageway
-    static_factor: traffic
+    static_factor: traffic * Z_traffic
 checks:
   collapse: {uncertainty: Z}
   shear:

@@ -9,6 +9,7 @@ variables:
   density: {preset: reinforced concrete}
   asphalt: {preset: measured asphalt}
   traffic: {preset: load model 1}
+  Z_traffic: {preset: traffic model}
   Z: {preset: JCSS bending}
   Z_shear: {preset: shear en 1992}
 slab:
@@ -38,7 +39,7 @@ loads:
     - {name: north parapet, force_per_m: 5, line: [[0, 7.5], [17, 7.5]]}
   traffic:
     load_model_1: {line: [[0, 3.5], [17, 3.5]], width: 6}
-    static_factor: traffic
+    static_factor: traffic * Z_traffic
     spread: 100
 checks:
   collapse: {uncertainty: Z}

@@ -6,4 +6,4 @@ nolock: true
 scheduler: greedy
 scheduler-subsample: 32  # or it weighs every waiting job of a whole stock, each time that one ends
 printshellcmds: false
-quiet: [host]
+quiet: host

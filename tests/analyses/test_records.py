@@ -56,6 +56,28 @@ def test_a_lane_without_vehicles_is_a_condition_and_the_record_stays_in_a_permit
     assert 100 * result["scale_by_target"].item() == pytest.approx(1200 / 0.95 - 105, abs=8)
 
 
+def one_lane(folder, factor="k"):
+    study = with_axles(deck(box(0, 0, 4, 3), ONE_WAY, []), {"line": [[0, 1.5], [1, 1.5]], "wander": False})
+    return merge(study, recorded(folder, (100,), (1.5,)) | {"loads": {"traffic": {"static_factor": factor}}})
+
+
+def test_the_heaviest_lorry_counts_in_an_incomplete_week(tmp_path):
+    study = one_lane(tmp_path)
+    with (tmp_path / "r.csv").open("a") as file:
+        file.write(f"\n{10801 * 450},0,70,300,300,5")
+    result = measured_traffic(slabrel.load_study(study), Solvers())
+    assert result["weekly_share"].values[-2:] == pytest.approx([1.02, 3], rel=0.03)
+    assert "heavier than any in the full weeks" in result.attrs["warnings"]
+
+
+def test_a_model_uncertainty_stays_beside_the_record(tmp_path):
+    plain, product = (merge(one_lane(tmp_path, own), {"variables": {"Z": 1.25}}) for own in ("k", "k * Z"))
+    once, more = (float(slabrel.collapse(own)["lower"]) for own in (plain, product))
+    assert once / more == pytest.approx(1.25, rel=1e-3)
+    fits = (measured_traffic(slabrel.load_study(own), Solvers())["fit_mean"].values for own in (plain, product))
+    assert next(fits) == pytest.approx(next(fits), rel=1e-3)
+
+
 def stream(seed, together=0.0):
     """Single axles of normal weight, 4,000 a week in each lane. A share of lane 1's drive beside one of lane 0."""
     rng, count = np.random.default_rng(seed), 12 * 4000

@@ -185,7 +185,9 @@ def foreign(sheet):
 
 MISTAKES = {
     "XLINE .* on layer deck": lambda sheet: sheet.space.add_xline((0, 0), (1, 0), **on("deck")),
-    r"REGION \(line \d+, handle \w+\) .* explode": lambda sheet: sheet.space.add_region(**on("deck")),
+    r"REGION \(line \d+, handle \w+\) .* explode": lambda sheet: setattr(
+        sheet.space.add_region(**on("deck")), "sat", ["400 0 1 0"]
+    ),
     "filled area": lambda sheet: sheet.space.add_hatch(**on("ends")).paths.add_polyline_path(box(1, 1, 2, 2)),
     "2 rings": lambda sheet: sheet.ring("deck", box(1, 1, 2, 2)),
     r"at \(1, 1\): a line ends here": lambda sheet: sheet.space.add_line((1, 1), (2, 1), **on("deck")),

@@ -4,8 +4,10 @@ import contextlib
 import os
 import random
 import statistics
+import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 from slabrel.errors import StudyError
 from slabrel.readers.tables.reading import TEXT, YEAR, read_table
@@ -66,3 +68,27 @@ def test_a_damaged_table_gives_finite_values_or_a_message(tmp_path):
         with contextlib.suppress(StudyError):
             table = read_table(tmp_path / "t.csv", wanted, where=rng.choice([{}, {}, {"core": "1"}]))
             assert np.isfinite(table.columns["f"]).all(), seed
+
+
+def test_a_damaged_workbook_gives_finite_values_or_a_message(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["core", "f (MPa)"], ["a", 38.5], ["b", 41], ["c", 40.2]):
+        book.active.append(row)
+    book.save(whole := tmp_path / "whole.xlsx")
+    with zipfile.ZipFile(whole) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    scraps = [b"", b"<", b'"', b"9" * 9, b"-", b"1e999", b"\xff", b"ZZZ", b"/"]
+    for seed in range(2 * COUNT):
+        rng, path = random.Random(seed), tmp_path / f"{seed}.xlsx"
+
+        def damaged(content, rng=rng):
+            at = rng.randrange(len(content))
+            return content[:at] + rng.choice(scraps) + content[at + rng.choice([0, 1, 3]) :]
+
+        target = rng.choice([*parts, *[name for name in parts if "sheet1" in name] * 8, None, None])
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in parts.items():
+                archive.writestr(name, damaged(content) if name == target else content)
+        path.write_bytes(path.read_bytes() if target else damaged(path.read_bytes()))
+        with contextlib.suppress(StudyError):
+            assert np.isfinite(read_table(path, {"f": "MPa"}).columns["f"]).all(), seed

@@ -5,6 +5,7 @@ import os
 import re
 import runpy
 from contextlib import suppress
+from random import Random
 
 import numpy as np
 import pytest
@@ -94,6 +95,44 @@ def test_spellings(read, name):
     assert (record.read, record.dropped, record.warnings) == (len(TIME), {}, [])
 
 
+TIMES = [
+    ("time", "%Y-%m-%d %H:%M:%S.%f"),
+    ("timestamp", "%Y%m%d%H%M%S.%f"),
+    ("timestamp", "%Y%m%dT%H%M%S.%f"),
+    ("Date|Time", "%Y-%m-%d|1899-12-30 %H:%M:%S.%f"),
+    ("Date|Time", "%Y%m%d|%H%M%S.%f"),
+    ("Year|Month|Day|Hour|Min|Sec", "%Y|%m|%d|%H|%M|%S.%f"),
+    ("YY|MM|DD|HH|MM|SS", "%y|%m|%d|%H|%M|%S.%f"),
+    ("Date|Hour|Minute|Second", "%d.%m.%Y|%H|%M|%S.%f"),
+    ("seconds", None),
+]
+SPEEDS = {"km/h": 1 / 3.6, "mph": 0.44704, "0.1 km/h": 1 / 36, "cm/s": 0.01}
+LOADS = {"kN": 1, "100 kg": 0.980665, "kg x 10": 0.0980665, "0.1 t": 0.980665, "kips": 4.448222, "100 lb": 0.4448222}
+LENGTHS = {"m": 1, "dm": 0.1, "0.1 ft": 0.03048, "10 mm": 0.01}
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SLABREL_RECORDS", 40))))
+def test_one_record_written_in_many_ways(read, seed):
+    rng = Random(seed)
+    (title, time), units = rng.choice(TIMES), [rng.choice(list(own.items())) for own in (SPEEDS, LOADS, LENGTHS)]
+    titles = [f"{name} ({unit})" for name, (unit, _) in zip(("speed", "W#", "S#"), units, strict=True)]
+    head, *rows = table(time, (title, "lane", *titles), [size for _, size in units])
+    share, has_gross = rng.choice([(1, False), (1, True), (0.5, True)])
+    head += [f"GVW ({units[1][0]})"] * has_gross
+    for row in rows:
+        loads = [float(own or 0) for own in row[-13:-6]]
+        row[-13:-6] = [f"{share * own:.5f}" if own else "" for own in loads]
+        row += [f"{sum(loads):.2f}"] * has_gross
+    rng.shuffle(rows)
+    mark, stated = rng.choice([",", ";", "\t", ""]), rng.random() < 0.4
+    rows, options = ([*rows], {"header": head}) if stated else ([head, *rows], {})
+    if not mark:
+        options["widths"] = widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        rows = [list(map(str.rjust, row, widths)) for row in rows]
+    assert_true(record := read(joined(rows, mark).encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])), **options))
+    assert (record.dropped, ["are doubled" in own for own in record.warnings]) == ({}, [True] * (share < 1))
+
+
 def test_renamed_columns(read):
     names = {"time": "Zeit", "lane": "Spur", "speed": "Tempo", "axle": "Achslast", "spacing": "Abstand"}
     assert_true(read(titled("Zeit", "Spur", "Tempo (km/h)", "Achslast #", "Abstand #"), columns=names))
@@ -127,7 +166,8 @@ def test_a_bad_row_is_named_and_changes_nothing(read, monkeypatch, place, cell, 
     bad = [*ROWS[5][:place], cell, *ROWS[5][place + 1 :]]
     assert_true(record := read(joined([*ROWS[:70], [], bad, *ROWS[70:]])))
     assert [(rule in own, rows) for own, rows in record.dropped.items()] == [(True, [72])]
-    assert ["row 72, heavier" in own for own in record.warnings] == [True] * (cell == "9999")
+    words = {"9999": "heavier", "6O": "whose weight", "52,3,1,1,1,1,1,1": "whose weight"}.get(cell)
+    assert [f"row 72, {words}" in own for own in record.warnings] == [True] * bool(words)
 
 
 def test_a_heavy_vehicle_is_kept_and_one_with_lost_axles_is_named(read):
@@ -159,7 +199,11 @@ REFUSED = {
     "no column 'lane'": CLEAN.replace("lane", "track"),
     "a number is missing": CLEAN.replace("axle_3", "third"),
     "no vehicle": joined(ROWS[:1]),
-    "no column 'time'": "",
+    "it has no header row.*widths": joined(ROWS[1:]),
+    "no header row": "",
+    "add up to 33% of the gross weight": joined(
+        [[*ROWS[0], "GVW (kN)"], *([*row, str(3 * sum(float(own or 0) for own in row[3:10]))] for row in ROWS[1:])]
+    ),
     "row 2: '5.200' may be": "time;lane;speed;w1 (kg);w2 (kg);s1\n0;1;80;5.200;9.100;4\n",
     "from each axle to the next": "time,lane,speed,w1,w2,w3,w4,s1,s2,s3\n" + "0,1,80,60,60,60,60,3,4.3,9\n" * 10,
 }

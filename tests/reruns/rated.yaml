@@ -27,7 +27,8 @@ loads:
     dynamic_factor: 1.2
 evidence:
   traffic:
-    - {file: record.csv, variable: site, lanes: {1: [[0, 0.5], [6, 0.5]]}, track: 0.5, columns: {time: seconds}, decimal: point}
+    - {file: record.csv, variable: site, lanes: {1: [[0, 0.5], [6, 0.5]]}, track: 0.5, columns: {time: seconds}, decimal: point,
+       header: [], widths: []}
 analysis:
   facets: exact
   mesh_size: 1.5

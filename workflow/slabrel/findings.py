@@ -53,6 +53,13 @@ class Kind(Enum):
         "Of the solves for collapse, {count} could not be verified: {cause}.",
         "They are left out, and the result is proved without them.",
     )
+    OTHER_PERIOD = (
+        Role.BOTH,
+        "period",
+        "Over one year, {name} has beta = {one:.2f} and misses {one_target:.3g}. Over {years:g} years it has "
+        "{long:.2f} and meets {long_target:.3g}{loads}.",
+        "{applies}. The verdict is for the study's reference_period, {used}.",
+    )
     NO_PERMANENT_LOAD = Role.CONDITION, "weight", "There is no permanent load, not even the slab's own weight."
     LIGHT_PERMANENT_LOAD = (
         Role.CONDITION,

@@ -61,6 +61,22 @@ _SPELLINGS = {"pa": "Pa", "kpa": "kPa", "gpa": "GPa", "kp": "kgf", "ma": "mA", "
 _COMPOUNDS = {"psf": "lbf/ft2", "ksf": "kip/ft2", "pcf": "lbf/ft3", "kcf": "kip/ft3", "plf": "lbf/ft", "klf": "kip/ft"}
 _COMPOUNDS |= {force + arm: f"{force}*{arm}" for force in ("n", "kn", "mn", "t", "kp") for arm in ("m", "mm")}
 _COMPOUNDS |= {"mp": "tf", "mpm": "tf*m", "'": "ft", '"': "in", "kips": "kip"}
+_COMPOUNDS |= {"mt": "t", "metricton": "t"}
+_TONS = re.compile(r"(?<![^\W\d])(short|long|metric|us)[ _-]?ton(?:ne)?s?\b", re.IGNORECASE)
+# The short symbols that mean to pint what they mean to an engineer. To it, st is a stone and Mlb a thousandth of a lb.
+_SHORT = (
+    "t tf kg kgf g gf lb lbs lbf oz ozf kip klb klbf dan gn dyn km dm um nm in ft yd mi mil pa hpa kpa gpa bar mbar"
+)
+_SHORT += " kbar at atm psi ksi kpsi s ms sec secs min mins h hr hrs d day a ma na"
+_WORDS = "inch foot feet yard mile gram hour days week dyne"
+_DOUBTFUL = "ton", "tons", "tn", "st", "lt", "tonf", "tonsf"
+_GROUPED = r"(?<![\w.,])[1-9]\d{0,2}"
+# A comma before three digits is no decimal mark where another follows, or in a unit that is too small for that.
+_THOUSANDS = re.compile(
+    rf"{_GROUPED}(?:[ \u00a0\u2009\u202f]\d{{3}})+(?![\d/])|{_GROUPED}(?:'\d{{3}})+(?=[\d.]*\s*[kMNt])|"
+    rf"^\s*{_GROUPED}(?:(?:,\d{{3}}){{2,}}|,\d{{3}}(?=\.\d))(?![\d,])|"
+    rf"{_GROUPED}(?:,\d{{3}})+(?=\s*(?:(?i:[pk]si|p[sl]f|lb[sf]?|pounds?)\b|(?:kg(?:/m[3³])?|N)(?![\w/])))"
+)
 _SIGNS = {0x2033: '"', 0x2032: "'", 0xBA: "°", 0x2212: "-", 0x22C5: "·", 0x2044: "/"}
 _TERM = re.compile(r"\s*([/*·.\-]?)\s*([^\W\d_]+|[%‰°'\"]|1(?=/))(?:\s*(?:\^|\*\*)\s*(-?[\d.]+)|(-?\d))?\s*")
 
@@ -69,6 +85,16 @@ USUAL = {"1": "a plain number", "mm": "a length", "m": "a length", "kN": "a forc
 USUAL |= {"kN/m2": "a stress or pressure", "kN/m": "a force per length", "kN/m3": "a unit weight", "kNm": "a moment"}
 USUAL |= {"mm2": "an area", "m2": "an area", "year": "a time", "deg": "an angle", "mm2/year": "a diffusion"}
 USUAL |= {"uA/cm2": "a current density", "mm/year^0.5": "a length over the root of time", "m3": "a volume"}
+
+
+def in_one_word(text: str) -> str:
+    """With such as `short tons` as one symbol."""
+    return _TONS.sub(lambda own: f"{own[1].lower().replace('us', 'short')}ton", text)
+
+
+def ungrouped(text: str) -> str:
+    """Without the marks between thousands, where they can mean nothing else."""
+    return _THOUSANDS.sub(lambda own: re.sub(r"\D", "", own[0]), text)
 
 
 @cache
@@ -82,8 +108,12 @@ def _from_pint(symbol: str) -> Unit:
     import pint
 
     lower = symbol.lower()
-    if lower in ("ton", "tons"):
-        raise ValueError("a ton may be metric, short or long; write t, short_ton or kN")
+    if lower in _DOUBTFUL or re.fullmatch("[kmg]tonf?s?", lower):
+        raise ValueError("a ton may be metric, short or long; write t, short_ton, long_ton or kN")
+    if lower in ("shortton", "longton") or symbol in ("Mg", "MG"):
+        return _base(0, GRAVITY * {"s": 907.18474, "l": 1016.0469088, "m": 1000}[lower[0]])
+    if len(lower) < 5 and lower not in f"{_SHORT} {_WORDS} {' '.join(_SPELLINGS)}".split():
+        raise ValueError(f"'{symbol}' is not a known unit")
     for spelling in (_SPELLINGS.get(lower, lower), symbol):
         try:
             quantity = _registry().Quantity(1.0, _registry().get_name(spelling)).to_base_units()
@@ -106,7 +136,7 @@ _MEANT = {(0, 1, 0, 0), (1, 0, 0, 0), (1, -2, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)}
 def unit(text: str) -> Unit:
     """Such as N/mm², kNm/m, kip-ft/ft or 1. Raises ValueError, with the cause, for anything else."""
     plain = unicodedata.normalize("NFKC", text.translate(_SIGNS)).replace("\N{GREEK SMALL LETTER MU}", "u").strip()
-    plain = plain.translate(_SIGNS)
+    plain = in_one_word(plain.translate(_SIGNS))
     plain = plain.replace(".", "") if re.fullmatch(r"(\w\.){2,}\w?", plain) else plain.removesuffix(".")  # p.s.i.
     plain = re.sub(r"^k(?=[-/]ft)", "kip", plain)
     if plain.lower() in _OWN:

@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
+from slabrel.analyses.other_period import over_the_other_period, yearly_loads
 from slabrel.analyses.pictures import pictures
 from slabrel.analyses.statement import as_json, sheet_of
 from slabrel.assessment.assessment import Assessment
@@ -22,6 +24,7 @@ from slabrel.estimation.sensitivity import sensitivities
 from slabrel.failure.settings import SETTINGS
 from slabrel.findings import PERMITTED, Finding, within
 from slabrel.model.building import build_cases
+from slabrel.model.period import only_in_variable_loads
 from slabrel.probability.estimates import Z95
 from slabrel.store.datasets import along, dataset, merged, with_warnings
 from slabrel.study.analysis import COLLAPSE, ULTIMATE
@@ -71,7 +74,17 @@ def in_full(assessment: Assessment) -> xr.Dataset:
     betas = {name: float(result["beta"].sel(limit_state=name)) for name in study.checks.series}
     found = beside_the_checks(assessment, 1.0, betas)
     found += screened_at(assessment, float(result.get("permitted_load_factor", np.nan)))
-    return with_warnings(result, found).merge(pictures(assessment, scenario, assessment.modes))
+    result = result.merge(pictures(assessment, scenario, assessment.modes))
+    name, slab = study.checks.overall, assessment.slab
+    found += over_the_other_period(
+        study,
+        name,
+        float(result["beta"].sel(limit_state=name)),
+        yearly_loads(study, slab.variables, only_in_variable_loads(slab)),
+        lambda other: other.target(name),
+        lambda other: assessment.beta(replace(scenario, study=other), name, "auto", study.analysis.seed).beta,
+    )
+    return with_warnings(result, found)
 
 
 def screened_at(assessment: Assessment, permitted: float) -> list[Finding]:

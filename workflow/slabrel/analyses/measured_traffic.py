@@ -55,7 +55,7 @@ def measured_traffic(study: Study, solvers: Solvers, closed: Mapping[str, Collec
     driven = {number: labels[record.lanes[number].casefold()] for number in np.unique(record.lane[week >= 0]).tolist()}
     fitted, warnings = Fitted(), list[Finding | str]([*record.warnings, *notes])
     for case in study.loads.cases or [""]:
-        if getattr(study.loads.traffic_of(case), "static_factor", 0) == item.variable:
+        if (traffic := study.loads.traffic_of(case)) and traffic.has_factor(item.variable):
             slab = build_slab(in_case(study, case))
             lanes = {number: label for number, label in driven.items() if label not in closed.get(case, ())}
             warnings += _of_the_lanes(slab, list(lanes.values()))

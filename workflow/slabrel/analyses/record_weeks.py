@@ -41,7 +41,7 @@ def silent_lanes(record: Record, week: Array) -> Iterator[str]:
     """A quiet lane can fail without making its week look incomplete."""
     for number, label in enumerate(record.lanes):
         counts = np.bincount(week[(week >= 0) & (record.lane == number)], minlength=week.max() + 1)
-        if not counts.all() and counts.sum() >= USUAL * max(np.count_nonzero(counts), 1):
+        if not counts.all() and counts.sum() >= USUAL * max(int(np.count_nonzero(counts)), 1):
             yield (
                 f"The record's lane {label} has no vehicle in {(counts == 0).sum()} of its {len(counts)} weeks, so its "
                 "lorries and their meetings count too seldom. Remove those weeks, unless the lane was closed."

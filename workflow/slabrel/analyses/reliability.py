@@ -10,6 +10,7 @@ from scipy import special
 from slabrel.analyses.as_given import beside_the_checks, described, held_below, with_sheets
 from slabrel.analyses.capacity import checked_at_means
 from slabrel.analyses.direct import nearest_mode_values
+from slabrel.analyses.other_period import maxima_among, over_the_other_period
 from slabrel.assessment.assessment import Assessment
 from slabrel.assessment.bridge import QUICK, Bridge
 from slabrel.assessment.conditions import of_the_index, of_the_slab, of_the_variables
@@ -21,6 +22,7 @@ from slabrel.failure.bending.mechanisms import system_index
 from slabrel.findings import Finding
 from slabrel.model.limit_states import expressions_of
 from slabrel.model.period import named_event
+from slabrel.model.variables.joint import names_behind
 from slabrel.store.datasets import dataset, findings_of, warnings_of, with_warnings
 from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.schema import Study
@@ -47,6 +49,24 @@ def named(study: Study, name: str, method: str = "auto", seed: int = 0, samples:
     event, every, period = named_event(study, name)
     result = analyse(event, every, method, seed, samples)
     return with_warnings(result, [period.warning(method not in FIRST_ORDER)] if period else [])
+
+
+def named_for_a_verdict(study: Study, name: str) -> xr.Dataset:
+    def analysed(own: Study) -> xr.Dataset:
+        return named(own, name, seed=study.analysis.seed)
+
+    result, yearly = analysed(study), maxima_among(study, names_behind(study, expressions_of(study, name)))
+    if not yearly:
+        return result
+    found = over_the_other_period(
+        study,
+        name,
+        float(result["beta"]),
+        sorted(yearly),
+        lambda own: own.analysis.target(own.limit_states[name].target_beta),
+        lambda own: float(analysed(own)["beta"]),
+    )
+    return with_warnings(result, found)
 
 
 def _built_in(

@@ -39,7 +39,7 @@ def with_other_lanes(study: Study, placings: Sequence[Placing], solvers: Solvers
         lanes, taken = placing.traffic.lanes or [], [lane for lane in placing.displaced if not lane.within]
         if any(item.variable in parse(own.overload).names for own in lanes if isinstance(own, WeighedLane)):
             return None
-        if placing.traffic.static_factor == item.variable:
+        if placing.traffic.has_factor(item.variable):
             free = {own: line for own, line in item.lanes.items() if not any(lies_in(line, lane) for lane in taken)}
             closed[placing.label] = item.lanes.keys() - free.keys()
             placing = _with_lanes(placing, [*lanes, *_stand_ins(study, placing, list(free.values()))])

@@ -17,11 +17,10 @@ from slabrel.assessment.scenario import Scenario
 from slabrel.errors import ConvergenceError, NoBoundary, StudyError
 from slabrel.findings import Finding, within
 from slabrel.model.variables.joint import has_prior
-from slabrel.model.variables.measurements import MEASURED, named_by
 from slabrel.model.variables.traffic_fit import as_given
 from slabrel.probability.roots import falling_root
 from slabrel.store.datasets import along, dataset, gathered, merged
-from slabrel.study.evidence import TEST_SHARES, SurvivedLoad
+from slabrel.study.evidence import MEASURED, TEST_SHARES, SurvivedLoad, named_by
 from slabrel.study.reading import dotted
 from slabrel.study.schema import Study
 

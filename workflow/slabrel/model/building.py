@@ -30,7 +30,7 @@ from slabrel.study.analysis import COLLAPSE
 from slabrel.study.checks import Punching, Service
 from slabrel.study.evidence import SurvivedLoad
 from slabrel.study.expressions import Expression, parse
-from slabrel.study.presets import HARDENING, LOAD_MODEL_1, TESTED, tested_name
+from slabrel.study.presets import HARDENING, LOAD_MODEL_1, TESTED, TRAFFIC_MODEL, tested_name
 from slabrel.study.schema import Study
 
 MAX_CELLS = 3000
@@ -145,6 +145,20 @@ def _other_expressions(study: Study, means: Values) -> Iterator[Expression]:
         yield checked(study, ("evidence", "survived", index), source, means, None)
 
 
+def _cov(study: Study, name: str) -> float:
+    return float(getattr(study.variables[name], "cov", 0))
+
+
+def _stands_alone(study: Study, name: str, variables: Variables) -> bool:
+    """Whether some traffic has no random factor but this, and no check has an uncertainty of the load effect."""
+    checks = names_behind(study, (parse(own.uncertainty) for own in study.checks.modes.values()))
+    if any(study.source.presets.get(own, "").startswith(("JCSS plate", TRAFFIC_MODEL)) for own in checks):
+        return False
+    traffic = filter(None, map(study.loads.traffic_of, study.loads.cases or [""]))
+    factors = (names_behind(study, [parse(own.static_factor), parse(own.dynamic)]) for own in traffic)
+    return any(own & variables.random.keys() == {name} for own in factors)
+
+
 def _misfits(study: Study, layers: Iterable[Bars], means: Values, variables: Variables) -> list[str]:
     """Presets of another load, check or formula, or from tests of shallower members."""
     found = []
@@ -153,6 +167,11 @@ def _misfits(study: Study, layers: Iterable[Bars], means: Values, variables: Var
     given = [own for own, preset in study.source.presets.items() if preset == LOAD_MODEL_1 and own in variables.random]
     if given and not any(own and own.load_model_1 for own in traffic) and not study.design:
         found.append(f"{given[0]} is a factor on Load Model 1, with a mean below one, but the traffic is another.")
+    elif given and not study.design and not study.evidence.traffic and _stands_alone(study, given[0], variables):
+        found.append(
+            f"{given[0]} is all that scatters in the traffic, with a cov of only {_cov(study, given[0]):.1%}, so beta "
+            f"may be too high. Add Z_traffic: {{preset: {TRAFFIC_MODEL}}}, and multiply the static_factor by it."
+        )
     for name, check in study.checks.modes.items():
         used = {study.source.presets.get(own) for own in names_behind(study, [parse(check.uncertainty)])}
         if HARDENING in used and name != COLLAPSE:

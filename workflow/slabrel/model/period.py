@@ -99,14 +99,17 @@ def envelope(margins: Sequence[LimitState]) -> LimitState:
     return lambda u: reduce(np.minimum, (g(u) for g in margins))
 
 
+def only_in_variable_loads(slab: SlabModel) -> set[str]:
+    loads = {factor for action in slab.every_action if action.variable for factor in action.factors}
+    others = {factor for action in slab.every_action if not action.variable for factor in action.factors}
+    return names_behind(slab.study, loads) - names_behind(slab.study, {*slab.used} - loads | others)
+
+
 def slab_period(slab: SlabModel) -> Period | None:
     """From the time of the slab's study."""
     study = slab.study
     if study.life is None or not _matters(study, slab.used):
         return None
-    loads = {factor for action in slab.every_action if action.variable for factor in action.factors}
-    others = {factor for action in slab.every_action if not action.variable for factor in action.factors}
-    only_loads = names_behind(study, loads) - names_behind(study, {*slab.used} - loads | others)
     u = 2 * scouting_sample(len(slab.variables.names), 200)[-200:]
 
     def state(later: Study) -> Array:
@@ -114,7 +117,7 @@ def slab_period(slab: SlabModel) -> Period | None:
         capacities, acting = then.both(then.variables.joint.to_physical(u), 1.0)
         return np.nanmean(np.hstack([capacities, -np.abs(acting)]), axis=0)
 
-    return replace(Period.of(study, state), yearly=_maxima(study, slab.variables, only_loads))
+    return replace(Period.of(study, state), yearly=_maxima(study, slab.variables, only_in_variable_loads(slab)))
 
 
 def named_event(study: Study, name: str) -> tuple[Event, Variables, Period | None]:

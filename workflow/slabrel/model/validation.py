@@ -12,11 +12,11 @@ from slabrel.model.loads.code_lanes import with_code_lanes
 from slabrel.model.loads.proof_loads import under_test
 from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Variables, build_variables
-from slabrel.model.variables.measurements import MEASURED
 from slabrel.model.variables.plausible import checked
 from slabrel.model.varying import check_parameter, with_value
-from slabrel.study.evidence import SurvivedLoad
+from slabrel.study.evidence import MEASURED, SurvivedLoad
 from slabrel.study.expressions import parse
+from slabrel.study.oversights import warn_of_oversights
 from slabrel.study.schema import Study, read_study
 from slabrel.text import suggestion
 
@@ -73,10 +73,13 @@ def _check_record(study: Study, variables: Variables) -> None:
     for key, item in study.evidence.items("traffic").items():
         study.data_file(("evidence", *key, "file"), item.file)
         if not any(
-            (own := study.loads.traffic_of(case)) and own.static_factor == item.variable
+            (own := study.loads.traffic_of(case)) and own.has_factor(item.variable)
             for case in study.loads.cases or [""]
         ):
-            raise study.error(("evidence", *key, "variable"), "name the variable that is the traffic's static_factor")
+            raise study.error(
+                ("evidence", *key, "variable"),
+                "name the variable that is the traffic's static_factor, or a factor in it",
+            )
         if item.variable not in variables.random:
             raise study.error(("variables", item.variable), "this is the prior of the record; give it a distribution")
 
@@ -161,7 +164,7 @@ def _check_variations(study: Study) -> None:
 
 def read_whole(study: str | Path | Mapping[str, Any]) -> Study:
     """With the lanes that its code makes. Its meaning is not yet checked."""
-    return with_code_lanes(read_study(study))
+    return with_code_lanes(warn_of_oversights(read_study(study)))
 
 
 def load_study(study: StudyLike) -> Study:

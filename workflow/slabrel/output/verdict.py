@@ -66,9 +66,11 @@ def verdict(study: Study, results: Results) -> dict[str, Any]:
 
 def _conditions(study: Study, results: Results, governing: xr.Dataset) -> list[str]:
     """Those of each limit state now, and of the loads permitted. The curve's other levels do not bear on it."""
+    named = located_in(results.get("limit_states", xr.Dataset()))
+    found = [own for _, own in named if own.kind is findings.Kind.OTHER_PERIOD]
     if "rating" not in results:
-        return findings.conditions(of_the_index(study, None, governing))
-    found = [*(own for _, own in located_in(results["rating"])), *findings_of(results["rating"])]
+        return findings.conditions([*found, *of_the_index(study, None, governing)])
+    found = [*(own for _, own in located_in(results["rating"])), *findings_of(results["rating"]), *found]
     found += [
         own for stage in ("capacity", "measured", "weights") if stage in results for own in findings_of(results[stage])
     ]

@@ -12,6 +12,7 @@ from slabrel.output.customary import worded
 from slabrel.output.terminal import counted
 from slabrel.pipeline.bundle import example_studies
 from slabrel.store.files import write_bytes
+from slabrel.study.oversights import warn_of_oversights
 from slabrel.study.schema import json_schema, read_study
 from slabrel.text import suggestion
 
@@ -42,7 +43,7 @@ def preview(path: Path, out: Path) -> Iterator[str]:
     """Raises StudyError for any mistake that shows without a solve."""
     from slabrel.pipeline.drawing_check import looked_at
 
-    study = read_study(path)
+    study = warn_of_oversights(read_study(path))
     try:
         slab, words = check(study := with_code_lanes(study)), worded(study.analysis.units)
     except StudyError:

@@ -200,7 +200,7 @@ class Greatest(Marginal):
     """Of so many independent values of a parent distribution."""
 
     parent: Marginal
-    count: int
+    count: float
 
     def log_tails(self, x: float) -> tuple[Array, Array]:
         return _raised(*self.parent.log_tails(x), self.count)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from slabrel.study.expressions import KEYWORDS, parse, syntax_tree
-from slabrel.units import USUAL, Unit, unit, usual
+from slabrel.units import USUAL, Unit, in_one_word, unit, usual
 
 NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 SYMBOL = r"(?:(?![eE][-+]?\d)[^\W\d_²³⁴]+|[%‰°º'\"\u2032\u2033])(?:\^-?\d(?:\.\d)?|[234²³⁴](?![\w.]))?"
@@ -117,7 +117,7 @@ class Rewriting:
         except ValueError:
             text = FEET.sub(lambda own: f"{12 * float(own[1]) + float(own[2])} in", text.translate(VULGAR).strip())
             text = FRACTION.sub(lambda own: f"{int(own[1] or 0) + int(own[2]) / int(own[3])} ", text)
-        text = re.sub(r"\bsq\.? ?(in|ft|mm|m)\b", r"\g<1>2", TENS.sub(r"1e\1", text))
+        text = re.sub(r"\bsq\.? ?(in|ft|mm|m)\b", r"\g<1>2", TENS.sub(r"1e\1", in_one_word(text)))
         whole = WHOLE.fullmatch(text)
         if whole and not (re.search(r"\s[/*\-]|[/*\-]\s", whole[2]) and self._uses_a_variable(whole[2])):
             return self._literal(whole, alone=True)

@@ -225,3 +225,12 @@ class Decision(Model):
     load_factors: Annotated[list[Positive], Field(min_length=1, max_length=30)]
     years: Positive | None = None
     """Over which failure is counted. Default: the reference period."""
+
+
+MEASURED = "tests", "chlorides", "flats", "trends", "uplift"  # the kinds of evidence that update variables
+
+
+def named_by(item: object) -> list[str]:
+    """The variables that a piece of measured evidence updates."""
+    keys = "variable", "surface", "diffusion", "moment", "vertical", "horizontal"
+    return getattr(item, "variables", None) or [getattr(item, key) for key in keys if hasattr(item, key)]

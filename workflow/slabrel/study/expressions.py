@@ -165,7 +165,7 @@ def syntax_tree(source: str) -> tuple[ast.expr, list[str]]:
     except (SyntaxError, ValueError):
         remedy = "check its brackets and operators"
         if re.search(r"\d,\d", text):
-            remedy = "write a decimal point, not a decimal comma"
+            remedy = "write a decimal point, not a decimal comma, and thousands without one"
         elif text.count("(") > text.count(")"):
             remedy = "close its brackets; inside {...} or [...], put an expression that has commas in quotes"
         raise ValueError(f"'{shown}' is not a number or an expression; {remedy}") from None
@@ -207,5 +207,8 @@ def _translate(node: ast.expr, names: list[str]) -> tuple[Step, list[ast.expr]]:
                 raise ValueError(f"{name} takes {count or 'two or more'} argument(s), not {len(operands)}")
             return (function, len(operands)), operands
         case ast.Tuple():
-            raise ValueError("a comma stands outside a function; write a decimal point, not a decimal comma")
+            raise ValueError(
+                "a comma stands outside a function; write a decimal point, not a decimal comma, and thousands "
+                "without one"
+            )
     raise ValueError("only arithmetic is allowed: numbers, variables, + - * / ^, comparisons, if-else and functions")

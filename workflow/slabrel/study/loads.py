@@ -1,5 +1,6 @@
 """Schema of the loads: fixed ones, vehicles, traffic and load cases."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -227,6 +228,11 @@ class Traffic(Model):
         if not (self.lanes or self.load_model_1 or self.carriageway):
             raise ValueError("give a carriageway, lanes or load_model_1")
         return self
+
+    def has_factor(self, name: str) -> bool:
+        """Whether the static_factor is this variable, or a plain product with it."""
+        factors = [own.strip() for own in str(self.static_factor).split("*")]
+        return factors.count(name) == 1 and all(re.fullmatch(r"[\w.]+", own) for own in factors)
 
     @property
     def dynamic(self) -> float | str:

@@ -61,7 +61,7 @@ TESTED = {
 }
 COMPILED = {"shear": "Sarkhosh (2014)", "punching": "Siburg (2014)"}
 CLASSES = "12/15 16/20 20/25 25/30 30/37 35/45 40/50 45/55 50/60 55/67 60/75 70/85 80/95 90/105"
-HARDENING = "JCSS bending"
+HARDENING, TRAFFIC_MODEL = "JCSS bending", "traffic model"
 
 
 def tested_name(check: str, formula: str, depth: int) -> str:
@@ -88,6 +88,7 @@ PRESETS = {
     "measured asphalt": Known(
         "normal", 23, 0.2 / FRACTILE, "kN/m3, with EN 1991-1-1's +20 % in depth as the 95 % value"
     ),
+    TRAFFIC_MODEL: Known("lognormal", 1, 0.1, "Model uncertainty of the effect of traffic. It is assumed", 1),
     LOAD_MODEL_1: _load_model_1(1),
 }
 

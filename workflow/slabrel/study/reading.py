@@ -249,11 +249,20 @@ def _rejoined(items: list[yaml.Node]) -> list[yaml.Node]:
     return found
 
 
+def _are_thousands(first: yaml.Node, last: yaml.Node) -> bool:
+    """Perhaps; what they mean is settled with their unit."""
+    if not (isinstance(first.value, str) and isinstance(last.value, str) and len(first.value) < 2000):
+        return False
+    is_close = last.start_mark.index - first.end_mark.index == 1
+    return is_close and first.value[-1:].isdigit() and bool(re.match(r"\d{3}(?!\d)", last.value))
+
+
 def _rejoined_values(pairs: list[tuple[yaml.Node, yaml.Node]]) -> list[tuple[yaml.Node, yaml.Node]]:
     found: list[tuple[yaml.Node, yaml.Node]] = []
     for name, value in pairs:
-        if found and value.value == "" and len(own := _rejoined([found[-1][1], name])) == 1:
-            found[-1] = found[-1][0], own[0]
+        is_alone = bool(found) and value.value == ""
+        if is_alone and (len(_rejoined([found[-1][1], name])) == 1 or _are_thousands(found[-1][1], name)):
+            found[-1] = found[-1][0], _joined(found[-1][1], name)
         else:
             found.append((name, value))
     return found

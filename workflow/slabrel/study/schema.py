@@ -149,7 +149,7 @@ class Study(Model):
     as_page: ClassVar[Any] = None  # a method that the public interface supplies, since the report lies above this
     _fixed: dict[str, Expression] | None = PrivateAttr(default=None)
     _fractiles: dict[str, float | None] = PrivateAttr(default_factory=dict)
-    _repeated: dict[str, int] = PrivateAttr(default_factory=dict)
+    _repeated: dict[str, float] = PrivateAttr(default_factory=dict)
     _typed_loads: Loads | None = PrivateAttr(default=None)
 
     @property
@@ -177,11 +177,11 @@ class Study(Model):
         return self._fractiles
 
     @property
-    def repeated(self) -> dict[str, int]:
+    def repeated(self) -> dict[str, float]:
         """The variables that stand for the greatest of so many independent values."""
         return self._repeated
 
-    def repeating(self, names: Iterable[str], count: int) -> "Study":
+    def repeating(self, names: Iterable[str], count: float) -> "Study":
         changed = self.model_copy()
         changed._repeated = dict.fromkeys(names, count)
         return changed

@@ -39,7 +39,7 @@ def slips(value: Any, field: str, unit: str | None) -> Iterator[str]:
         inside = _enclosed(value[call.end() :])
         items = arguments(inside)
         commas = (f"{a},{b}" for a, b in pairwise(items))
-        if len(items) > 2 and (
+        if (len(items) > 2 or re.fullmatch(r"\d+,\d+", inside)) and (
             pair := next(
                 (own for own in commas if own in inside and re.search(r"(?<![\w.])\d+,\d+(?![.\d])", own)), None
             )

@@ -13,7 +13,7 @@ from slabrel.study.reading import Key, Source
 from slabrel.study.shapes import Place, Shape, walked
 from slabrel.study.slips import slips
 from slabrel.text import look
-from slabrel.units import USUAL, Unit, is_unit, unit
+from slabrel.units import USUAL, Unit, is_unit, ungrouped, unit
 
 # Unit -> its keys. `Model.key` goes before `key`. A key that is not here takes a number in any unit.
 _KEYS = {
@@ -25,6 +25,7 @@ _KEYS = {
     "mm2/m": "area",
     "MPa": "fc fcu fct Ec fy tensile_strength",
     "kN": "force load",
+    "t": "least_posting",
     "kN/m": "force_per_m lane_load Layer.force BearingStiffness.pad",
     "kN/m2": "pressure BearingStiffness.line",
     "kN/m3": "self_weight",
@@ -162,7 +163,7 @@ class _Reader:
     def _converted(
         self, value: Any, key: Key, target: Unit | None, name: str | None = None
     ) -> tuple[Any, Measure | None]:
-        value = self._names(value.translate(SIGNS)) if isinstance(value, str) else value
+        value = self._names(ungrouped(value.translate(SIGNS))) if isinstance(value, str) else value
         for slip in slips(value, str(key[-1]), name):
             self.source.warn(key, slip)
         if not isinstance(value, str):
@@ -208,7 +209,7 @@ class _Reader:
         first = next((name for name, (_, found) in read.items() if found), None)
         if first is None or (found := read[first][1]) is None:
             return given | {name: own for name, (own, _) in read.items()}, None
-        symbol = re.sub(r"^[-+\d.eE\s]+?(?=[^-+\d.eE\s])", "", str(typed[first]))
+        symbol = re.sub(r"^[-+\d.eE\s]+?(?=[^-+\d.eE\s])", "", ungrouped(str(typed[first])))
         for name, own in typed.items():
             if read[name][1] is None and isinstance(own, int | float) and own:
                 own = self._beside(own, symbol, found, (*key, name), read[first][0] if name == "sd" else None)

@@ -14,14 +14,24 @@ from slabrel.probability import updating
 from slabrel.probability.distributions import Lognormal, Marginal, Normal, Student, Truncated, marginal
 from slabrel.probability.unknown_scatter import UnknownScatter
 from slabrel.readers.tables.reading import TEXT, YEAR, Columns, Table, read_table
-from slabrel.study.evidence import PRIOR_DOF, PRIOR_SAMPLES, Chlorides, Flats, TableFile, Tests, Trend, Uplift
+from slabrel.study.evidence import (
+    MEASURED,
+    PRIOR_DOF,
+    PRIOR_SAMPLES,
+    Chlorides,
+    Flats,
+    TableFile,
+    Tests,
+    Trend,
+    Uplift,
+    named_by,
+)
 from slabrel.study.implied import conversion
 from slabrel.study.reading import Key
 from slabrel.study.schema import Distribution, Study
 from slabrel.text import suggestion
 from slabrel.units import is_unit, unit
 
-MEASURED = ("tests", "chlorides", "flats", "trends", "uplift")
 MANY = 100  # measurements, from which a prediction hardly differs from the sample's own distribution
 Prior = Marginal | float | None
 
@@ -56,12 +66,6 @@ def unit_warnings(table: Table, column: str, wanted: str | None, name: str, prio
         f"{table.path.name} gives {column} in {written}, and {name} has no unit. So it is taken as {unit(now).kind} "
         f"of about {table.columns[column].mean():.4g} {now}. Give its `unit` beside `file`."
     ]
-
-
-def named_by(item: Any) -> list[str]:
-    """The variables that a piece of measured evidence updates."""
-    keys = "variable", "surface", "diffusion", "moment", "vertical", "horizontal"
-    return getattr(item, "variables", None) or [getattr(item, key) for key in keys if hasattr(item, key)]
 
 
 def measured(study: Study) -> dict[str, tuple[Key, Any]]:

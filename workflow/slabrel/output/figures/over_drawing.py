@@ -1,6 +1,7 @@
 """What was understood of a drawing, laid over it."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,7 +22,7 @@ def over_drawing(named: Mapping[str, list[Array]], others: list[Array], slab: Sl
         (axes := figure.subplots()).set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
     draw_lines(axes, [own for own in others if len(own) > 1], color="#bbbbbb", linewidth=0.5, label="Other layers")
     for index, (name, curves) in enumerate(named.items()):
-        look = {"color": COLOURS[index % 5], "zorder": 7, "label": f"Layer {name}"}
+        look: dict[str, Any] = {"color": COLOURS[index % 5], "zorder": 7, "label": f"Layer {name}"}
         draw_lines(axes, [own for own in curves if len(own) > 1], linewidth=0.9, **look)
         if points := [own[0] for own in curves if len(own) == 1]:
             axes.plot(*np.transpose(points), "+", **look)

@@ -3,7 +3,6 @@
 import atexit
 import logging
 import os
-import re
 import signal
 import sys
 import tempfile
@@ -17,14 +16,7 @@ from typing import Any
 from slabrel.output.progress import Progress, progress_for
 from slabrel.output.terminal import FULL, printable
 from slabrel.pipeline.bundle import MESSAGES
-
-ROUTINE = re.compile(
-    "Building DAG|Using |Provided |Rules claiming|Group jobs|Conda environments: ig|Elapsed|Complete log"
-)
-ROUTINE_EVENTS = "run_info", "resources_info", "workflow_started"
-CONSEQUENCE = re.compile(
-    "RuleException|Exiting because|(WorkflowError:.)?At least one job|Removing output|Job failed", re.S
-)
+from slabrel.pipeline.snakemake.engine import CONSEQUENCE, IDLE, ROUTINE, ROUTINE_EVENTS, STOPPING, listen
 
 
 class Console(logging.Handler):
@@ -41,10 +33,7 @@ class Console(logging.Handler):
         self.is_running = self.is_interrupted = self.is_remote = self.has_ended = False
         self._open, self._deaf_until = ExitStack(), 0.0
         logging.raiseExceptions = False  # a full disk must not add a traceback for each line
-        logger = logging.getLogger("snakemake.logging")
-        for handler in (own for own in logger.handlers if own.name == "DefaultStreamHandler"):
-            handler.addFilter(self._passes)
-        logger.addHandler(self)
+        listen(self, self._passes)
 
     def begin(self, jobs: dict[int, tuple[str, str, str]], is_remote: bool) -> None:
         self.jobs, self.is_running, self.is_remote = jobs, True, is_remote
@@ -81,9 +70,9 @@ class Console(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         event, text = str(getattr(record, "event", "")), str(record.msg)
         number: Any = getattr(record, "jobid", getattr(record, "job_id", None))
-        if text.startswith("Nothing to be done"):
+        if text.startswith(IDLE):
             self.idle()
-        self.is_interrupted |= text.startswith(("Terminating processes on user request", "Will exit after finishing"))
+        self.is_interrupted |= text.startswith(STOPPING)
         if event == "job_error":
             self.failed.append(number)
         elif number in self.jobs and not self.has_ended:
@@ -100,7 +89,7 @@ class Console(logging.Handler):
         if not self.is_running:
             if record.levelno >= logging.ERROR and FULL.search(text):
                 record.msg, record.args = _full(text), None
-            return not (event in ROUTINE_EVENTS or ROUTINE.match(text) or text.startswith("Nothing to be done"))
+            return not (event in ROUTINE_EVENTS or ROUTINE.match(text) or text.startswith(IDLE))
         if record.levelno < logging.WARNING or event in ("job_error", "group_error") or self.has_ended:
             return False
         if self.is_remote and not CONSEQUENCE.match(text):  # a cluster's trouble may never end the run

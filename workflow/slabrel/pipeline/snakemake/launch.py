@@ -8,6 +8,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+import yaml
+
 from slabrel.errors import ConvergenceError, StudyError
 from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, ROOT
 from slabrel.pipeline.snakemake.run import Run, by_name
@@ -34,11 +36,20 @@ def launch(studies: Sequence[str | Path], out: str | Path, cores: int | None, ar
         ]
         command += ["--configfile", str(config), "--directory", str(folder)]
         command += ["--cores", str(cores or os.cpu_count() or 1), *arguments]
+        command[3:3] = [] if any("-profile" in own for own in arguments) else _default_profile()
         process = subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | caches(folder))
         try:
             return process.wait()
         finally:
             process.communicate()
+
+
+def _default_profile() -> list[str]:
+    """As arguments, since Snakemake announces a profile."""
+    found = ["--workflow-profile=none"]
+    for key, value in yaml.safe_load((ROOT / "profiles/default/config.yaml").read_text("utf-8")).items():
+        found += [] if value is False else [f"--{key}"] if value is True else [f"--{key}={value}"]
+    return found
 
 
 def caches(folder: Path) -> dict[str, str]:

@@ -26,6 +26,7 @@ from slabrel.pipeline.bundle import MISTAKE, MISTAKE_FILE, SOURCE_FILE, STAMPS, 
 from slabrel.pipeline.jobs.plan import Plan, kept_plan, plan_study
 from slabrel.pipeline.jobs.rank import FILES, RANKED, keep_ranked
 from slabrel.pipeline.jobs.seals import is_damaged, sealed_key
+from slabrel.pipeline.snakemake import engine
 from slabrel.pipeline.snakemake.console import Console
 from slabrel.pipeline.snakemake.warming import working
 from slabrel.pipeline.stages import STAGES
@@ -92,15 +93,13 @@ class Run:
         except StudyError as error:
             print(error, file=sys.stderr)
             raise SystemExit(MISTAKE) from None
-        prefixed = Path(workflow.modifier.path_modifier.replace_prefix(f"{results.as_posix()}/"))
-        in_conda = any(own.name == "CONDA" for own in workflow.deployment_settings.deployment_method)
-        run = cls(named, prefixed, config.get("typed"), results, workflow.is_main_process, in_conda)
-        if workflow.modifier.is_main_snakefile():
+        given = engine.settings(workflow, results)
+        run = cls(named, given.results, config.get("typed"), results, given.is_main, given.in_conda, not given.in_conda)
+        if not given.is_module:
             gc.set_threshold(100_000)  # planning imports the numerical stack, which makes little garbage
             atexit.register(gc.freeze)  # and is not worth collecting at the end
-        output, run.forks = workflow.output_settings, not in_conda
-        if run.is_main and workflow.modifier.is_main_snakefile() and not (output.dryrun or output.verbose):
-            run.console = Console(run.idle, any(own.name in ("ALL", "PROGRESS") for own in output.quiet or ()))
+        if given.is_main and not (given.is_module or given.keeps_its_log):
+            run.console = Console(run.idle, given.is_quiet)
         return run
 
     def for_rules(self, paths: Iterable[Path]) -> list[Path]:
@@ -202,12 +201,10 @@ class Run:
 
     def start(self, workflow: Any) -> None:
         self.lock()
+        is_local = engine.begin(workflow)
         if self.console:
-            jobs = (job for job in workflow.dag.needrun_jobs() if job.rule.name in STAGES)
-            listed = {job.jobid: (job.wildcards.study, job.rule.name, job.log[0]) for job in jobs}
-            self.console.begin(listed, not workflow.local_exec)
-        if workflow.local_exec:
-            workflow.scheduler.job_rate_limiter = None  # each job would leave a timer that wakes it every second
+            self.console.begin(engine.waiting_jobs(workflow, STAGES), not is_local)
+        if is_local:
             self.warm()
         else:
             self._worker.close()

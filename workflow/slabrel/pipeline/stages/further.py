@@ -18,6 +18,7 @@ from slabrel.pipeline.stages.needs import (
     PROFILED,
     RATED,
     SAMPLED,
+    TARGET,
     TESTED,
     if_random,
     if_rated,
@@ -152,14 +153,14 @@ def _analysed(job: Job, item: Variation, study: Study) -> Dataset:
 
 @stage(
     lambda study, slab: study.limit_states,
-    (*MEASURED, "variables", "limit_states", "analysis.seed", PERIOD),
+    (*MEASURED, "variables", "limit_states", "analysis.seed", PERIOD, TARGET),
     after=("measured",),
 )
 def limit_states(job: Job) -> Dataset:
     """The study's named limit states."""
-    from slabrel.analyses.reliability import named
+    from slabrel.analyses.reliability import named_for_a_verdict
 
-    return job.curve(partial(named, job.study, seed=job.study.analysis.seed), [*job.study.limit_states], "limit_state")
+    return job.curve(partial(named_for_a_verdict, job.study), [*job.study.limit_states], "limit_state")
 
 
 @stage(lambda study, slab: study.analysis.sweeps, (*EVERY_STATE, "analysis.sweeps"), after=KNOWN, solves=200)

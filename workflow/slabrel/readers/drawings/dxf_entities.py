@@ -58,7 +58,7 @@ def loaded(item: Item) -> Any:
     subclass = LISTS.get(item.kind, f"AcDb{item.kind.title()}")
     tags = [(0, item.kind), (100, "AcDbEntity"), (100, subclass), *_geometry(item), (0, "EOF")]
     try:
-        entity = factory.load(ExtendedTags(list(tag_compiler(DXFTag(*own) for own in tags))[:-1]))
+        entity: Any = factory.load(ExtendedTags(list(tag_compiler(DXFTag(*own) for own in tags))[:-1]))
     except DXFError as error:
         raise ValueError(f"its tags are incomplete ({str(error).split(' near line')[0]}); draw it again") from None
     for part in item.parts:

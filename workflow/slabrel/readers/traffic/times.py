@@ -86,7 +86,8 @@ class Times:
     def add(self, columns: list[list[str]], numbers: Numbers) -> None:
         cells, none = {kind: columns[place] for kind, place in self.places.items()}, [""] * len(columns[0])
         if self.is_clock:
-            written, seconds = map(list, zip(*map(_clock, cells["time"]), strict=True))
+            clocks = list(map(_clock, cells["time"]))
+            written, seconds = [date for date, _ in clocks], np.array([own for _, own in clocks])
         else:
             written, seconds = none, numbers(cells["time"])
         if "hour" in cells:
@@ -106,7 +107,7 @@ class Times:
         has_dates = bool({"date", "year"} & self.places.keys())
         if not (self.is_clock or "hour" in self.places):
             size = sizes(self.path, self.header, "time")
-            if (within := _within_a_day(time, size and size[0]) if has_dates else None) is None:
+            if (within := _within_a_day(time, size[0] if size else None) if has_dates else None) is None:
                 return time * (size or [1.0])[0]
             time = within
         # A database puts its day zero before a time of day.

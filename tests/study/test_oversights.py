@@ -1,0 +1,38 @@
+"""Studies that are valid, but leave out what their author meant."""
+
+import pytest
+import slabrel
+from slabrel.model.building import build_slab
+from slabrel.study.reading import merge, read
+from studies import SHIPPED, random, strip
+
+
+@pytest.mark.parametrize(
+    "places, warned", [((0, 3.6, 1.3), True), ((0, 1.3, 1.3), True), ((0, 3.6, 4.9), False), ((4.9, 3.6, 0), False)]
+)
+def test_spacings_typed_as_places(places, warned):
+    lorry = {"axles": [{"at": at, "load": 50} for at in places], "track": 1, "wheel": [0.2, 0.2]}
+    warnings = slabrel.load_study(strip(vehicles={"lorry": lorry})).source.warnings
+    assert ["If these are spacings" in own for own in warnings] == [True] * warned
+
+
+@pytest.mark.parametrize(
+    "changes, warned",
+    [
+        ({}, True),
+        ({"title": "tested", "variables": {"other": "2 * tested"}}, True),
+        ({"variables": {"other": "2 * tested", "m": "other / 2"}}, False),
+        ({"limit_states": {"source": "tested - 300"}}, False),
+    ],
+)
+def test_evidence_on_a_variable_that_nothing_uses(tmp_path, changes, warned):
+    (tmp_path / "t.csv").write_text("m\n390\n410\n400\n420\n")
+    tests = [{"variable": "tested", "file": str(tmp_path / "t.csv"), "column": "m"}]
+    study = merge(strip(variables={"tested": random("normal", 400, 30)}, evidence={"tests": tests}), changes)
+    assert any("nothing uses tested" in own for own in slabrel.load_study(study).source.warnings) == warned
+
+
+@pytest.mark.parametrize("factor, warned", [("traffic", True), ("traffic * Z_traffic", False)])
+def test_load_model_1_without_a_model_uncertainty(factor, warned):
+    study = merge(read(SHIPPED / "simple_span.yaml")[0], {"loads": {"traffic": {"static_factor": factor}}})
+    assert ["cov of only 4.5%" in own for own in build_slab(slabrel.load_study(study)).warnings] == [True] * warned
