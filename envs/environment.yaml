@@ -15,7 +15,7 @@ dependencies:
       - matplotlib>=3.9
       - meshio>=5.3.5
       - netCDF4>=1.7
-      - numpy>=2.0
+      - numpy>=2.0.1
       - openpyxl>=3.1
       - pillow>=10
       - Pint>=0.24.4

@@ -64,10 +64,8 @@ _COMPOUNDS |= {"mp": "tf", "mpm": "tf*m", "'": "ft", '"': "in", "kips": "kip"}
 _COMPOUNDS |= {"mt": "t", "metricton": "t"}
 _TONS = re.compile(r"(?<![^\W\d])(short|long|metric|us)[ _-]?ton(?:ne)?s?\b", re.IGNORECASE)
 # The short symbols that mean to pint what they mean to an engineer. To it, st is a stone and Mlb a thousandth of a lb.
-_SHORT = (
-    "t tf kg kgf g gf lb lbs lbf oz ozf kip klb klbf dan gn dyn km dm um nm in ft yd mi mil pa hpa kpa gpa bar mbar"
-)
-_SHORT += " kbar at atm psi ksi kpsi s ms sec secs min mins h hr hrs d day a ma na"
+_SHORT = "t tf kg kgf g gf lb lbs lbf oz ozf kip klb klbf dan gn dyn km dm um nm in ft yd mi mil pa hpa kpa gpa"
+_SHORT += " bar mbar kbar at atm psi ksi kpsi s ms sec secs min mins h hr hrs d day a ma na"
 _WORDS = "inch foot feet yard mile gram hour days week dyne"
 _DOUBTFUL = "ton", "tons", "tn", "st", "lt", "tonf", "tonsf"
 _GROUPED = r"(?<![\w.,])[1-9]\d{0,2}"

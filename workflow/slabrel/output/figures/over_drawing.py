@@ -22,8 +22,16 @@ def over_drawing(named: Mapping[str, list[Array]], others: list[Array], slab: Sl
         (axes := figure.subplots()).set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
     draw_lines(axes, [own for own in others if len(own) > 1], color="#bbbbbb", linewidth=0.5, label="Other layers")
     for index, (name, curves) in enumerate(named.items()):
-        look: dict[str, Any] = {"color": COLOURS[index % 5], "zorder": 7, "label": f"Layer {name}"}
-        draw_lines(axes, [own for own in curves if len(own) > 1], linewidth=0.9, **look)
+        look: dict[str, Any] = {"color": COLOURS[index % 5], "label": f"Layer {name}"}
+        # The short lines of supports lie on the outline, and must show.
+        look["zorder"] = 7 + 1 / (1 + sum(np.abs(np.diff(own, axis=0)).sum() for own in curves))
+        draw_lines(
+            axes,
+            [own for own in curves if len(own) > 1],
+            linewidth=0.9,
+            linestyle=("-", "--", ":")[index // 5 % 3],
+            **look,
+        )
         if points := [own[0] for own in curves if len(own) == 1]:
             axes.plot(*np.transpose(points), "+", **look)
     if shown := [own for curves in named.values() for own in curves] or others:
