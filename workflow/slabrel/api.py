@@ -34,9 +34,11 @@ from slabrel.text import suggestion
 
 
 def collapse(study: StudyLike, facets: int | str | None = None, gap: float | None = None) -> xr.Dataset:
-    """Bounds on the load factor at collapse, with the variables at their means: `lower` and `yield_line`.
+    """Bounds on the load factor at collapse, with the variables at their means and the traffic where it is worst.
 
-    With a `gap`, or the study's, the mesh is refined with the exact criterion until `upper / lower - 1 <= gap`.
+    `lower` is the lower bound, and `yield_line` the upper bound of the best yield-line mechanism. With a `gap`, or
+    where those two are over 3 % apart, the result also has `upper` and `local_gap`, by the exact criterion. `facets`
+    and `gap` take the place of the study's keys.
     """
     if facets not in (None, *get_args(Facets)):
         raise StudyError(f"facets: {facets!r} is not known; choose from {get_args(Facets)}")
@@ -63,10 +65,16 @@ def reliability(
     samples: int | None = None,
     time: float | None = None,
 ) -> xr.Dataset:
-    """`beta`, `pf` and `calls`, with the sensitivities and the 95 % interval where the method has them.
+    """The `beta` of one limit state, with its probability of failure `pf` and its number of `calls`.
 
-    Collapse also has `beta_safe`, a proved lower bound. `samples` raises or lowers the limit on the effort of sampling.
-    Raises ConvergenceError where there is no index.
+    A slab's limit states are `collapse`, those in its `checks`, and `ultimate`. `method` is `form`, `sorm` (Breitung's
+    in `beta`, the others beside it), `monte-carlo`, `importance`, `subset` or `auto`. `samples` limits the sampling;
+    for `collapse` it counts solves, in place of `analysis.max_solves`. `time` is in years since the bridge was built.
+
+    `collapse` and `ultimate` also give `beta_safe`, a proved lower bound on beta, and the number of its `safe_states`.
+    Where the method has them, the result has the 95 % interval `beta_low` to `beta_high`, and `alpha`, `design_point`,
+    `elasticity_mean` and `elasticity_sd` along `variable`. `alpha = -u*/beta`, so it is positive for a resistance. A
+    slab's result has `unused`. Raises `ConvergenceError` where there is no beta.
     """
     loaded = load_study(study)
     result = _reliability(Solvers(), loaded, limit_state, method, load_factor, seed, samples=samples, time=time)
@@ -104,10 +112,10 @@ def _reliability(
 def effectivity(
     study: StudyLike, load_factor: float = 1.0, *, model: OwnModel | None = None, cache: str | Path | None = None
 ) -> xr.Dataset:
-    """The zero-order effectivity factor `nu` and its index `beta`, with the first-order check.
+    """The zero-order effectivity factor `nu` and its `beta`, with the first-order check `k_r` and `beta_first_order`.
 
-    `model(values, load_factor)` replaces the finite elements, and returns the factor on all loads at collapse.
-    Its calls are kept in the folder `cache`, which must serve that one model.
+    The result also has the number of `solves`, and the history along `iteration`. Your own `model` replaces the finite
+    elements. Its calls are kept in the folder `cache`, which must serve that one model.
     """
     load_factor, kept = (
         _positive(load_factor),
@@ -130,14 +138,19 @@ def effectivity(
 
 
 def rate(study: StudyLike) -> xr.Dataset:
-    """The code rating by `analysis.partial_factors`: `rating_factor`, the least of `rating_factors`."""
+    """The code rating by `analysis.partial_factors`.
+
+    `rating_factor` is the least of `rating_factors`, which run along `case` and `check`. The result also has
+    `statement`, `plan` and `unused`.
+    """
     return code_rating(assessed(load_study(study), record=False))
 
 
 def rate_vehicles(study: StudyLike, vehicles: Sequence[str] | None = None) -> xr.Dataset:
-    """The rating table of a study with a carriageway: `rating_factor` and `posting` along `rated_vehicle`.
+    """The rating table of a study with a carriageway, by default for the code's vehicles and the study's own.
 
-    By default it has the vehicles of the study's code, and the study's own. Weights are in tonnes.
+    It has `rating_factor`, `rated_weight`, `posting`, `governing_check`, `place` and `strip_factor` along
+    `rated_vehicle`. Weights are in tonnes.
     """
     loaded, names = load_study(study), [vehicles] if isinstance(vehicles, str) else vehicles
     if names is not None and not len(names):
@@ -156,10 +169,12 @@ def permit(
     question: str | None = None,
     crossings: int | None = None,
 ) -> xr.Dataset:
-    """The gross weight and axle load permitted, in tonnes, along `case`: `weight_by_code` and `weight_by_target`.
+    """The gross weight for a sign or a permit, in tonnes along `case`: `weight_by_code` and `weight_by_target`.
 
-    `question` is "sign", "permit" or "escorted", and `statement` describes what was answered. Without `vehicle`, that
-    of each load case is weighed. `results` is the study's folder from a run, whose solves are then reused.
+    The result also has `question` and `statement`, and `axle`, `sign`, `mode`, `case`, `plan` and `unused` with the
+    same two endings. Without `vehicle`, that of each load case is weighed. `line` holds the vehicle to a path.
+    `question` and `crossings` take the place of the keys of `analysis.weight`. `results` is the study's folder from a
+    run, whose solves are then reused.
     """
     from slabrel.pipeline.asking import ask
 
@@ -167,7 +182,7 @@ def permit(
 
 
 def sweep(study: StudyLike, parameter: str, values: Iterable[float], **options: Any) -> xr.Dataset:
-    """`reliability`, with its options, along `value`. The parameter is a constant, or such as "R.mean" or "R.cov"."""
+    """`reliability`, with its options, along `value`. The parameter is a constant, or such as `R.mean` or `R.cov`."""
     loaded, listed = load_study(study), list(values)
     check_parameter(loaded, parameter)
     if not listed or any(isinstance(value, str) for value in listed):
@@ -178,7 +193,7 @@ def sweep(study: StudyLike, parameter: str, values: Iterable[float], **options: 
 def solve_for(
     study: StudyLike, parameter: str, target: float | str, between: tuple[float, float] | None = None, **options: Any
 ) -> xr.Dataset:
-    """`reliability`, with its options, at the parameter's `value` that gives a target index or a named target."""
+    """`reliability`, with its options, at the parameter's `value` that meets the target, which is a beta or a name."""
     loaded = load_study(study)
     check_parameter(loaded, parameter)
     beta = target_beta(target, loaded.analysis.reference_period) if isinstance(target, str) else target

@@ -168,10 +168,7 @@ def read_whole(study: str | Path | Mapping[str, Any]) -> Study:
 
 
 def load_study(study: StudyLike) -> Study:
-    """Read and validate a study from a YAML file or a mapping.
-
-    Raises StudyError, naming the file, the key and the remedy.
-    """
+    """Read a study from a YAML file or a mapping, and return it validated. Raises `StudyError` for a mistake in it."""
     if isinstance(study, Study):
         return study
     loaded = read_whole(study)

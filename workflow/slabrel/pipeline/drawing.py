@@ -31,10 +31,11 @@ AT_ONCE = "deck", "bars", "long_section", "mechanism", "moments", "yield_lines"
 
 
 def draw(study: StudyLike, figure: str = "deck", *, results: str | Path | xr.Dataset | None = None) -> Figure:
-    """A matplotlib figure: "deck", "bars", "long_section", "mechanism", "moments" or "yield_lines".
+    """One matplotlib figure of the study.
 
-    With `results`, the study's folder from a run, any figure of its report, such as "beta" or "profile". With what
-    `rate` or `permit` has returned, its plan: "rating", or "weight_1" and on.
+    `figure` is `deck`, `bars`, `long_section`, `long_section_beam_1` and so on, `mechanism`, `moments` or
+    `yield_lines`. If `results` is the study's folder from a run, it may be any of its `figures/`, such as `beta`. If
+    `results` is what `rate` or `permit` returned, it is the plan of that answer: `rating`, or `weight_1` and so on.
     """
     loaded, names = load_study(study), []
     if results is None and figure not in AT_ONCE and not figure.startswith("long_section_beam_"):

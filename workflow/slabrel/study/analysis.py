@@ -38,15 +38,16 @@ Members = Annotated[list[str], Field(min_length=2, max_length=50)]
 
 
 class LimitStateDefinition(Model):
-    """An expression that is <= 0 at failure, or a system of other limit states. A bare expression will do."""
+    """Give `expression`, `series` or `parallel`. A bare expression may stand for the whole mapping."""
 
     expression: Value | None = None
+    """An expression that is `<= 0` at failure."""
     series: Members | None = None
-    """Fails if any of these does."""
+    """Other limit states. This one fails if any of them does."""
     parallel: Members | None = None
-    """Fails if all of these do."""
+    """Other limit states. This one fails if all of them do."""
     target_beta: Target | None = None
-    """Default: that of the analysis."""
+    """Its own target. Default: `analysis.target_beta`."""
 
     one_of = "expression", "series", "parallel"
 
@@ -68,82 +69,92 @@ class Variation(Model):
     """Beta as one parameter varies."""
 
     parameter: str
-    """A constant, or a distribution's parameter such as R.mean."""
+    """A constant, or a distribution's parameter such as `R.mean`."""
     limit_state: str = COLLAPSE
+    """The limit state whose beta is found."""
     method: Annotated[Method, AnyCase] = "auto"
+    """The method that finds beta."""
 
 
 class Sweep(Variation):
-    """Beta at each of these values, with a plot."""
+    """Beta at several values of one parameter, with a plot."""
 
     values: Annotated[list[Number], Field(min_length=2, max_length=200)]
+    """The parameter's values."""
 
 
 class Inverse(Variation):
-    """The value at which beta meets the limit state's target."""
+    """The value of a parameter at which beta meets the target."""
 
     between: Point | None = None
-    """Where to look. By default the search steps out from the present value."""
+    """The range to search. Default: outward from the present value."""
 
 
 class Sampling(Model):
-    """Sampling on the finite-element model."""
+    """Sampling on the finite-element model. `{}` takes the defaults."""
 
     load_factor: Positive | None = None
-    """Default: the permitted one, or else 1."""
+    """The load factor at which to sample. Default: the permitted load, or else 1."""
     solves: Annotated[int, Field(ge=16, le=100_000)] | None = None
-    """Default: enough for a coefficient of variation of 5 %, up to 150."""
+    """The number of solves. Default: enough for a cov of 5 %, up to 150."""
 
 
 class Weight(Model):
-    """What the permitted weight of a vehicle is to mean."""
+    """What the permitted weight of a vehicle means."""
 
     question: Annotated[Question, AnyCase] | None = None
-    """A sign for all vehicles, a permit for one among the other traffic, or a permit for one that is escorted."""
+    """A sign for all vehicles, or a permit for one, among other traffic or escorted. Default: follows from the
+    traffic."""
     crossings: Annotated[int, Field(ge=1, le=10**9)] | None = None
-    """In the reference period. What scatters from one crossing to the next takes the greatest of so many."""
+    """The number of crossings in the reference period. Default: the variables describe the worst crossing."""
     overload: Value | None = None
-    """The real weight over the permitted one. Default: the static_factor, or 1 in a permit for a named vehicle."""
+    """The real weight over the permitted one. It may be random. Default: `static_factor`, or 1 in a named vehicle's
+    permit."""
     gap: Annotated[Number, Field(ge=1, le=500)] = 4.0
-    """m from the last axle of one vehicle to the first of the next, in the queue behind a sign."""
+    """The distance from the last axle of one vehicle to the first of the next, in a queue. It is at least 1, and its
+    default is assumed."""
 
 
 class Analysis(Model):
-    """Choices of method."""
+    """The target, and the choices of method."""
 
     facets: Annotated[Facets, AnyCase] = 16
-    """The yield criterion: a polygon with this many facets, or the exact cones."""
+    """The yield criterion: a polygon with so many facets, or the exact cones."""
     gap: Annotated[Number, AfterValidator(checked_gap)] | None = None
-    """Refine the mesh, with the exact criterion, until upper / lower - 1 is at most this."""
+    """Refines the mesh, with the exact criterion, until `upper / lower - 1` is at most this, and gives beta from both
+    sides."""
     mesh_size: Positive | None = None
-    """Longest typical side of a triangle, m."""
+    """The typical side of a triangle. Default: about 300 triangles."""
     load_factors: Annotated[list[Positive], Field(min_length=1, max_length=100)] | None = None
-    """Load levels of the curve. By default they span beta of about 2 to 7."""
+    """The load factors of the curve of beta. Default: six, for beta of about 2 to 7."""
     target_beta: Target | None = None
-    """An index for the reference period, or the name of a target."""
+    """The target: a beta for the reference period, or a name such as `EN 1990 RC2`."""
     reference_period: Positive = 1.0
-    """Years, of which the variable loads' distributions are the maxima."""
+    """The period of which the variable loads are the maxima."""
     partial_factors: Annotated[
         PartialFactors | None, BeforeValidator(resolved, json_schema_input_type=PartialFactors | str | None)
     ] = None
-    """For a code rating: the name of a code, such as Eurocode; a file; or the factors."""
+    """Asks for a code rating: a code's name, a file, or the factors."""
     weight: Weight = Weight()
+    """The question that a permitted weight answers."""
     units: Annotated[Literal["si", "us"], AnyCase] = "si"
-    """Of the report, the figures and the terminal. Stored results are always in SI units."""
+    """The units of the report, the figures and the terminal."""
     compare_models: bool = False
-    """Also give beta by plastic theory without torsion, and by first yield of an elastic plate."""
+    """Also gives beta without torsion, and at first yield of an elastic plate."""
     averaging_width: Annotated[Number, Field(ge=0.1, le=20)] = 1.0
-    """m, over which the elastic plate's moments and shear forces are averaged."""
+    """The width over which elastic moments and shear forces are averaged."""
     test_loads: Annotated[list[Positive], Field(min_length=1, max_length=30)] | None = None
-    """Load factors of a planned proof test. With a survived load in the evidence they are chosen by default."""
+    """The load factors of a planned proof test. Default: six, if a load was survived."""
     sampling: Sampling | None = None
-    """Confirm collapse by sampling on the finite-element model. A study with a random field always does."""
+    """Confirms beta of collapse by sampling. Default: only with a random field."""
     max_solves: Annotated[int, Field(ge=0, le=10_000)] | None = None
-    """The most solves that one beta may spend on beta_safe. Default: 100; 400 under traffic; 12 with a field."""
+    """The most solves that one beta may spend on `beta_safe`. Default: 100; 400 under traffic; 12 with a field."""
     seed: Annotated[int, Field(ge=0)] = 0
-    """Of all sampling."""
+    """The seed of all sampling."""
     sweeps: Annotated[list[Sweep], Field(max_length=20)] = []
+    """A list of parameters to vary."""
     solve_for: Annotated[list[Inverse], Field(max_length=20)] = []
+    """A list of parameters to solve for."""
 
     @property
     def criterion(self) -> int | str:

@@ -28,14 +28,14 @@ def _width(value: Any) -> float | str:
 
 
 class Check(Model):
-    """One limit state of the slab."""
+    """Collapse in bending."""
 
     is_ultimate: ClassVar[bool] = True
 
     uncertainty: Value = 1.0
-    """The model uncertainty: a factor on the resistance, or on the crack width or deflection."""
+    """The model uncertainty: a factor on the resistance, the crack width or the deflection."""
     target_beta: Target | None = None
-    """Default: that of the analysis for collapse and shear, and none for the others."""
+    """Its own target. Default: `analysis.target_beta`; none for cracks and deflection."""
 
     def needs(self) -> tuple[list[str], list[str]]:
         """The keys that every section must have, and every layer."""
@@ -51,18 +51,21 @@ class Shear(Check):
     """One-way shear."""
 
     formula: Annotated[Literal["thoft-christensen", "en 1992", "en 1992:2023", "aashto"], AnyCase] = "thoft-christensen"
+    """The formula of the resistance."""
     aggregate: Aggregate = 16.0
-    """The size of the coarsest aggregate in mm, for en 1992:2023 and aashto."""
+    """The size of the coarsest stones, for `en 1992:2023` and `aashto`."""
     averaging_width: Annotated[float | str, BeforeValidator(_width)] | None = None
-    """m, or a multiple of the effective depth, such as 4 d. Default: that of the analysis."""
+    """The width over which the force is averaged, or a number of depths such as `4 d`. Default:
+    `analysis.averaging_width`."""
     torsion: Annotated[Literal["uncracked", "cracked"], AnyCase] = "uncracked"
     """A cracked plate keeps an eighth of its stiffness in twisting."""
     principal_force: bool | None = None
-    """On a cut that is skew to the bars, check the force in its own direction. Default: for the two newer formulas."""
+    """On a cut that is skew to the bars, takes the force in its own direction. Default: true with `en 1992:2023` and
+    `aashto`."""
     lift_off: bool = False
-    """Let the plate leave the supports that cannot pull."""
+    """Lets the plate leave the supports that cannot pull."""
     near_supports: bool = False
-    """Reduce wheels and patch loads within two depths of a line support, by EN 1992-1-1, 6.2.2(6)."""
+    """Reduces wheels and patch loads within two depths of a line support, by EN 1992-1-1, 6.2.2(6)."""
 
     @model_validator(mode="after")
     def _of_one_code(self) -> Self:
@@ -88,13 +91,14 @@ class Shear(Check):
 
 
 class Punching(Check):
-    """At columns, pads, wheels and patch loads, without shear reinforcement."""
+    """Punching at columns, pads, wheels and patch loads."""
 
     formula: Annotated[Literal["en 1992", "critical shear crack"], AnyCase] = "en 1992"
+    """The formula of the resistance."""
     aggregate: Aggregate = 16.0
-    """The largest size of the aggregate in mm, for the critical shear crack."""
+    """The size of the coarsest stones, for `critical shear crack`."""
     eccentricity: Value | None = None
-    """m: the moment that a column takes from the slab, over its force. By default it is estimated."""
+    """The moment that a column takes from the slab, over its force. Default: estimated."""
 
     def needs(self) -> tuple[list[str], list[str]]:
         return ["fc"], ["area"]
@@ -108,7 +112,7 @@ class Service(Check):
     is_ultimate = False
 
     limit: Value
-    """mm."""
+    """The greatest value allowed."""
 
 
 class CrackWidth(Service):
@@ -117,16 +121,19 @@ class CrackWidth(Service):
     formula: Annotated[Literal["env 1992", "en 1992"], AnyCase] = "env 1992"
     """The prestandard of 1991, or EN 1992-1-1:2004."""
     bars: Annotated[Literal["ribbed", "plain"], AnyCase] = "ribbed"
+    """The bars' surface."""
     load: Annotated[Literal["short-term", "sustained"], AnyCase] = "short-term"
+    """The duration of the load."""
 
     def needs(self) -> tuple[list[str], list[str]]:
         return ["thickness", "fct", "Ec"], ["area", "diameter"]
 
 
 class Deflection(Service):
-    """Of the elastic plate."""
+    """The deflection of the elastic plate."""
 
     loads: Annotated[Literal["all", "variable"], AnyCase] = "all"
+    """The loads that count."""
 
     def needs(self) -> tuple[list[str], list[str]]:
         return ["thickness", "Ec"], []
@@ -136,10 +143,15 @@ class Checks(Model):
     """Collapse is always checked, and the others where they are given."""
 
     collapse: Check = Check()
+    """The check of bending."""
     shear: Shear | None = None
+    """The check of one-way shear."""
     punching: Punching | None = None
+    """The check of punching."""
     crack_width: CrackWidth | None = None
+    """The check of cracks."""
     deflection: Deflection | None = None
+    """The check of deflection."""
 
     @model_validator(mode="before")
     @classmethod

@@ -39,25 +39,29 @@ def _check_formula(key: str, text: str | None, known: Iterable[str]) -> None:
 
 
 class LaneRules(Model):
-    """How a code divides a carriageway. Lengths are in m."""
+    """How a code divides a carriageway."""
 
     width: Annotated[Number, Field(ge=2, le=6)]
     """The number of lanes is the whole part of the carriageway's width over this."""
     loaded: Annotated[Number, Field(ge=2, le=6)] | None = None
     """The width that a vehicle and its lane load take, with the vehicle in the middle. Default: the whole lane."""
     two_from: Positive | None = None
-    """The least carriageway that has two lanes."""
+    """The narrowest carriageway that has two lanes."""
     presence: Presence = [1.0]
-    """The factor on one loaded lane, on two, and so on. The last holds for any more."""
+    """The factors for one loaded lane, for two, and so on. The last holds for any more."""
     eccentricity: Annotated[Number, Field(ge=0, le=1)] = 0.0
-    """By which a train's load may lie to either side of its track."""
+    """How far a train's load may lie to either side of its track."""
 
 
 class Strips(Model):
-    """Each symbol has a formula, a unit and a meaning. The edge strip may use the symbols of the interior one."""
+    """Each strip maps symbols to `[formula, unit, meaning]`. It must give its width `E` in ft, and the shares `g_axles`
+    and `g_lane` of one lane. Formulas may use the span `L`, the deck's width `W` and the kerb's width `B` in ft, the
+    number of lanes `N`, and `skew` in degrees."""
 
     interior: dict[str, tuple[Text, str, str]]
+    """The interior strip."""
     edge: dict[str, tuple[Text, str, str]] | None = None
+    """The edge strip, which may use the interior strip's symbols."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -72,44 +76,54 @@ class Strips(Model):
 
 
 class PartialFactors(Model):
-    """A code. Keys that are given here take the place of those of `code`."""
+    """The factors and rules of a code. With `code`, no other key is required."""
 
     code: str | None = None
-    """The name of a shipped code, or a file of your own."""
+    """A shipped code or your own file, whose values hold for the keys that you leave out."""
     name: str | None = None
+    """The code's name in the report."""
     permanent: Factor
+    """The factor on a permanent load where it harms."""
     favourable: Favourable = 1.0
-    """On a permanent load where it helps."""
+    """The factor on a permanent load where it helps."""
     surfacing: Factor | None = None
-    """In place of `permanent`, on a load of the kind surfacing."""
+    """The factor on surfacing where it harms. Default: `permanent`."""
     surfacing_favourable: Favourable | None = None
+    """The factor on surfacing where it helps. Default: `favourable`."""
     variable: Factor
+    """The factor on variable loads and traffic."""
     rail: Factor | None = None
-    """In place of `variable`, on rail traffic."""
+    """The factor on a train. Default: `variable`."""
     concrete: Factor
+    """Divides `fc` in bending, `tensile_strength`, and the resistance to shear and punching, but not EN 1992's lower
+    limit."""
     steel: Factor
+    """Divides `fy` of bars and links, or a layer's `force` or `moment`."""
     alpha_cc: Share = 1.0
-    """On the concrete's strength in bending."""
+    """Multiplies `fc` in bending."""
     bending: Share = 1.0
-    """Phi, on the resistance to bending."""
+    """Multiplies the resistance to bending."""
     condition: Share = 1.0
-    """On every resistance."""
+    """Multiplies every resistance. LRFR has 0.95 for a fair member and 0.85 for a poor one."""
     shear: ByFormula | None = None
-    """It divides the resistance of en 1992:2023 and aashto; or formula -> divisor, for any of shear or punching."""
+    """The divisor of `en 1992:2023` and `aashto`, or a mapping from any formula to its divisor. Default: the formula's
+    own."""
     shear_formula: Literal["en 1992", "en 1992:2023", "aashto"] = "en 1992"
-    """By which a rating estimates shear where the study does not check it."""
+    """The formula that estimates shear where the study does not check it."""
     allowance: Text | None = None
-    """The dynamic factor of a static vehicle on a carriageway, from the shortest span L in ft."""
+    """The dynamic factor of a static vehicle on a carriageway, as a formula of the shortest span `L` in ft."""
     lanes: LaneRules | None = None
+    """The rules for lanes."""
     vehicles: dict[str, str | None] = {}
-    """Those of its rating table. Each may name another vehicle that stands for it."""
+    """The vehicles of the rating table. Each name maps to nothing, to another vehicle's name, or to a vehicle."""
     posting: Text | None = None
-    """The weight to post where RF is under 1, from the vehicle's weight W."""
+    """The weight to post, as a formula of the vehicle's weight `W` and a rating factor `RF` under 1."""
     least_posting: Annotated[Number, Field(ge=0)] = 0.0
-    """t. The bridge must be closed to a vehicle whose posting is less."""
+    """Under this posting, a warning says to close the bridge. AASHTO has 3 short tons."""
     strips: Strips | None = None
+    """The formulas of the rating by strips."""
     sources: dict[str, str] = {}
-    """Topic -> where its values come from."""
+    """For each topic, where its values come from."""
 
     @model_validator(mode="after")
     def _formulas(self) -> Self:

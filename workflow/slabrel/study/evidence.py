@@ -19,42 +19,52 @@ class TableFile(Model):
     """A CSV or xlsx table. Columns are named by their headers, without units, in any letter case."""
 
     file: str
-    """Relative to the study."""
+    """A CSV or xlsx file, relative to the study."""
     sheet: str | None = None
+    """The worksheet. It is needed if several have the columns."""
     where: dict[str, Label] = {}
-    """Column -> the value that a row must have."""
+    """For each column named, the value that a row must have. `1` also selects `1.0` and `01`."""
     decimal: Annotated[Literal["point", "comma"], AnyCase] | None = None
-    """Needed only where the file itself does not show it."""
+    """The decimal mark. It is needed only if no number in the file shows it."""
 
 
 class Tests(TableFile):
-    """Measurements that update a normal or lognormal variable, whose own distribution is the prior."""
+    """Measurements that update a normal or lognormal variable."""
 
     variable: str
+    """The variable. Its distribution is the prior; without `mean` and `sd` there is none."""
     column: str
+    """The column of the values."""
     unit: str | None = None
-    """The variable's unit, to which a unit in the header is converted."""
+    """The variable's unit. Default: as the study shows it; else the usual one, with a warning unless a prior agrees."""
     convert: str | None = None
-    """Such as: core to cube."""
+    """A conversion of the values, such as `core to cube`."""
     scatter: Positive | None = None
-    """The sd within the structure, if it is known. Otherwise it is estimated, and the result is Student's."""
+    """The sd within the structure, which the prior's sd must include. Default: unknown, which gives Student's
+    distribution."""
     prior_samples: Positive = PRIOR_SAMPLES
-    """With unknown scatter: the number of tests that the prior's mean is worth."""
+    """With unknown scatter: how many tests the prior's mean is worth. The default is assumed."""
     prior_dof: Positive = PRIOR_DOF
-    """With unknown scatter: the degrees of freedom that the prior's sd is worth."""
+    """With unknown scatter: the degrees of freedom of the prior's sd. The default is assumed."""
     pool_by: str | None = None
-    """A column whose groups are tested for equal means."""
+    """A column whose groups are t-tested for equal means, at 5 %."""
 
 
 class Chlorides(TableFile):
-    """Chloride profiles, which update the variables for the surface content and the diffusion (mm2/year)."""
+    """Chloride profiles, which update two variables."""
 
     surface: str
+    """The variable for the surface content."""
     diffusion: str
+    """The variable for the diffusion coefficient, in mm2/year."""
     time: Annotated[Age, Field(gt=0)]
+    """The time of the survey."""
     depth_column: str = "depth"
+    """The column of the depths."""
     column: str = "chloride"
+    """The column of the contents."""
     profile_column: str = "profile"
+    """The column that names each profile."""
     exclude: list[Label] = []
     """Profiles to leave out."""
 
@@ -63,26 +73,32 @@ class Remeasured(Model):
     """The same bars at a later time."""
 
     column: str
+    """The column of the later widths."""
     time: Age
+    """The time of the later survey."""
 
 
 class Flats(TableFile):
-    """Widths of corroded flats. Each variable, an intact area in any unit, shrinks with time in proportion."""
+    """The widths of flats that corrosion has left on bars."""
 
     variables: Names
+    """Intact areas, in any unit. Each becomes the area that remains at time t."""
     column: str = "flat"
+    """The column of the widths, in mm."""
     diameter: Annotated[Number, Field(ge=2, le=100)]
-    """mm."""
+    """The bars' diameter."""
     time: Age
+    """The time of the survey."""
     start: Age = 0.0
     """When corrosion began."""
     error: Annotated[Number, Field(ge=0)] = 0.0
-    """The sd of a measured loss, mm2. With 0 this is Jeppsson's method A, and else method B."""
+    """The sd of a measured loss. With 0 this is Jeppsson's method A, and else method B."""
     remeasured: Remeasured | None = None
+    """A second survey."""
     divisor: Literal["n - 1", "n"] = "n - 1"
-    """Of the sample variance."""
+    """The divisor of the sample variance."""
     predictive: bool = True
-    """False takes the bars measured as the whole population, as Jeppsson does."""
+    """False takes the bars measured as the whole population, as Jeppsson does, with a warning below 100 bars."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -92,43 +108,58 @@ class Flats(TableFile):
 
 
 class Trend(TableFile):
-    """Dated readings. The variable becomes the prediction of their annual maximum at time t."""
+    """Dated readings."""
 
     variable: str
+    """The variable that becomes the predicted annual maximum."""
     column: str
+    """The column of the readings."""
     unit: str | None = None
+    """The variable's unit, to which the readings are converted."""
     date_column: str = "date"
+    """The column of the dates."""
     model: Annotated[Literal["linear", "exponential"], AnyCase] = "linear"
+    """The trend that is fitted."""
 
 
 class Uplift(TableFile):
-    """Heads in boreholes under a dam. They set three constants: the uplift's resultants for a unit pressure."""
+    """Heads in boreholes under a dam. They set three constants to the uplift's resultants for a unit upstream
+    pressure."""
 
     moment: str
+    """The constant for the moment."""
     vertical: str
+    """The constant for the vertical force."""
     horizontal: str
+    """The constant for the horizontal force."""
     position_column: str = "x"
+    """The column of the boreholes' x, in m from the downstream edge."""
     column: str = "head"
+    """The column of the heads, in m."""
     upstream_head: Positive
-    """m, when the readings were taken."""
+    """The upstream head when the readings were taken."""
     width: Line
-    """[x, width of the base], m, from the downstream edge at x = 0."""
+    """A list of `[x, width of the base]`, from x = 0."""
     base: Line
-    """[x, depth of the base below that edge], m."""
+    """A list of `[x, depth of the base below the downstream edge]`."""
 
 
 class TrafficRecord(Model):
-    """Weigh-in-motion records. The variable, a static_factor, becomes the site's greatest load over the study's."""
+    """A weigh-in-motion record."""
 
     file: str
+    """The record, relative to the study."""
     variable: str
+    """The traffic's `static_factor`, or a factor in that product. Its own distribution serves until the record replaces
+    it."""
     lanes: Annotated[dict[Label, Straight], Field(min_length=1, max_length=12)]
-    """A lane's label in the file -> two points of its centre line, in the direction of travel."""
+    """For each lane's label in the file, two points of its centre line in the direction of travel."""
     track: Annotated[Number, Field(ge=0, le=5)] = 2.0
-    """m between an axle's wheels."""
+    """The distance between an axle's wheels."""
     columns: dict[Literal["time", "lane", "speed", "axle", "spacing"], str] = {}
-    """Headers that are not the usual ones. Those of axles and spacings are followed by a number."""
+    """The file's own headers, where they are unusual. Leave out the numbers of axles and spacings."""
     decimal: Annotated[Literal["point", "comma"], AnyCase] | None = None
+    """The decimal mark, if the file does not show it."""
     header: Annotated[list[Label], Field(max_length=500)] = []
     """For a file without a header: a title for each column, with its unit."""
     widths: Annotated[list[Annotated[int, Field(ge=1, le=200)]], Field(max_length=500)] = []
@@ -145,17 +176,18 @@ class SurvivedLoad(Model):
     """A proof load, or a known load in service."""
 
     load_factor: Value = 1.0
-    """On its own loads, or else on the study's variable loads, at their means."""
+    """A factor on its own loads, or else on the study's variable loads, at their means. Make it random if the weight
+    was uncertain."""
     time: Age | None = None
-    """Default: now."""
+    """When the slab carried it. Deterioration goes on afterwards. Default: now."""
     loads: Annotated[list[Load], Field(min_length=1)] | None = None
-    """That stood on the deck together."""
+    """A list of loads that stood on the deck together, with the permanent loads and any `vehicle`."""
     vehicle: str | None = None
-    """An entry of `vehicles`, which stood at each of the positions in turn."""
+    """A vehicle that stood at each position in turn. Its wheels spread as the traffic's do."""
     positions: Annotated[list[Point], Field(min_length=1, max_length=20)] | None = None
-    """Of the point midway between the vehicle's first and last axles."""
+    """A list of `[x, y]`, midway between its first and last axles."""
     angle: Number | None = None
-    """In which the vehicle faced, in degrees from the x axis. Default: 0."""
+    """The direction in which it faced. Default: 0."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -181,14 +213,20 @@ Survived = Annotated[
 
 
 class Evidence(Model):
-    """What is known of this very structure."""
+    """What is known of this very structure. Each key holds a list."""
 
     tests: list[Tests] = []
+    """Material tests and cover surveys."""
     chlorides: list[Chlorides] = []
+    """Surveys of chlorides."""
     flats: list[Flats] = []
+    """Surveys of corroded bars."""
     trends: list[Trend] = []
+    """Monitoring."""
     uplift: list[Uplift] = []
+    """Readings of uplift."""
     traffic: Annotated[list[TrafficRecord], Field(max_length=1)] = []
+    """One record of measured traffic."""
     survived: Annotated[list[Survived], Field(max_length=50)] = []
     """Expressions that are known to have been positive, or loads that the slab has carried."""
 
@@ -209,9 +247,11 @@ class Strengthening(Model):
     """Works that change one constant of the study."""
 
     variable: str
+    """The constant."""
     between: Point
+    """Its range."""
     cost: Value
-    """An expression of that constant."""
+    """The cost, as an expression of that constant."""
 
 
 class Decision(Model):
@@ -220,11 +260,13 @@ class Decision(Model):
     failure_cost: Positive
     """The damage of a failure, without the new structure."""
     replacement_cost: Value
-    """May depend on `beta` and `load_factor`, for which the new structure is designed."""
+    """The cost of a new structure. It may depend on the `beta` and `load_factor` of its design."""
     strengthening: Strengthening
+    """The possible strengthening."""
     load_factors: Annotated[list[Positive], Field(min_length=1, max_length=30)]
+    """The load factors at which the actions are compared."""
     years: Positive | None = None
-    """Over which failure is counted. Default: the reference period."""
+    """The time over which failure is counted. Default: the reference period."""
 
 
 MEASURED = "tests", "chlorides", "flats", "trends", "uplift"  # the kinds of evidence that update variables

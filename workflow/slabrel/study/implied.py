@@ -41,15 +41,16 @@ def conversion(name: str) -> tuple[float, float, float]:
 
 
 class Converted(Model):
-    """A concrete strength derived from another. Its uncertainty becomes the variable <name>_conversion."""
+    """A concrete strength derived from another. Its uncertainty becomes the variable `NAME_conversion`."""
 
     of: Value
+    """The known strength, in MPa."""
     convert: str | None = None
-    """Such as: cube to cylinder."""
+    """A conversion, such as `cube to cylinder`."""
     aged: Positive | None = None
-    """Years, to which a 28-day strength grows by EN 1992-1-1, equation 3.2, for class N cement."""
+    """In place of `convert`: the age to which a 28-day strength grows, by EN 1992-1-1, equation 3.2, with s = 0.25."""
     cov: Number | None = None
-    """Of the conversion, in place of the usual one."""
+    """The cov of the result's own uncertainty. Default: the conversion's, or 0.08 with `aged`."""
 
     one_of = "convert", "aged"
 
@@ -64,11 +65,12 @@ class Converted(Model):
 
 
 class ModelUncertainty(Model):
-    """A lognormal factor with mean one, by the NKB rule (Jeppsson 2003, equation 4.27)."""
+    """A lognormal model uncertainty with mean 1, by the NKB rule (Jeppsson 2003, equation 4.27)."""
 
     nkb: tuple[Grade, Grade, Grade]
-    """The accuracy of the model, the deviation of the strength in place, and the control on site."""
+    """Three grades: for the model's accuracy, the strength in place and the site control."""
     material_cov: Positive
+    """The cov of the material's strength."""
 
     def definitions(self, name: str) -> Definitions:
         variance = sum(v**2 + 2 * self.material_cov * r * v for v, r in map(GRADES.__getitem__, self.nkb))

@@ -30,19 +30,20 @@ MODELS = {
 
 
 class Life(Model):
-    """Times are years since the bridge was built. Expressions may use the time `t`."""
+    """Times are years since the bridge was built."""
 
     age: Age
-    """Now. Every analysis but the profile is for this time."""
+    """The present time. Every analysis but the profile is for the reference period that starts then."""
     years: Annotated[list[Age], Field(min_length=2, max_length=MAX_YEARS)] | None = None
-    """The times of the profile."""
+    """The times of the profile of beta."""
     until: Age | None = None
-    """In place of `years`: from 0 to this time."""
+    """In place of `years`: the profile runs from 0 to this time."""
     step: Positive = 10.0
+    """The interval between those times."""
     last_inspection: Age | None = None
-    """Default: now."""
+    """Forecasts more than 15 years past this time are marked as indicative. Default: `age`."""
     built: Annotated[int, Field(ge=1700, le=2200)] | None = None
-    """The calendar year of t = 0."""
+    """The calendar year of t = 0, for dated readings."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -63,30 +64,33 @@ class Life(Model):
 
 
 class Deterioration(Model):
-    """How a layer loses steel with time."""
+    """How bars lose steel. The model `chloride` needs `diffusion`, `surface`, `critical` and `current`; `carbonation`
+    needs `coefficient` and `current`; and `linear` needs `area_loss` and `at`."""
 
     model: Annotated[Literal["chloride", "carbonation", "linear", "none"], AnyCase] = "chloride"
+    """The cause of the loss. `none` turns it off in a zone."""
     preset: Preset | None = None
-    """Thoft-Christensen and Middleton's chloride models. It supplies the keys that are left out."""
+    """Supplies the keys of `chloride` that are left out."""
     diffusion: Value | None = None
-    """mm2/year."""
+    """The chlorides' diffusion coefficient."""
     surface: Value | None = None
-    """Chloride content at the surface."""
+    """The chloride content at the surface."""
     critical: Value | None = None
-    """Chloride content at which corrosion starts."""
+    """The chloride content at which corrosion starts."""
     coefficient: Value | None = None
-    """Carbonation depth over the root of time, mm/year^0.5."""
+    """The depth of carbonation over the root of time."""
     current: Value | None = None
-    """Corrosion current, uA/cm2."""
+    """The corrosion current."""
     pitting: Value | None = None
-    """The deepest pit over the mean penetration."""
+    """With `current`: the deepest pit over the mean penetration."""
     rate: Value | None = None
-    """mm of diameter a year, for each uA/cm2. Default: 0.0203; Faraday's law gives 0.0232."""
+    """The mm of diameter lost in a year for each uA/cm2 of `current`. Default: 0.0203."""
     area_loss: Value | None = None
-    """mm2 of each bar, as measured at time `at`."""
+    """The measured loss of each bar."""
     at: Age | None = None
+    """When that loss was measured."""
     start: Age | None = None
-    """When the linear loss began. Default: 0."""
+    """When that loss began. Default: 0."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -23,29 +23,36 @@ Width = Annotated[Positive, Field(le=100)]
 
 
 class Load(Model):
-    """One load. Downward is positive."""
+    """A permanent or variable load, positive downward. Give `pressure`; `force`, `at` and `size`; `force_per_m` and
+    `line`; or `self_weight`."""
 
     name: str | None = None
+    """Free text."""
     kind: Annotated[Literal["surfacing"], AnyCase] | None = None
-    """A permanent load of this kind takes the code's factor for wearing surfaces."""
+    """Gives a permanent load the code's factor for wearing surfaces."""
     pressure: Value | None = None
-    """kN/m2, on the whole deck or on `polygon`."""
+    """A uniform pressure."""
     polygon: Polygon | None = None
+    """Where the pressure acts. Default: the whole deck."""
     force: Value | None = None
-    """kN, on a rectangle of `size` centred on `at`."""
+    """A force on a rectangle."""
     at: Point | None = None
+    """The rectangle's centre."""
     size: Size | None = None
+    """The rectangle's sides."""
     angle: Number | None = None
-    """Of the rectangle's first side, in degrees from the x axis."""
+    """The direction of its first side."""
     spread: Spread | None = None
-    """The depth in mm through which the force spreads at 45 degrees."""
+    """The depth through which the force spreads at 45 degrees."""
     force_per_m: Value | None = None
-    """kN/m, along `line`."""
+    """A line load, such as a parapet or a knife edge."""
     line: Line | None = None
+    """The points of its line."""
     width: Annotated[Number, Field(ge=0, le=10)] | None = None
-    """m, over which a line load is spread; at an edge, inward. Default: 0, except at a free edge without top steel."""
+    """The width over which a line load spreads, inward at an edge. Default: 0, except at a free edge without top
+    steel."""
     self_weight: Value | None = None
-    """Density, kN/m3; multiplied by the thickness of each zone."""
+    """A density, which multiplies the thickness of the slab and its beams."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -71,45 +78,47 @@ class Axle(Model):
     """One axle of a vehicle."""
 
     at: Annotated[Number, Field(ge=0, le=500)]
-    """m behind the front of the vehicle."""
+    """Its distance behind the vehicle's front."""
     load: Value
-    """kN, on the whole axle."""
+    """The load on the whole axle."""
     further: Annotated[Number, Field(ge=0, le=50)] = 0.0
-    """m, by which this axle and those after it may also stand further back."""
+    """How much further back this axle and those after it may stand. That is searched in up to ten steps."""
 
 
 Axles = Annotated[list[Axle], Field(min_length=1, max_length=100)]
 
 
 class Vehicle(Model):
-    """Axles with equal wheels."""
+    """A vehicle, whose axles have equal wheels."""
 
     axles: Axles
+    """A list of its axles."""
     track: Annotated[Number, Field(ge=0, le=30)]
-    """m between the centres of an axle's outer wheels. With 0, an axle is one patch."""
+    """The distance between the centres of the outer wheels. With 0, an axle is one patch."""
     wheel: Size
-    """The contact patch in m: along the lane, then across it."""
+    """The contact patch, as `[along, across]` the lane."""
     wheels: Annotated[int, Field(ge=2, le=8)] = 2
-    """On each axle, evenly spaced."""
+    """The number of evenly spaced wheels on an axle."""
     otherwise: Axles | None = None
-    """Axles that take the place of the others wherever they are worse."""
+    """Axles that take the place of `axles` wherever they are worse."""
     impact: Value = 1.0
-    """On the axles alone."""
+    """A factor on the axles alone."""
     lane_load: Value | None = None
-    """kN/m that come with the vehicle, over the width of its lane."""
+    """A load that comes with the vehicle, over the width of its lane."""
     clear: Annotated[Number, Field(ge=0, le=100)] | None = None
-    """m before and behind the axles, within which its lane has no pressure."""
+    """The length before and behind the axles in which the lane has no pressure."""
     code: bool = False
-    """Whether it is a code's load model, which a code rating takes without random factors."""
+    """Whether it is a code's load model, which is rated without random factors."""
     static: bool | None = None
-    """True if it needs a dynamic factor, and false if its loads include one, as a code's model is taken to."""
+    """True if it needs a dynamic factor, and false if its loads include one. Default: false with `code` or `impact`."""
     rail: bool = False
-    """Whether it runs on rails. It then keeps to its line, and a code rating gives it the factor for rail traffic."""
+    """Whether it is a train, which keeps to its line and takes the code's `rail` factor."""
     single: bool = False
     """Whether a carriageway has it in one lane only."""
     over_piers: str | None = None
     """Another vehicle, which a carriageway also tries on a continuous deck."""
     source: str | None = None
+    """Free text."""
 
     @model_validator(mode="after")
     def _few_forms(self) -> Self:
@@ -139,24 +148,27 @@ class Vehicle(Model):
 
 
 class Lane(Model):
-    """A straight lane, with one vehicle anywhere along it and a pressure wherever that is adverse."""
+    """A straight lane across the whole deck, with a vehicle anywhere along it and a pressure wherever that harms."""
 
     line: Straight | None = None
-    """Two points of the centre line, in the direction of travel. The lane runs on across the whole deck."""
+    """Two points of its centre line, in the direction of travel."""
     layer: LayerName | None = None
-    """In place of the line: a layer of the slab's drawing. Each line on it is such a lane."""
+    """In place of `line`: a layer of the drawing, each line of which is a lane."""
     vehicle: str | None = None
+    """The name of its vehicle."""
     pressure: Value | None = None
-    """kN/m2."""
+    """The distributed load."""
     width: Width = 3.0
+    """The lane's width."""
     within: Width | None = None
-    """m between the kerbs, if the lane may lie anywhere between them. The line is then the carriageway's."""
+    """The width between kerbs, if the lane may lie anywhere between them. `line` is then midway."""
     factor: Value = 1.0
-    """On this lane's vehicle and pressure."""
+    """A factor on its vehicle and pressure."""
     wander: bool | None = None
-    """Whether the vehicle may be anywhere across the lane. Default: with `within`, and when its weight is asked."""
+    """Whether the vehicle may be anywhere across the lane. Default: usually true with `within`, or when its weight is
+    asked."""
     following: Gap | None = None
-    """The least m from axle to axle, if more such vehicles may follow in the lane."""
+    """The least distance from the last axle of one vehicle to the first of the next. Default: one vehicle."""
 
     one_of = "line", "layer"
 
@@ -179,49 +191,53 @@ class LoadModel1(Model):
     line: Straight | None = None
     """Two points of the carriageway's centre line."""
     layer: LayerName | None = None
-    """In place of the line: the layer of the slab's drawing that holds it."""
+    """In place of `line`: the layer of the drawing that holds it."""
     width: Annotated[Width, Field(ge=3)]
-    """m between the kerbs."""
+    """The width between the kerbs."""
     alpha_axles: tuple[Value, Value, Value] = (1.0, 1.0, 1.0)
-    """Adjustment factors of the tandems in lanes 1, 2 and 3."""
+    """Adjustment factors on the tandems in lanes 1, 2 and 3."""
     alpha_pressure: tuple[Value, Value] = (1.0, 1.0)
-    """Adjustment factors of the pressure in lane 1, and elsewhere."""
+    """Adjustment factors on the pressure in lane 1, and elsewhere."""
 
     one_of = "line", "layer"
 
 
 class Carriageway(Model):
-    """A straight roadway, of which the code makes the lanes."""
+    """A straight roadway, which the code divides into lanes."""
 
     line: Straight
     """Two points of its centre line."""
     width: Annotated[Number, Field(ge=2.5, le=45)]
-    """m between the kerbs."""
+    """The width between the kerbs."""
     vehicle: str
+    """The name of a vehicle, or `LM1`."""
     lane_width: Annotated[Number, Field(ge=2.5, le=6)] | None = None
-    """m. Default: the code's."""
+    """The width of a lane. Default: the code's."""
     presence: Annotated[Presence, BeforeValidator(lambda own: own if isinstance(own, list) else [own])] | None = None
-    """The factor on one loaded lane, on two, and so on. Default: the code's."""
+    """The factors for one loaded lane, for two, and so on. Default: the code's."""
     following: Gap | None = None
-    """The least m from axle to axle, if more such vehicles may follow in each lane."""
+    """The least distance from axle to axle of vehicles in one lane. Default: one vehicle."""
 
 
 class Traffic(Model):
-    """Moving loads, whose critical position is searched for."""
+    """Moving loads. Give at least one of the first three keys."""
 
     lanes: Annotated[list[Lane], Field(min_length=1, max_length=12)] | None = None
+    """A list of lanes."""
     load_model_1: LoadModel1 | None = None
+    """The Eurocode's road traffic."""
     carriageway: Carriageway | None = None
+    """A roadway with the code's lanes."""
     static_factor: Value = 1.0
-    """On all of the traffic."""
+    """A factor on all of the traffic, usually random."""
     dynamic_factor: Value | None = None
-    """On all of the traffic. Without one, a vehicle that may need it is named."""
+    """A factor on all of the traffic, for dynamic effects. Default: 1, or a carriageway's `allowance`."""
     spread: Spread = 0.0
-    """The depth in mm through which wheel loads spread at 45 degrees."""
+    """The depth through which wheel loads spread at 45 degrees."""
     both_ways: bool = True
     """Whether each vehicle of `lanes` may also face the other way."""
     step: Annotated[Number, Field(ge=0.05)] | None = None
-    """Without effect: the search needs no step."""
+    """It is accepted, but has no effect."""
 
     @model_validator(mode="after")
     def _some(self) -> Self:
@@ -243,18 +259,22 @@ class Case(Model):
     """Variable loads that act together, and never with those of another case."""
 
     variable: list[Load] = []
+    """A list of this case's variable loads."""
     traffic: Traffic | None = None
-    """In place of the study's own traffic."""
+    """Traffic in place of `loads.traffic`."""
 
 
 class Loads(Model):
     """The load factor multiplies the variable loads and the traffic only."""
 
     permanent: list[Load] = []
+    """A list of permanent loads."""
     variable: list[Load] = []
-    """They act in every case."""
+    """A list of variable loads, which act in every case."""
     traffic: Traffic | None = None
+    """The moving loads."""
     cases: Annotated[dict[str, Case], Field(max_length=20)] = {}
+    """Load cases by name."""
 
     def traffic_of(self, case: str) -> Traffic | None:
         return (self.cases[case].traffic if self.cases else None) or self.traffic

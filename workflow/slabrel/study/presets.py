@@ -117,9 +117,10 @@ def preset(name: str, years: float) -> Known:
 
 
 class Preset(Model):
-    """A distribution by name, such as C30/37, B500, reinforced concrete or load model 1."""
+    """A ready-made distribution."""
 
     preset: Annotated[str, AfterValidator(_known_name)]
+    """Its name, such as `C30/37`, `B500` or `load model 1`."""
 
     def definitions(self, name: str, years: float) -> Iterator[tuple[str, Any]]:
         known = preset(self.preset, years)

@@ -36,52 +36,64 @@ Family = Literal["normal", "lognormal", "gumbel", "weibull", "gamma", "beta", "e
 
 
 class Measurements(TableFile):
-    """Values of a random field at known places."""
+    """A table of the values of a random field at known places."""
 
     column: str
+    """The column of the values."""
     unit: str | None = None
+    """The variable's unit, to which the values are converted."""
     x_column: str = "x"
+    """The column of the x coordinates."""
     y_column: str = "y"
+    """The column of the y coordinates."""
     error: Annotated[Number, Field(ge=0)] = 0.0
     """The sd of a measurement, in the variable's unit."""
 
 
 class RandomField(Model):
-    """The correlation at a distance r is rho0 + (1 - rho0) exp(-(r / length)^2), or with exp(-r / length)."""
+    """The correlation at a distance r is `rho0 + (1 - rho0) exp(-(r / length)^2)`."""
 
     length: Positive
-    """m."""
+    """The correlation length."""
     rho0: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    """The correlation that remains far apart."""
     kernel: Annotated[Literal["gaussian", "exponential"], AnyCase] = "gaussian"
+    """The exponential kernel drops the square."""
     variance: Annotated[Number, Field(ge=0.5, lt=1)] = 0.98
     """The share of the variance to keep."""
     terms: Annotated[int, Field(ge=1, le=MAX_TERMS)] | None = None
-    """In place of `variance`: the number of terms to keep."""
+    """The number of terms to keep, in place of `variance`."""
     mirrored: bool = False
-    """Accepts that a symmetry edge mirrors the field."""
+    """Accepts that a symmetry edge mirrors the field, which is otherwise refused."""
     measurements: Measurements | None = None
+    """Measured values of the field."""
 
 
 class Distribution(Model):
     """A random variable. Its parameters may be expressions of constants."""
 
     distribution: Annotated[Family, AnyCase]
+    """The family. A Gumbel variable is of maxima, and an exponential one is shifted if `sd` differs from `mean`."""
     mean: Value | None = None
-    """Of the variable itself, before any truncation."""
+    """The mean of the variable itself, before any truncation."""
     sd: Value | None = None
+    """Its standard deviation, before any truncation."""
     cov: Value | None = None
-    """sd / |mean|."""
+    """In place of `sd`: `sd / abs(mean)`."""
     lower: Value | None = None
-    """Bounds a uniform or beta variable, and truncates any other."""
+    """The least value. It bounds a uniform or beta variable, and truncates any other."""
     upper: Value | None = None
+    """The greatest value, likewise."""
     characteristic: Value | None = None
-    """In place of the mean: the value that is not exceeded with probability `fractile`."""
+    """The value at `fractile`, in place of the mean."""
     fractile: Value | None = None
+    """The probability that `characteristic` is not exceeded."""
     field: RandomField | None = None
-    """Lets it vary over the deck."""
+    """Lets the variable vary over the deck."""
     period_maximum: bool | None = None
-    """Whether it is the greatest of the reference period's independent years. Default: if it is a Gumbel load."""
+    """Whether it is the greatest of the reference period's independent years. Default: true for a Gumbel load."""
     description: str | None = None
+    """Free text."""
 
     @property
     def is_maximum(self) -> bool:
@@ -121,29 +133,38 @@ def _format(value: Any) -> Any:
 
 
 class Study(Model):
-    """One structure: its variables, its slab and loads, its limit states, and how to analyse them."""
+    """A study describes one structure."""
 
     format: Annotated[Literal[1], BeforeValidator(_format)]
+    """The version of the file format."""
     title: str | None = None
+    """Free text."""
     assumptions: Annotated[list[Sentence], Field(max_length=100)] = []
-    """What was assumed and not known, for the report."""
+    """Sentences that the report prints below the verdict."""
     variables: Annotated[dict[str, Variable], Field(max_length=MAX_VARIABLES)] = {}
-    """Name -> number, expression or distribution."""
+    """Numbers, expressions and random variables, by name."""
     correlation: list[tuple[str, str, Annotated[Number, Field(gt=-1, lt=1)]]] = []
-    """[name, name, Pearson coefficient]."""
+    """A list of `[name, name, Pearson coefficient]`."""
     slab: Slab | None = None
+    """The deck. A study of formulas alone needs none."""
     vehicles: dict[str, Vehicle] = {}
-    """Name -> vehicle, for the lanes of the traffic."""
+    """Your own vehicles, by name."""
     vehicle_files: Annotated[list[str], Field(max_length=20)] = []
     """Files of further vehicles, relative to the study."""
     loads: Loads = Loads()
+    """The loads on the slab."""
     limit_states: Annotated[dict[str, NamedLimitState], Field(max_length=500)] = {}
-    """Name -> expression. Failure is <= 0."""
+    """Limit states as formulas, by name."""
     checks: Checks = Checks()
+    """The limit states of the slab."""
     life: Life | None = None
+    """The bridge's age, for deterioration."""
     evidence: Evidence = Evidence()
+    """Tests, surveys and survived loads."""
     decision: Decision | None = None
+    """The costs of the possible actions."""
     analysis: Analysis = Analysis()
+    """The target and the methods."""
 
     _source: Source = PrivateAttr(default_factory=Source)
     as_page: ClassVar[Any] = None  # a method that the public interface supplies, since the report lies above this
@@ -312,7 +333,7 @@ def json_schema() -> dict[str, Any]:
     schema = Study.model_json_schema()
     for part in (schema, *schema["$defs"].values()):
         part.pop("required", None)
-    schema["properties"]["extends"] = {"type": "string", "description": "Another study, relative to this file."}
+    schema["properties"]["extends"] = {"type": "string", "description": "A study to build on, relative to this file."}
     variable = schema["properties"]["variables"]["additionalProperties"]
     variable["anyOf"] = variable.pop("oneOf")
     schema["$defs"]["Analysis"]["properties"]["units"]["enum"] += ["SI", "US"]

@@ -17,9 +17,10 @@ LayerName = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) 
 
 
 class DrawnExtent(Model):
-    """The rings on a layer of the slab's drawing."""
+    """An extent from the drawing."""
 
     layer: LayerName
+    """The layer that holds its rings."""
 
 
 def _extent_form(value: Any) -> str:
@@ -49,16 +50,16 @@ def _station(value: Any) -> Any:
 
 
 class Stations(Model):
-    """A thickness that varies along a line. It is linear between the stations, and constant beyond the outer ones."""
+    """A thickness that is linear between stations, and constant beyond the outer ones."""
 
     line: Annotated[list[Point], Field(min_length=2, max_length=2)]
-    """Two points. Stations are measured from the first, towards the second."""
+    """Two points. Stations are measured from the first towards the second."""
     stations: Annotated[
         list[Annotated[tuple[Number, Value], BeforeValidator(_station)]], Field(min_length=2, max_length=100)
     ]
-    """Pairs of m along the line and mm of thickness, in order."""
+    """A list of `[m along the line, mm of thickness]`, in order."""
     angle: Number | None = None
-    """Of the lines of equal thickness, in degrees from the x axis. Default: square to the line."""
+    """The direction of the lines of equal thickness. Default: square to the line."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -81,24 +82,26 @@ class Steel(Model):
     """The keys that the layers of the slab and of a beam share."""
 
     face: Annotated[Literal["bottom", "top"], AnyCase] | None = None
+    """The face in which the bars lie."""
     diameter: Value | None = None
-    """Bar diameter, mm."""
+    """The bars' diameter."""
     fy: Value | None = None
-    """Yield strength, MPa."""
+    """The yield strength."""
     depth: Value | None = None
-    """Effective depth, mm."""
+    """The effective depth."""
     cover: Value | None = None
-    """Cover, mm: to the bar's surface where a diameter is given, else to its centre."""
+    """In place of `depth`: the cover to the bar's surface if it has a diameter, and else to its centre."""
     deterioration: Deterioration | None = None
-    """It needs the bars' diameter, and the study's `life`. A zone's replaces the slab's whole."""
+    """Corrosion. It needs `diameter` and the study's `life`."""
     anchorage: Anchorage | None = None
-    """mm, over which the force builds up from a bar's end. Default: by EN 1992."""
+    """The length over which a bar's force builds up, or the code that gives it. Default: `en 1992`."""
     shift: Length | None = None
-    """mm from a bar's end to where it begins to count: the shift of the tension line. Default: the effective depth."""
+    """The length from a bar's end to where it begins to count, for the shift of the tension line. Default: the
+    effective depth."""
     bars: Annotated[Literal["ribbed", "plain"], AnyCase] | None = None
-    """For the anchorage by EN 1992, and for cracks. Default: ribbed."""
+    """The bars' surface, for anchorage and cracks. Default: `ribbed`."""
     ends: Annotated[Literal["straight", "hooked"], AnyCase] | None = None
-    """For the anchorage by EN 1992. Default: straight."""
+    """The bars' ends, for anchorage. Default: `straight`."""
 
     def _only_one(self, *rivals: str) -> None:
         for given in (self.given(*rivals), self.given("depth", "cover")):
@@ -107,20 +110,21 @@ class Steel(Model):
 
 
 class Layer(Steel):
-    """One layer of parallel bars. In a zone, only the keys that differ from the slab's layer of the same name."""
+    """Parallel bars with a `face` and an `angle`. Give `moment`; `force`; `area` and `fy`; or `diameter`, `spacing` and
+    `fy`. All but the first need `depth` or `cover`."""
 
     angle: Number | None = None
-    """Direction of the bars, in degrees from the x axis."""
+    """The direction of the bars."""
     moment: Value | None = None
-    """Yield moment, kNm/m."""
+    """The yield moment."""
     force: Value | None = None
-    """Yield force, kN/m."""
+    """The yield force."""
     area: Value | None = None
-    """Bar area, mm2/m."""
+    """The area of steel."""
     spacing: Value | None = None
-    """Bar spacing, mm."""
+    """The bars' spacing."""
     extent: Extent | None = None
-    """Where the bars exist: a polygon, several, or {layer} of the drawing. An end on the deck's edge is anchored."""
+    """Where the bars exist: a polygon, a list of polygons, or `{layer: NAME}`. Default: the whole deck or zone."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -143,16 +147,17 @@ class Links(Model):
     """Upright shear reinforcement."""
 
     diameter: Value
-    """mm."""
+    """The diameter of a leg."""
     spacing: Spacing
-    """mm, as [along, across] between single legs. A beam may give only the spacing along it."""
+    """`[along, across]` between single legs. A beam may give only the spacing along it."""
     legs: Positive | None = None
-    """Across the beam's width, where only the spacing along it is given. Default: 2."""
+    """The number of legs across a beam that gives one spacing. Default: 2."""
     fy: Value
-    """Yield strength, MPa."""
+    """The yield strength."""
     cover: Value | None = None
-    """mm, for a deterioration."""
+    """The cover, for corrosion."""
     deterioration: Deterioration | None = None
+    """Corrosion of the links."""
 
     @property
     def steel(self) -> Steel:
@@ -175,21 +180,21 @@ class Section(Model):
     """The concrete and its reinforcement."""
 
     fc: Value | None = None
-    """Strength of the stress block, MPa."""
+    """The strength of the stress block."""
     fcu: Value | None = None
-    """Cube strength, MPa, for Thoft-Christensen and Middleton's shear formula."""
+    """The cube strength, for the shear formula `thoft-christensen`."""
     fct: Value | None = None
-    """Tensile strength, MPa, for the crack width."""
+    """The tensile strength, for cracks."""
     Ec: Value | None = None
-    """Modulus of the concrete, MPa, for the crack width and the deflection."""
+    """The concrete's modulus, for cracks, deflection and elastic bearings."""
     tensile_strength: Value | None = None
-    """MPa. A face without any steel then resists this times thickness^2 / 6."""
+    """Lets a face without any steel resist this stress times `thickness^2 / 6`."""
     thickness: Thickness | None = None
-    """mm, or {line, stations} where it varies."""
+    """One thickness, or one that varies."""
     layers: dict[str, Layer | None] = {}
-    """Name -> layer. In a zone, null removes the slab's layer."""
+    """Layers of bars by name. In a zone, `null` removes the slab's layer."""
     links: OrNone | None = None
-    """They count in one-way shear, and not in punching. In a zone, false or null removes the slab's."""
+    """They count in shear, but not in punching. In a zone, `false` or `null` removes the slab's."""
 
     @model_validator(mode="before")
     @classmethod
@@ -208,14 +213,14 @@ class Section(Model):
 
 
 class BeamLayer(Steel):
-    """Bars along a beam."""
+    """Bars along a beam. Give `face`, and either `moment` or `count`, `diameter`, `fy` and `depth` or `cover`."""
 
     moment: Value | None = None
-    """Yield moment of the whole layer, kNm."""
+    """The yield moment of the whole layer."""
     count: Value | None = None
-    """Number of bars."""
+    """The number of bars."""
     extent: Point | None = None
-    """Where the bars begin and end, m along the beam's line. Default: with the beam."""
+    """`[from, to]` along the beam's line. Default: the whole beam."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -229,10 +234,12 @@ class Beam(Model):
     """A strip of the deck with bars of its own, which add to the slab's."""
 
     line: Line
-    """Its centre line. One that is drawn on the deck's edge is moved inward."""
+    """Its centre line, which may bend by up to 45 degrees at a point."""
     width: Annotated[Number, Field(ge=0.05)]
-    """m."""
+    """Its width."""
     thickness: Thickness | None = None
-    """mm overall, with the slab. Default: the slab's."""
+    """Its overall depth, with the slab. Default: the slab's."""
     layers: Annotated[dict[str, BeamLayer], Field(min_length=1)]
+    """Layers of bars by name."""
     links: Links | None = None
+    """Its shear reinforcement."""

@@ -11,10 +11,10 @@ EdgeKind = Literal["free", "simple", "bearing", "clamped", "symmetry"]  # a bear
 
 
 class Wall(Model):
-    """A support that holds the edge down, and resists a limited moment: the wall of a frame."""
+    """The wall of a frame. It holds the edge down, and resists a limited moment."""
 
     moment: Value
-    """The hogging moment that it resists, kNm/m."""
+    """The hogging moment that it resists."""
 
 
 OrWall = Annotated[Wall, Tag("<wall>")]
@@ -25,29 +25,33 @@ MeshHeld = Annotated[Annotated[Literal[EdgeKind, "line", "points"], AnyCase, Tag
 
 
 class Zone(Model):
-    """A part of the deck with its own section."""
+    """A part of the deck with its own section. Give `polygon`, `group` or `layer`."""
 
     polygon: Polygon | None = None
+    """Its corners."""
     group: str | None = None
-    """In place of the polygon: a group of triangles in the slab's mesh file."""
+    """A group of elements in the mesh file."""
     layer: LayerName | None = None
-    """In place of the polygon: the rings on a layer of the slab's drawing."""
+    """A layer of the drawing."""
     section: Section
+    """The keys that differ from the slab's section."""
 
     one_of = "polygon", "group", "layer"
 
 
 class Support(Model):
-    """A support under the slab that leaves it free to turn: a point, a pad or column, or a line."""
+    """A support that leaves the slab free to turn. Give `at`, `line` or `layer`."""
 
     at: Point | None = None
+    """A point support, or the centre of a pad."""
     size: Size | None = None
-    """Of a pad or column, m. It reacts with a uniform pressure."""
+    """The sides of a pad or column, which reacts with a uniform pressure."""
     angle: Number | None = None
-    """Of the pad's first side, in degrees from the x axis."""
+    """The direction of the pad's first side."""
     line: Line | None = None
+    """A line support, across which the slab runs on."""
     layer: LayerName | None = None
-    """Of the slab's drawing. Its rings are pads, its open lines are lines, and its points stand for `at`."""
+    """A layer of the drawing that holds supports."""
     holds_down: bool = True
     """False for a plain bearing, which cannot pull."""
 
@@ -69,61 +73,70 @@ Stiffness = Annotated[Number, AfterValidator(_stiffness)]
 
 
 class BearingStiffness(Model):
-    """Of the supports that cannot pull, in the elastic checks. One that is not given is rigid."""
+    """Springs under the supports that cannot pull, in the elastic checks."""
 
     line: Stiffness | None = None
-    """Of an edge or a line support: kN/m for each metre of it."""
+    """The stiffness of each metre of an edge or line support. Default: rigid."""
     pad: Stiffness | None = None
-    """Of each pad or point, kN/m."""
+    """The stiffness of each pad or point. Default: rigid."""
 
 
 class MeshFile(Model):
-    """The user's own triangles. They give the outline and the holes."""
+    """Your own mesh, in place of `outline`, `holes` and `edges`."""
 
     file: str
     """A gmsh .msh, Abaqus .inp or .vtu file, relative to the study."""
     unit: str | None = None
-    """Of the file's coordinates. Default: m."""
+    """The unit of its coordinates. Default: `m`."""
     groups: dict[str, MeshHeld] = {}
-    """A group of edges or nodes -> its support. Other edges are free."""
+    """The support of each named group of edges or nodes. Other edges are free."""
 
 
 class DrawingFile(Model):
-    """A plan in a DXF file. Its layers give the outline, the holes and the edges."""
+    """A plan in a DXF file, in place of `outline`, `holes` and `edges`."""
 
     file: str
-    """Relative to the study."""
+    """The file, relative to the study."""
     unit: str | None = None
-    """Of the drawing's coordinates. Default: that which the file states."""
+    """The unit of its coordinates, such as `mm` or `ft`. Default: the file's `$INSUNITS`."""
     axes: Annotated[Literal["world", "user"], AnyCase] | None = None
-    """In which the study gives its angles and coordinates. Default: the world's."""
+    """The axes of the study's angles and coordinates: the world's, or the user system saved in the file. Default:
+    `world`."""
     origin: Point = (0.0, 0.0)
-    """The point of the drawing, in m, from which the study's other coordinates are measured."""
+    """The point of the drawing from which typed coordinates and results are measured."""
     outline: Annotated[LayerName | list[LayerName], Field(min_length=1, max_length=255)]
-    """The layer with the one ring around the deck, or the layers that share it."""
+    """The layer with the one ring around the deck, or a list of layers that share it."""
     holes: LayerName | None = None
-    """The layer with a ring around each opening."""
+    """The layer with a ring around each opening. It may be the outline's layer."""
     edges: dict[LayerName, DrawnHeld] = {}
-    """Layer -> what holds the edges that its lines trace. Other edges are free."""
+    """For each layer, the support of the edges that it traces. Other edges are free. With `line`, every line and ring
+    on the layer is a wall under the slab."""
 
 
 class Slab(Model):
-    """Plan geometry in m, supports and sections."""
+    """The deck's plan, supports and sections. Give `outline`, `mesh` or `drawing`."""
 
     outline: Polygon | None = None
+    """The corners of the deck, in either winding."""
     holes: list[Polygon] = []
-    """Openings, with free edges."""
+    """The polygons of openings, whose edges are free."""
     edges: list[Held] | None = None
-    """One for each side of the outline; side i starts at vertex i. Default: all free."""
+    """A support or a wall for each side; side i starts at corner i. A `bearing` is simple, but cannot pull. Default:
+    all free."""
     mesh: MeshFile | None = None
+    """The plan from a mesh file."""
     drawing: DrawingFile | None = None
+    """The plan from a drawing."""
     supports: Annotated[list[Support], Field(max_length=200)] = []
+    """A list of piers, pads and columns."""
     bearing_stiffness: BearingStiffness | None = None
+    """The stiffness of the bearings."""
     section: Section
+    """The section outside the zones."""
     zones: dict[str, Zone] = {}
-    """Name -> zone. Where zones overlap, the later wins."""
+    """Zones by name. Where they overlap, the later wins."""
     beams: Annotated[dict[str, Beam], Field(max_length=100)] = {}
-    """Name -> beam."""
+    """Beams by name."""
 
     @property
     def layers(self) -> list[Steel]:

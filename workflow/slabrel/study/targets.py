@@ -42,9 +42,9 @@ def _log_safe(beta: float) -> float:
 
 
 def target_beta(target: str | float, years: float = 1.0, from_years: float = 1.0) -> float:
-    """The index for a period of `years`, of a named target or of an index that holds for `from_years`.
+    """The target for a reference period of `years`, from a named target or from a beta that holds for `from_years`.
 
-    Years are taken as independent: p_n = 1 - (1 - p_1)^n. For EN 1990, n is raised to the power, near one, that also
+    Years are taken as independent: `p_n = 1 - (1 - p_1)^n`. For EN 1990, n is raised to the power, near one, that also
     meets its value for 50 years.
     """
     if not (0 < years < math.inf and 0 < from_years < math.inf):

@@ -64,9 +64,9 @@ def caches(folder: Path) -> dict[str, str]:
 
 
 def run(study_path: str | Path, out: str | Path, cores: int | None = None) -> Path:
-    """Run the whole workflow on a study. Returns the folder of its results, `out`/<the file's stem>.
+    """Run the whole workflow on a study, and return its folder of results, which is named after the file, in `out`.
 
-    Raises StudyError for a mistake in the study, and ConvergenceError if a stage could not be finished.
+    Raises `StudyError` for a mistake in the study, and `ConvergenceError` if a stage could not be finished.
     """
     from slabrel.model.validation import load_study
 
