@@ -61,13 +61,14 @@ def one_lane(folder, factor="k"):
     return merge(study, recorded(folder, (100,), (1.5,)) | {"loads": {"traffic": {"static_factor": factor}}})
 
 
-def test_the_heaviest_lorry_counts_in_an_incomplete_week(tmp_path):
+@pytest.mark.parametrize("earlier", [100, 305])
+def test_a_heavy_lorry_counts_in_an_incomplete_week(tmp_path, earlier):
     study = one_lane(tmp_path)
     with (tmp_path / "r.csv").open("a") as file:
-        file.write(f"\n{10801 * 450},0,70,300,300,5")
+        file.write(f"\n{10801 * 450},0,70,300,300,5\n5000,0,70,{earlier},100,5")
     result = measured_traffic(slabrel.load_study(study), Solvers())
     assert result["weekly_share"].values[-2:] == pytest.approx([1.02, 3], rel=0.03)
-    assert "heavier than any in the full weeks" in result.attrs["warnings"]
+    assert "is unusually heavy" in result.attrs["warnings"]
 
 
 def test_a_model_uncertainty_stays_beside_the_record(tmp_path):
@@ -76,6 +77,20 @@ def test_a_model_uncertainty_stays_beside_the_record(tmp_path):
     assert once / more == pytest.approx(1.25, rel=1e-3)
     fits = (measured_traffic(slabrel.load_study(own), Solvers())["fit_mean"].values for own in (plain, product))
     assert next(fits) == pytest.approx(next(fits), rel=1e-3)
+
+
+def test_no_other_factor_may_lighten_the_record(tmp_path):
+    with pytest.raises(slabrel.StudyError, match=r"is 0\.8, and would lighten the measured lorries"):
+        slabrel.load_study(one_lane(tmp_path, "0.8 * k"))
+
+
+def test_a_weighed_vehicle_keeps_the_model_uncertainty():
+    """The deck resists 300 kNm, and the axle's moment is 0.95 times its load."""
+    study = with_axles(deck(box(0, 0, 4, 3), ONE_WAY, [], (100, 5000, 100, 5000)), {"line": [[0, 1.5], [1, 1.5]]})
+    study = merge(study, {"variables": {"k": {"preset": "traffic model"}}, "analysis": {"target_beta": 3}})
+    spread = np.log1p(0.1**2) ** 0.5
+    scale = slabrel.permit(study, "axle", question="escorted", crossings=1000)["scale_by_target"].item()
+    assert 100 * scale == pytest.approx(300 / 0.95 / np.exp(3 * spread - spread**2 / 2), rel=0.02)
 
 
 def stream(seed, together=0.0):

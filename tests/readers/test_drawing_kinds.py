@@ -256,6 +256,24 @@ def test_a_size_that_does_not_fit_the_thickness(units, thickness, doubted, tmp_p
     assert any(f"does not fit a thickness of {thickness} mm" in own for own in built(study).warnings) == doubted
 
 
+@pytest.mark.parametrize(
+    "second, words",
+    [(box(3.8, 1.8, 4.2, 2.2), None), (box(3.9, 1.8, 4.05, 1.9), "unlike shapes"), (None, "side by side, 0.6 m")],
+)
+def test_a_neighbour_that_may_be_a_symbol(second, words, tmp_path):
+    sheet = Sheet(tmp_path)
+    for ring in (box(3.8, 0.8, 4.2, 1.2), second) if second else ():
+        sheet.ring("piers", ring)
+    for x in () if second else (3.7, 4.3):
+        sheet.space.add_line((x, 0), (x, 3), **on("piers"))
+    warnings = sheet.built(supports=[{"layer": "piers", "holds_down": False}]).warnings
+    assert [str(words) in own for own in warnings] == [True] * bool(words)
+
+
+def test_metres_in_a_template_of_feet(tmp_path):
+    assert "very small for a bridge" in Sheet(tmp_path, units=2).built().warnings[0]
+
+
 def test_a_size_that_does_not_fit_the_traffic(tmp_path):
     study = Sheet(tmp_path, units=2).study()
     study["loads"]["traffic"] = {"load_model_1": {"line": [[0, 0.45], [2, 0.45]], "width": 3}}

@@ -179,6 +179,11 @@ def test_a_heavy_vehicle_is_kept_and_one_with_lost_axles_is_named(read):
     assert "row 3, heavier" in record.warnings[0]
 
 
+def test_a_dropped_crane_is_named_for_its_group_of_axles(read):
+    crane = ["2024-01-09T00:00:00", "1", "0", *["100"] * 4, "", "", "", *["1.3"] * 3]
+    assert "row 2, heavier" in read(joined([ROWS[0], crane, *ROWS[1:]])).warnings[0]
+
+
 def test_many_dropped_rows_and_overlapping_vehicles_are_marked(read):
     record = read(joined([*ROWS, [*ROWS[5][:3], "33", *ROWS[5][4:]], *[["error"]] * 10]))
     assert ["of the rows" in record.warnings[0], "before the one ahead" in record.warnings[1]] == [True, True]

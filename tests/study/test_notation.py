@@ -139,6 +139,7 @@ def test_what_cannot_be_meant_is_refused(typed, changes, message):
         (("117.68 * mu", "100 * cos(30)"), "takes radians"),
         (("117.68 * mu", "max(1,5*mu, h)"), "decimal comma"),
         (("117.68 * mu", "max(1,5) * mu"), "decimal comma"),
+        (("117.68 * mu", "12.000 kg * mu"), "parts the thousands"),
         (("A slab", "Bridge #12"), "line 2: title: '#12' is read as a comment"),
         (("38.1", "35 +-10"), "like a tolerance"),
         (("38.1", "40-30"), "like a range"),

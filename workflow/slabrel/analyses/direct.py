@@ -49,7 +49,9 @@ def nearest_mode_values(structure: Structure, load_factor: float, system: float)
     except ConvergenceError as error:
         warnings.append(f"{error}.")
     if len(modes) > 1 and system < np.fmin(values["beta_sorm"], nearest.beta) - 0.05:
-        warnings.append("Several failure modes compete. FORM and SORM describe the nearest alone; see beta_system.")
+        warnings.append(
+            "Several failure modes compete. FORM and SORM describe the nearest alone, and beta all of them."
+        )
     return dataset(values, warnings)
 
 
@@ -83,7 +85,9 @@ def direct_curve(assessment: Assessment, load_factors: Sequence[float], lower: b
 
     curve, target = along("load_factor", load_factors, at), scenario.study.target()
     if structure.variables.fields:
-        notes.append("A random field has more modes than the search lists, so even beta_system may be too high.")
+        notes.append(
+            "A random field has more modes than the search lists, so even the beta of them all may be too high."
+        )
     if target is not None:
         betas = curve.get("beta_system", curve["beta"]).dropna("load_factor")[::-1]
         start = float(np.interp(target, betas.values, betas["load_factor"].values)) if len(betas) else 1.0

@@ -5,35 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from slabrel.arrays import Array
+from slabrel.readers.traffic.groups import heaviest_groups
 from slabrel.readers.traffic.records import Record
 
-LENGTHS = 0.0, 3.0, 8.0, 15.0, np.inf  # m. The heaviest group of axles within each stands for the spans of that size
 USUAL = 10  # vehicles a week, of a lane in which a week without any is an outage
 
 
-def _groups(record: Record, chosen: Array) -> Array:
-    """[vehicle, length]: kN on the heaviest group of axles."""
-    loads, behind = record.loads[chosen], record.behind[chosen]
-    found = np.zeros((len(loads), len(LENGTHS)))
-    for first in range(loads.shape[1]):
-        apart = behind[:, first:] - behind[:, first, None]
-        found = np.maximum(found, np.column_stack([(loads[:, first:] * (apart <= own)).sum(axis=1) for own in LENGTHS]))
-    return found
-
-
 def keep_the_heaviest(record: Record, week: Array) -> Iterator[str]:
-    """A vehicle outside the full weeks that is heavier than all in them is put into the nearest, in `week` itself."""
+    """A vehicle outside the full weeks that would stand out among their heaviest is put into the nearest, in `week`."""
     kept, left = np.flatnonzero(week >= 0), np.flatnonzero(week < 0)
-    groups, most = _groups(record, left), _groups(record, kept).max(axis=0)
-    if len(heavy := left[(groups > most).any(axis=1)]):
+    groups = heaviest_groups(record.loads, record.behind)
+    weekly = np.array([groups[week == own].max(axis=0) for own in np.unique(week[kept])])
+    low, usual, high = np.quantile(weekly, [0.25, 0.5, 0.75], axis=0)
+    limit = np.minimum(weekly.max(axis=0), high + 1.5 * (high - low))  # Tukey's fence
+    if len(heavy := left[(groups[left] > limit).any(axis=1)]):
         after = np.searchsorted(kept, heavy)
         sides = kept[np.clip([after - 1, after], 0, len(kept) - 1)]
         week[heavy] = week[sides[np.abs(record.time[sides] - record.time[heavy]).argmin(axis=0), range(len(heavy))]]
         weight = record.loads[heavy].sum(axis=1).max()
         count = "A vehicle" if len(heavy) == 1 else f"Each of {len(heavy)} vehicles"
         yield (
-            f"{count} in an incomplete week of the record is heavier than any in the full weeks, in all or in a group "
-            f"of axles, and counts with the nearest week. The heaviest weighs {weight:.0f} kN, against {most[-1]:.0f}."
+            f"{count} in an incomplete week of the record is unusually heavy, in all or in a group of axles, and "
+            f"counts with the nearest week. The heaviest weighs {weight:.0f} kN, and in most weeks {usual[-1]:.0f}."
         )
 
 

@@ -76,6 +76,7 @@ def _factors(asked: Asked, lanes: Sequence[WeighedLane]) -> Iterator[str]:
         yield f"dynamic {said(value)}, {source}"
     value, source = asked.overload
     yield f"overloading {said(value)}, from {source}" if source else "no overloading"
+    yield from (f"model uncertainty {name}, from the traffic's static_factor" for name in asked.model_uncertainty)
     yield from ["by the code, what is random of that is left out"] * (asked.vehicle.code and isinstance(value, str))
     yield from (f"{said(own)}, of its lane" for own in dict.fromkeys(lane.factor for lane in lanes) if own != 1)
     yield from [f"impact {said(asked.vehicle.impact)}, of the vehicle"] * (asked.vehicle.impact != 1)

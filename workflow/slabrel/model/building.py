@@ -165,9 +165,10 @@ def _misfits(study: Study, layers: Iterable[Bars], means: Values, variables: Var
     depth = max(float(np.mean(bars.state(means).get("depth", 0))) for bars in layers if not bars.beam)
     traffic = [study.loads.traffic, *(case.traffic for case in study.loads.cases.values())]
     given = [own for own, preset in study.source.presets.items() if preset == LOAD_MODEL_1 and own in variables.random]
-    if given and not any(own and own.load_model_1 for own in traffic) and not study.design:
+    is_open = not study.design and all(own.variable not in given for own in study.evidence.traffic)
+    if given and not any(own and own.load_model_1 for own in traffic) and is_open:
         found.append(f"{given[0]} is a factor on Load Model 1, with a mean below one, but the traffic is another.")
-    elif given and not study.design and not study.evidence.traffic and _stands_alone(study, given[0], variables):
+    elif given and is_open and _stands_alone(study, given[0], variables):
         found.append(
             f"{given[0]} is all that scatters in the traffic, with a cov of only {_cov(study, given[0]):.1%}, so beta "
             f"may be too high. Add Z_traffic: {{preset: {TRAFFIC_MODEL}}}, and multiply the static_factor by it."

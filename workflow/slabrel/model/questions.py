@@ -18,6 +18,7 @@ from slabrel.model.variables.joint import Values, build_variables, names_behind
 from slabrel.study.analysis import Question
 from slabrel.study.expressions import parse
 from slabrel.study.loads import Case, Lane, Traffic, Vehicle, WeighedLane
+from slabrel.study.presets import TRAFFIC_MODEL
 from slabrel.study.schema import Study
 
 DYNAMIC = 1.4  # EN 1991-2, A.3, for a short span at normal speed
@@ -196,7 +197,9 @@ class Asked:
         own["pressure"] = host.pressure if is_followed and self.vehicle.lane_load is None else None
         if isinstance(host.factor, str) and not self.vehicle.code and self._is_random(host.factor):
             own["factor"] = f"max(1, {host.factor})"
-        own |= {"overload": self.overload.value, "dynamic_factor": self.dynamic(host).value if gap is None else 1.0}
+        static = self.overload.value
+        static = " * ".join([f"({static})", *self.model_uncertainty]) if self.model_uncertainty else static
+        own |= {"overload": static, "dynamic_factor": self.dynamic(host).value if gap is None else 1.0}
         return WeighedLane.model_validate(host.model_dump() | own)
 
     def _hosts(self, lane: Lane) -> bool:
@@ -215,6 +218,15 @@ class Asked:
 
     def mean(self, value: float | str) -> float:
         return float(parse(value)(self._means))
+
+    @property
+    def model_uncertainty(self) -> list[str]:
+        """Those of the static factor, unless the overloading brings them. Weighing a vehicle does not remove them."""
+        presets = self.study.source.presets
+        given, brought = (
+            names_behind(self.study, [parse(own)]) for own in (self.traffic.static_factor, self.overload.value)
+        )
+        return sorted(name for name in given - brought if presets.get(name) == TRAFFIC_MODEL)
 
     @property
     def overload(self) -> Factor:

@@ -82,6 +82,14 @@ def _check_record(study: Study, variables: Variables) -> None:
             )
         if item.variable not in variables.random:
             raise study.error(("variables", item.variable), "this is the prior of the record; give it a distribution")
+        for traffic in filter(None, map(study.loads.traffic_of, study.loads.cases or [""])):
+            rest = float(parse(traffic.static_factor)({**variables.at(variables.means), item.variable: 1.0}))
+            if traffic.has_factor(item.variable) and rest < 0.99:
+                raise study.error(
+                    ("evidence", *key, "variable"),
+                    f"the rest of the static_factor is {rest:.3g}, and would lighten the measured lorries; name the "
+                    "variable that describes the traffic, and give any reduction as a lane's factor or an alpha",
+                )
 
 
 def _check_survived(study: Study) -> None:

@@ -24,7 +24,7 @@ COLUMNS = {
     "beta_direct_form": ("FORM", ".2f"),
     "beta_direct_sorm": ("SORM", ".2f"),
     "beta_direct_system": ("beta", ".2f"),
-    "beta_safe": ("safe", ".2f"),
+    "beta_safe": ("beta_safe", ".2f"),
     "beta_upper": ("upper", ".2f"),
     "beta_survived": ("survived", ".2f"),
 }
@@ -175,7 +175,7 @@ def _figures(summary: Mapping[str, Any]) -> list[str]:
         lines.append(
             "  Beta of collapse by yield lines, alone and calibrated by the effectivity factor nu "
             "(k_r near 1 confirms it), "
-            "and by finite elements, which also prove the safe value:"
+            "and by finite elements, which also prove beta_safe:"
         )
         lines += aligned([heading for heading, _ in columns.values()], rows)
     if "permitted_load_factor" in summary:
@@ -194,7 +194,7 @@ def _figures(summary: Mapping[str, Any]) -> list[str]:
     if limit_states := (built_in if len(built_in) > 1 else {}) | summary.get("limit_states", {}):
         keys = "beta_form", "beta_sorm", "beta", "beta_safe", "target_beta"
         rows = [[name, *(shown(result.get(key)) for key in keys)] for name, result in limit_states.items()]
-        lines += aligned(["limit state", "FORM", "SORM", "beta", "safe", "target"], rows)
+        lines += aligned(["limit state", "FORM", "SORM", "beta", "beta_safe", "target"], rows)
     for item in summary.get("solve_for", []):
         lines.append(f"  {item['limit_state']} meets its target at {item['parameter']} = {shown(item['value'], '.4g')}")
     for name, own in summary.get("profile", {}).get("limit_states", {}).items():

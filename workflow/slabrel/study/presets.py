@@ -124,5 +124,6 @@ class Preset(Model):
 
     def definitions(self, name: str, years: float) -> Iterator[tuple[str, Any]]:
         known = preset(self.preset, years)
-        given = {"distribution": known.distribution, "mean": known.mean, "cov": known.cov}
+        given: dict[str, Any] = {"distribution": known.distribution, "mean": known.mean, "cov": known.cov}
+        given |= {"period_maximum": False} if self.preset == TRAFFIC_MODEL else {}
         yield name, given | {"description": f"Preset {self.preset}. {known.source}"}

@@ -1,5 +1,6 @@
 """Schema of a study file: the one source of its keys, defaults and validation."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
@@ -23,7 +24,7 @@ from slabrel.study.reading import Key, Source, read
 from slabrel.study.shapes import Place, shape_of, walked
 from slabrel.study.slab import Slab
 from slabrel.study.spelling import respelled
-from slabrel.study.understanding import understood
+from slabrel.study.understanding import UNITS, understood
 from slabrel.study.vehicles import shipped, with_vehicles
 from slabrel.text import suggestion
 
@@ -333,6 +334,9 @@ def json_schema() -> dict[str, Any]:
     schema = Study.model_json_schema()
     for part in (schema, *schema["$defs"].values()):
         part.pop("required", None)
+        for key, own in part.get("properties", {}).items():
+            unit = UNITS.get(f"{part.get('title')}.{key}", UNITS.get(key, "1"))
+            own["title"] = key + f" ({unit})" * (unit != "1" and '"number"' in json.dumps(own))
     schema["properties"]["extends"] = {"type": "string", "description": "A study to build on, relative to this file."}
     variable = schema["properties"]["variables"]["additionalProperties"]
     variable["anyOf"] = variable.pop("oneOf")

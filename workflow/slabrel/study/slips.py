@@ -28,6 +28,8 @@ def slips(value: Any, field: str, unit: str | None) -> Iterator[str]:
             f"'{value}' looks like a range, but is subtracted to {float(ends[1]) - float(ends[2]):g}. Give one value, "
             "or a uniform variable with lower and upper."
         )
+    if point := re.search(r"(?<![\w.])[1-9]\d{0,2}\.\d00\s*(kg(/m[3³]?)?|N|lb[sf]?|psi)(?![\w/])", value):
+        yield f"'{point[0]}' is read with a decimal point. If that parts the thousands, leave it out."
     if re.search(r"\d[^\W\d]* ?\+ ?- ?\d", value):
         yield f"'{value}' looks like a tolerance, but is subtracted. Give a variable with a mean and an sd."
     if unit == "deg" and re.search(r"\b(pi|atan|asin|acos)\b", value) and not re.search(r"180|57\.|rad|/\s*pi", value):

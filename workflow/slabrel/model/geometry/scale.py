@@ -11,6 +11,7 @@ from slabrel.study.schema import Study
 
 # A span over its thickness: what is usual, and what is possible where the study confirms the unit.
 SLENDERNESS = {False: (8.0, 50.0), True: (3.0, 100.0)}
+SHORTEST = 3.0  # m
 
 
 def doubts_of_size(study: Study, deck: Deck, thickness: float) -> Iterator[str]:
@@ -19,14 +20,19 @@ def doubts_of_size(study: Study, deck: Deck, thickness: float) -> Iterator[str]:
         return
     sides = np.diff(shapely.get_coordinates(shapely.minimum_rotated_rectangle(deck.shape))[:3], axis=0)
     width, length = sorted(np.linalg.norm(sides, axis=1))
-    read = f"In {drawing_unit(study, given)[0]}, the deck of {given.file} measures {length:.3g} by {width:.3g} m"
+    unit = drawing_unit(study, given)[0]
+    read = f"In {unit}, the deck of {given.file} measures {length:.3g} by {width:.3g} m"
     remedy = "Check the drawing's unit, and state it in slab.drawing.unit."
     span, (least, most) = _span(deck), SLENDERNESS[bool(given.unit)]
+    if not given.unit and unit == "ft":  # metres that are read as feet shrink a deck to only a third
+        least = 11.0
     if thickness and not least <= span / thickness <= most:
         misfit = f"does not fit a thickness of {1000 * thickness:.0f} mm"
         yield f"{read}, and spans about {span:.3g} m, which {misfit}. {remedy}"
     elif not given.unit and width < (needed := max(_widths(study), default=0)) - 0.05:
         yield f"{read}, which is narrower than its traffic of {needed:.3g} m. {remedy}"
+    elif not given.unit and length < SHORTEST:
+        yield f"{read}, which is very small for a bridge. {remedy}"
 
 
 def _span(deck: Deck) -> float:

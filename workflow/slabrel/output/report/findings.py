@@ -61,11 +61,16 @@ def _curve(study: Study, results: Results, summary: Summary) -> Sections:
     if "curve" not in summary:
         return
     names = {"beta_simple": "Simple model", "beta_zero_order": "Zero order", "beta_first_order": "First order"}
-    names |= {"beta_direct_form": "Direct FORM", "beta_direct_sorm": "Direct SORM", "beta_direct_system": "All modes"}
-    names |= {"beta_safe": "Proved safe", "beta_upper": "Upper bound", "beta_survived": "Given survival"}
+    names |= {
+        "beta_direct_form": "Direct FORM",
+        "beta_direct_sorm": "Direct SORM",
+        "beta_direct_system": "Beta, all mechanisms",
+    }
+    names |= {"beta_safe": "beta_safe", "beta_upper": "Upper bound", "beta_survived": "Given survival"}
     points = [[point["load_factor"], *map(point.get, names)] for point in summary["curve"]]
     tables = [Table("curve", "Beta against load", {"Load factor": "g"} | dict.fromkeys(names.values(), B), points)]
     text = ["The direct analysis works on the lower bound, for collapse alone. The other models check it."]
+    text += ["FORM and SORM are the first- and second-order reliability methods, which see one mechanism each."]
     text += ["Only the last column counts what the slab has survived."] * ("survival" in results)
     if summary.get("permitted_load_factor_upper"):
         text.append(
@@ -121,7 +126,7 @@ def _limit_states(study: Study, results: Results, summary: Summary) -> Sections:
     tables.append(Table("solve_for", "Values that meet the target", header, solved))
     if states:
         header = columns(
-            "Limit state | Target=.3g | Beta=.2f | Proved safe=.2f | 95 %: from=.2f | to=.2f | FORM=.2f | pf=.1e"
+            "Limit state | Target=.3g | Beta=.2f | beta_safe=.2f | 95 %: from=.2f | to=.2f | FORM=.2f | pf=.1e"
         )
         tables.insert(0, Table("limit_states", "Under the loads as given", header | columns("Method | Where"), table))
         survived = "Beta allows for what was survived. A slab's FORM index and design point do not."

@@ -11,6 +11,7 @@ from typing import Any
 from PIL import Image
 
 from slabrel.output.customary import worded
+from slabrel.output.explanations import explanation_of
 from slabrel.output.parts import Section, Table, columns
 from slabrel.output.report.calculations import calculations
 from slabrel.output.report.carrying import carrying
@@ -44,6 +45,7 @@ def write_report(study: Study, results: Results, folder: Path, provenance: Mappi
     facts += _facts(study, summary, what_helps(sheet) if sheet else "")
     words = worded(study.analysis.units)
     facts[1:] = [[item, words(own)] for item, own in facts[1:]]
+    explained = {words(own): explanation_of(own) for own in (*verdict["conditions"], *summary["warnings"])}
     verdict["conditions"], summary["warnings"] = (
         list(map(words, own)) for own in (verdict["conditions"], summary["warnings"])
     )
@@ -68,6 +70,7 @@ def write_report(study: Study, results: Results, folder: Path, provenance: Mappi
     if first != "deck":
         sections[0] = replace(sections[0], figures=["deck", *sections[0].figures])
     shown = {"title": summary["title"], "summary": summary, "facts": facts[1:], "sections": sections}
+    shown["explained"] = explained
     page = render(
         "report.html", figures=figures, warnings=other_warnings(summary), first=Section("", figures=[first]), **shown
     )

@@ -23,7 +23,8 @@ NAMES = {
     "lane": "lane laneno lanenumber laneid ln direction dir",
     "direction": "direction dir",
     "speed": "speed velocity vehiclespeed spd v",
-    "axle": "axleload axleweight axlewt axlemass loadaxle weightaxle axle axw aw w wt wgt weight load ax p",
+    "axle": "axleload axleweight axlewt axlemass loadaxle weightaxle axle axw aw w wt wgt weight load ax p "
+    "wheelload wheelweight wheel",
     "spacing": "axlespacing spacing spacingaxle axlespace axledistance axs asp as s sp spc space distance dist d gap",
     "count": "axles naxles numaxles noofaxles numberofaxles axlecount nax",
     "gross": "gvw gvm gross grossweight grossvehicleweight totalweight",

@@ -12,6 +12,7 @@ from slabrel.errors import StudyError
 from slabrel.readers.tables.delimited import text_of
 from slabrel.readers.traffic.columns import Header, Layout, find_header, sizes
 from slabrel.readers.traffic.gross import against_gross
+from slabrel.readers.traffic.groups import heaviest_groups
 from slabrel.readers.traffic.rows import read_cells
 from slabrel.text import read_bytes
 
@@ -71,6 +72,8 @@ def _read(path: Path, stamp: tuple[int, ...], layout: Layout, decimal: str | Non
         raise StudyError(
             f"{path}, {_listed(dropped[rule])}: {rule}. Only {kept.sum()} of {len(rows)} rows can be used; check the "
             "columns, their units and `decimal`, and give times as 2024-04-03 14:05:09.3 or in seconds"
+            + ". A line must end where `widths` does"
+            * bool(header.widths)
         )
     lane, names = _lanes(table, labels, kept)
     order = np.flatnonzero(kept)
@@ -193,16 +196,28 @@ def _astray(table: dict[str, Array], order: Array, lane: Array) -> Array:
     return np.bincount(group)[group] < 0.01 * np.bincount(group).max()
 
 
+def _has_heavy_group(table: dict[str, Array], lost: Array, order: Array) -> Array:
+    """Of each lost row. A spacing that is missing counts as the usual one."""
+    some = order[:: 1 + len(order) // 100_000]
+    usual = np.nan_to_num([_median(column) for column in table["spacing"][some].T])
+
+    def groups(chosen: Array) -> Array:
+        spacings = np.where(table["spacing"][chosen] > 0, table["spacing"][chosen], usual)
+        return heaviest_groups(np.nan_to_num(table["axle"][chosen]).clip(0), spacings.cumsum(axis=1) - spacings)
+
+    return np.asarray((groups(lost) > np.quantile(groups(some), 0.99, axis=0)).any(axis=1))
+
+
 def _losses(path: Path, table: dict[str, Array], order: Array, dropped: dict[str, list[int]]) -> list[str]:
     """Warnings where cleaning may have made the traffic look lighter than it is."""
     rows, warnings = table["row"], []
     lost = np.isin(rows, [row for rule, own in dropped.items() if rule != DUPLICATE for row in own])
     gross = np.fmax(np.nansum(table["axle"].clip(0), axis=1), table.get("gross", 0))
-    limit, axle = np.quantile(gross[order], 0.99), np.nan_to_num(table["axle"]).max(axis=1)
-    if heavy := rows[lost & ((gross > limit) | (axle > np.quantile(axle[order], 0.999)))].tolist():
+    limit = np.quantile(gross[order], 0.99)
+    if heavy := rows[lost][(gross[lost] > limit) | _has_heavy_group(table, lost, order)].tolist():
         warnings.append(
             f"{path.name}: dropped {_listed(heavy)}, heavier than 99 % of the vehicles kept ({limit:.0f} kN), or with "
-            "one of the heaviest axles. Correct any that is a real vehicle, since the heaviest decide the result."
+            "one of the heaviest groups of axles. Correct any that is real, since the heaviest decide the result."
         )
     is_unknown = np.isnan(table["axle"]).any(axis=1) & np.isfinite(table["time"]) & ~(table.get("gross", gross * 0) > 0)
     if unknown := sorted({*rows[lost & is_unknown].tolist()} - {*heavy}):
