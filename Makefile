@@ -3,7 +3,7 @@ CORES ?= all
 FIRST_SEED ?= 2000
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks validation lowest newest
+.PHONY: run test lint benchmarks validation lowest newest docs site figures
 
 run: .venv/.run
 	$(BIN)/snakemake --cores $(CORES)
@@ -33,6 +33,20 @@ lowest newest:
 	cd .venv-$@ && bin/slabrel init drawn_deck && bin/slabrel check drawn_deck.yaml
 	cd .venv-$@ && bin/slabrel init us_slab && bin/slabrel check us_slab.yaml
 
+# The manual's pages that come from the code.
+docs: .venv/.run
+	$(BIN)/python scripts/reference.py
+	$(BIN)/python scripts/messages.py
+
+site: .venv/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --nitpicky --fresh-env --conf-dir docs/site . _site
+
+# The manual's sketches, and the figures of its worked bridges.
+figures: .venv/.dev
+	$(BIN)/python scripts/sketches.py
+	$(BIN)/python -c "import slabrel; slabrel.draw('config/studies/three_spans_on_columns.yaml', 'mechanism').savefig('docs/figures/three_spans.png', dpi=130)"
+	SLABREL_FIGURES=docs/figures $(BIN)/pytest -n 2 tests/test_worked_bridges.py -k gives
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -50,4 +64,8 @@ lint: .venv/.dev
 
 .venv/.dev: .venv/.run envs/requirements-dev.txt
 	$(BIN)/pip install --quiet --requirement envs/requirements-dev.txt
+	touch $@
+
+.venv/.docs: .venv/.run envs/requirements-docs.txt
+	$(BIN)/pip install --quiet --requirement envs/requirements-docs.txt
 	touch $@

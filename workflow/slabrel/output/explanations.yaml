@@ -56,7 +56,7 @@
   page: rating.md#where-traffic-stands
   text: >-
     The search finds the worst place only among those that the study allows. Here the lanes leave out a place that a
-    real vehicle can reach, or a part of its weight. Compare the plan of the governing traffic with the real road.
+    real vehicle can reach, or a part of its weight, or a traffic load that acts upward. Compare the plan of the governing traffic with the real road.
 - title: What a permitted weight holds for
   kinds: [alone, other_lane, lightened, meets_the_heaviest, unfilled_lanes, record_as_overload]
   words: weight by (the target|beta)|crossings|even without the vehicle|without any vehicle
@@ -121,7 +121,8 @@
   kinds: [absurd_design_point, remote]
   page: concepts.md#beta-and-its-target
   text: >-
-    The likeliest way to fail needs values that no data support, such as concrete of under 5 MPa. The slab is then very
+    The likeliest way to fail needs values that no data support, such as concrete of under 5 MPa, or a variable with a
+    small scatter at under a quarter or over five times its median. The slab is then very
     safe against what the study describes, but the figure itself means little. Read any beta over 8 as "above 8".
 - title: The reference period
   words: greatest load of \S+ years|integrated over the|another period

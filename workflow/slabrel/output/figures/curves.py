@@ -29,7 +29,7 @@ LINES: list[tuple[str, str, dict[str, Any]]] = [
     ("effectivity", "beta", {"label": "Zero order", "color": ORANGE, "marker": "s"}),
     ("taylor", "beta_first_order", {"label": "First order", "color": GREEN, "marker": "^", "ls": "--", "ms": 7}),
     ("direct", "beta_sorm", {"label": "Direct SORM", "color": BLUE, "marker": "o"}),
-    ("upper", "beta_system", {"label": "Upper bound, all modes", "color": PURPLE, "marker": "v"}),
+    ("upper", "beta_system", {"label": "Upper bound, all mechanisms", "color": PURPLE, "marker": "v"}),
     ("survival", "beta", {"label": "Given what was survived", "color": SKY, "marker": "*", "ms": 9}),
 ]
 MAX_BARS = 15
@@ -59,9 +59,9 @@ def beta_curve(study: Study, results: Results) -> Drawing:
             if name in results.get(stage, ()):
                 axes.plot(levels, results[stage][name], **look)
         if "modes" in direct and (direct["modes"] > 1).any():
-            axes.plot(levels, direct["beta_system"], "x-.", color="black", linewidth=1, label="Direct, all modes")
+            axes.plot(levels, direct["beta_system"], "x-.", color="black", linewidth=1, label="Direct, all mechanisms")
         if "beta_safe" in direct:
-            axes.plot(levels, direct["beta_safe"], "_:", color="black", linewidth=1, label="Proved safe")
+            axes.plot(levels, direct["beta_safe"], "_:", color="black", linewidth=1, label="beta_safe")
         mark_target(axes, number(direct, "target_beta"))
         if permitted is not None:
             label = f"Permitted{' by all modes' * bool(alone)}, {permitted:.4g}"
