@@ -79,6 +79,32 @@ def test_a_model_uncertainty_stays_beside_the_record(tmp_path):
     assert next(fits) == pytest.approx(next(fits), rel=1e-3)
 
 
+def test_a_case_with_a_lighter_vehicle_changes_nothing(tmp_path):
+    study = one_lane(tmp_path)
+    traffic, light = study["loads"]["traffic"], study["vehicles"]["axle"] | {"axles": [{"at": 0, "load": 40}]}
+    other = traffic | {"lanes": [traffic["lanes"][0] | {"vehicle": "light"}]}
+    cases = {"heavy": {"traffic": traffic}, "light": {"traffic": other}}
+    study = merge(study, {"vehicles": {"light": light}, "loads": {"traffic": None, "cases": cases}})
+    assert measured_traffic(slabrel.load_study(study), Solvers())["weekly_share"].mean() == pytest.approx(
+        1.02, rel=0.02
+    )
+
+
+def test_the_record_follows_a_span_that_comes_to_govern(tmp_path):
+    """The study's vehicle is long, so a recorded axle is a small share of it on the long span, but not on the short.
+
+    That resists 91.5 kNm at 60 years, and the year's heaviest axle of 104.5 kN has a lever of 0.7 m on it.
+    """
+    zones = {"short": {"polygon": box(0, 0, 3, 3), "section": {"layers": {"bottom_x": {"moment": "450 - 7 * t"}}}}}
+    supports, lane = [{"line": [[3, 0], [3, 3]]}], {"line": [[0, 1.5], [1, 1.5]], "wander": False}
+    study = with_axles(deck(box(0, 0, 15, 3), ONE_WAY, [], (450, 5000, 1, 5000), zones=zones, supports=supports), lane)
+    axles = [{"at": at, "load": 50} for at in (0, 2, 4, 6)]
+    study = merge(study, recorded(tmp_path, (100,), (1.5,)) | {"vehicles": {"axle": {"axles": axles}}})
+    study = merge(study, {"variables": {"Z": random("normal", 1, 0.1)}, "checks": {"collapse": {"uncertainty": "Z"}}})
+    beta = slabrel.reliability(study | {"life": {"age": 0}}, method="form", time=60)["beta"].item()
+    assert beta == pytest.approx((1 - 104.5 * 0.7 / 91.5) / 0.1, abs=0.1)
+
+
 def test_no_other_factor_may_lighten_the_record(tmp_path):
     with pytest.raises(slabrel.StudyError, match=r"is 0\.8, and would lighten the measured lorries"):
         slabrel.load_study(one_lane(tmp_path, "0.8 * k"))

@@ -270,6 +270,17 @@ def test_a_neighbour_that_may_be_a_symbol(second, words, tmp_path):
     assert [str(words) in own for own in warnings] == [True] * bool(words)
 
 
+@pytest.mark.parametrize("words", ["text in it", "unlike shapes", "side by side, 0.7 m"])
+def test_a_bubble_a_leader_and_the_face_of_an_abutment(words, tmp_path):
+    space = (sheet := Sheet(tmp_path)).space
+    space.add_circle((4, 1.5), 0.25, **on("piers"))
+    if words == "text in it":
+        space.add_text("B1", **on("piers", insert=(3.9, 1.45)))
+    else:
+        space.add_line(*(((4.4, 1.5), (6, 1.5)) if "unlike" in words else ((0.7, 0), (0.7, 3))), **on("piers"))
+    assert [words in own for own in sheet.built(supports=[{"layer": "piers", "holds_down": False}]).warnings] == [True]
+
+
 def test_metres_in_a_template_of_feet(tmp_path):
     assert "very small for a bridge" in Sheet(tmp_path, units=2).built().warnings[0]
 

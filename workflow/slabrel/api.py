@@ -99,10 +99,10 @@ def _reliability(
         raise StudyError(f"method: '{method}' is not known; {suggestion(str(method), get_args(Method))}")
     if seed < 0 or (samples is not None and samples < (10 if limit_state == COLLAPSE else 1000)):
         raise StudyError("seed must not be negative, and samples must be at least 1000, or 10 solves for collapse")
-    assessment = assessed(study, solvers)
+    if time is not None and (study.life is None or not 0 <= time <= 500):
+        raise StudyError("time: give 0 to 500 years since the bridge was built, in a study that has a life")
+    assessment = assessed(study, solvers, times=[time or 0])
     if time is not None:
-        if study.life is None or not 0 <= time <= 500:
-            raise StudyError("time: give 0 to 500 years since the bridge was built, in a study that has a life")
         assessment = assessment.of(assessment.scenario.at_time(time))
     return one_state.reliability(
         assessment, limit_state, method, _positive(load_factor), seed, samples and int(samples)

@@ -1,6 +1,7 @@
 """From a record of traffic to the distribution of the greatest load, as a share of the study's own traffic."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from slabrel.mechanics.traffic.lanes import Lane, Way, beside
 from slabrel.mechanics.traffic.meetings import Maxima, weekly_maxima
 from slabrel.model.building import build_slab
 from slabrel.model.loads.traffic import notional_lanes
+from slabrel.model.period import changes_with_time
 from slabrel.model.slab import SlabModel
 from slabrel.model.varying import in_case
 from slabrel.probability.extremes import Either, Tail, fit_maxima
@@ -29,14 +31,18 @@ KEY = ("evidence", "traffic", 0)
 WEEKS = 365.25 / 7
 LEAST_WEEKS, ENOUGH_WEEKS = 6, 26
 YEARS = np.geomspace(0.25 / WEEKS, 1000, 60)  # return periods of the plot
+LATER = 6  # the most later times at which the record is fitted again
 CHANCE = 0.01  # below which the record contradicts what is assumed of it
 Fitted = dict[str, tuple[Array, Tail]]  # a surface's name -> its weekly maxima, and their fit
 
 
-def measured_traffic(study: Study, solvers: Solvers, closed: Mapping[str, Collection[str]] = {}) -> xr.Dataset:
+def measured_traffic(
+    study: Study, solvers: Solvers, closed: Mapping[str, Collection[str]] = {}, times: Collection[float] = ()
+) -> xr.Dataset:
     """The surface on which the site's traffic is the greatest share gives the distribution for all.
 
-    `closed` has for each load case the labels of the record's lanes that are empty in it.
+    `closed` has for each load case the labels of the record's lanes that are empty in it. `times` are the later
+    years that will be asked about, since deterioration can make another surface govern.
     """
     (item,) = study.evidence.traffic
     columns = {str(key): own for key, own in item.columns.items()}
@@ -53,17 +59,38 @@ def measured_traffic(study: Study, solvers: Solvers, closed: Mapping[str, Collec
         )
     notes = [*silent_lanes(record, week), *keep_the_heaviest(record, week)]
     driven = {number: labels[record.lanes[number].casefold()] for number in np.unique(record.lane[week >= 0]).tolist()}
-    fitted, warnings = Fitted(), list[Finding | str]([*record.warnings, *notes])
-    for case in study.loads.cases or [""]:
-        if (traffic := study.loads.traffic_of(case)) and traffic.has_factor(item.variable):
-            slab = build_slab(in_case(study, case))
-            lanes = {number: label for number, label in driven.items() if label not in closed.get(case, ())}
-            warnings += _of_the_lanes(slab, list(lanes.values()))
+    cases = {
+        case: {number: label for number, label in driven.items() if label not in closed.get(case, ())}
+        for case in study.loads.cases or [""]
+        if (traffic := study.loads.traffic_of(case)) and traffic.has_factor(item.variable)
+    }
+    slabs = {case: build_slab(in_case(study, case)) for case in cases}
+    warnings = list[Finding | str]([*record.warnings, *notes])
+    warnings += [own for case, slab in slabs.items() for own in _of_the_lanes(slab, list(cases[case].values()))]
+
+    def fitted_to(slabs: Mapping[str, SlabModel]) -> Fitted:
+        found = Fitted()
+        for case, slab in slabs.items():
+            alike = [
+                own
+                for name, own in slabs.items()
+                if cases[name] == cases[case] and _differ_in_vehicles(study, name, case)
+            ]
             prefix = f"case {case}, " * (len(study.loads.cases) > 1)
-            fitted |= {prefix + name: own for name, own in _crossed(slab, record, week, lanes, solvers).items()}
-    if not fitted:
+            found |= {prefix + n: own for n, own in _crossed(slab, alike, record, week, cases[case], solvers).items()}
+        return found
+
+    if not (fitted := fitted_to(slabs)):
         raise study.error((*KEY, "lanes"), "none of these lanes loads the span; check their points")
-    values = _governing(fitted, study.analysis.reference_period)
+    values = _governing(fitted, period := study.analysis.reference_period)
+    warnings += _of_the_cases(study, fitted, cases)
+    if any(changes_with_time(study, slab.used) for slab in slabs.values()):
+        ends = sorted({own + period * (period > 1) for own in (study.time, *times) if own >= study.time} - {study.time})
+        ends = [
+            ends[own] for own in np.unique(np.linspace(len(ends) - 1, 0, min(len(ends), LATER)).round().astype(int))
+        ]
+        then = ({case: build_slab(in_case(study.at_time(end), case)) for case in cases} for end in ends)
+        values |= _later(values, study.time, ends, [_governing(fitted_to(own) or fitted, period) for own in then])
     values |= {
         "vehicles_read": record.read,
         "vehicles_used": int((week >= 0).sum()),
@@ -78,6 +105,48 @@ def measured_traffic(study: Study, solvers: Solvers, closed: Mapping[str, Collec
         greatest = f"the record's greatest week, {values['weekly_share'].max():.2f}, a chance of under 1 %"
         warnings.append(f"The fit gives {greatest}, so it misses the tail. Treat such vehicles as a load case.")
     return dataset(values, warnings)
+
+
+def _differ_in_vehicles(study: Study, first: str, second: str) -> bool:
+    """Alone, so that under the recorded traffic the two cases are one."""
+
+    def rest(case: str) -> tuple:
+        traffic = study.loads.traffic_of(case)
+        assert traffic
+        return study.loads.cases[case].variable, traffic.static_factor, traffic.dynamic, traffic.spread
+
+    return first == second or rest(first) == rest(second)
+
+
+def _of_the_cases(study: Study, fitted: Fitted, cases: Collection[str]) -> Iterator[str]:
+    period = study.analysis.reference_period
+    means = {name: float(np.median(fit.mean_of(period))) for name, (_, fit) in fitted.items()}
+    shares = {
+        case: max((own for name, own in means.items() if name.startswith(f"case {case}, ")), default=0)
+        for case in cases
+    }
+    least, most = min(shares, key=shares.__getitem__), max(shares, key=shares.__getitem__)
+    if 0 < shares[least] < shares[most] / 1.2 and not _differ_in_vehicles(study, least, most):
+        yield (
+            f"The record is {shares[most]:.2f} of the traffic of case {most}, and only {shares[least]:.2f} of that "
+            f"of case {least}. The greater serves both, so beta may be needlessly low. Give them the same vehicles."
+        )
+
+
+def _later(
+    now: Mapping[str, Any], start: float, times: Sequence[float], fits: Sequence[Mapping[str, Any]]
+) -> dict[str, Any]:
+    """Up to each time, the worse of its fit and the one before. Nothing, where today's fit is as bad as any."""
+
+    def level(fit: Mapping[str, Any]) -> float:
+        return float(fit["share_in_1000_years"][:, 1].max())
+
+    worse = [max(pair, key=level) for pair in pairwise([now, *fits])]
+    if max(map(level, worse), default=0) < 1.01 * level(now):
+        return {}
+    return {"fit_from": start, "fit_time": times} | {
+        f"later_{key}": [own[f"fit_{key}"] for own in worse] for key in ("mean", "root")
+    }
 
 
 def _of_the_lanes(slab: SlabModel, labels: Sequence[str]) -> Iterator[Finding | str]:
@@ -101,7 +170,9 @@ def _of_the_lanes(slab: SlabModel, labels: Sequence[str]) -> Iterator[Finding | 
         yield Kind.NOT_DYNAMIC(name="The record of traffic", lane="")
 
 
-def _crossed(slab: SlabModel, record: Record, week: Array, lanes: Mapping[int, str], solvers: Solvers) -> Fitted:
+def _crossed(
+    slab: SlabModel, alike: Sequence[SlabModel], record: Record, week: Array, lanes: Mapping[int, str], solvers: Solvers
+) -> Fitted:
     """`lanes` has the label of each of the record's lanes that is to count, by its number."""
     (item,), kept = slab.study.evidence.traffic, (week >= 0) & np.isin(record.lane, list(lanes))
     if not lanes:
@@ -110,13 +181,18 @@ def _crossed(slab: SlabModel, record: Record, week: Array, lanes: Mapping[int, s
     lines = [item.lanes[label] for label in lanes.values()]
     lorries = list(zip(lines, record.behind[heaviest], record.loads[heaviest], strict=True))
     fitted = Fitted()
-    if surfaces := list(chosen(slab, with_lorries(slab, lorries, item.track), solvers)):
+    if surfaces := list(chosen(slab, with_lorries(slab, lorries, item.track), solvers, alike)):
         vehicles = record.time, np.searchsorted(list(lanes), record.lane), record.speed, record.loads, record.behind
         influences = [influence_lines(slab, surfaces, line, item.track) for line in lines]
         maxima = weekly_maxima(influences, *(own[kept] for own in (*vehicles, week)))
         fitted |= {own.name: (maxima.recorded[:, i], fit_of(maxima, i)) for i, own in enumerate(surfaces)}
-    assert slab.road
-    wheels = bare_loads(slab)[[load for _, lane in slab.road.layout.lanes for load in lane.loads]]
+    wheels = np.concatenate(
+        [
+            bare_loads(own)[[load for _, lane in own.road.layout.lanes for load in lane.loads]]
+            for own in alike
+            if own.road
+        ]
+    )
     if slab.study.checks.punching and len(wheels):
         shares = np.zeros(week.max() + 1)
         np.maximum.at(shares, week[kept], record.loads[kept].max(axis=1) / 2 / wheels.max())

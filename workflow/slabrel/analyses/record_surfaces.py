@@ -54,17 +54,19 @@ def with_lorries(slab: SlabModel, lorries: Sequence[tuple[Any, Array, Array]], t
     return build_slab(study.model_copy(update={"vehicles": study.vehicles | vehicles}))
 
 
-def chosen(slab: SlabModel, recorded: SlabModel, solvers: Solvers) -> Iterator[Surface]:
+def chosen(slab: SlabModel, recorded: SlabModel, solvers: Solvers, alike: Sequence[SlabModel]) -> Iterator[Surface]:
     """Those that govern under the study's traffic, or under the record's lorries in their own lanes.
 
     One factor must serve them all. So a surface with more reserve than the one that governs takes a greater unit.
+    `alike` are the load cases that the record makes the same as this one, of which the heaviest counts.
     """
     weak = _weak(slab, solvers)
     own, theirs = (list(governing(either, solvers, weak)) for either in (slab, recorded))
     for mode in dict.fromkeys(surface.mode for surface in own):
         found = [(s, reach) for each, reach in ((own, RIVAL), (theirs, 1.0)) for s in each if s.mode == mode]
         surfaces = [surface for surface, _ in found]
-        effects, failing = _effects(slab, surfaces, bare_loads(slab)), np.array([own.unit for own in surfaces])
+        effects = np.max([_effects(case, surfaces, bare_loads(case)) for case in alike], axis=0)
+        failing = np.array([own.unit for own in surfaces])
         with np.errstate(divide="ignore"):
             units = np.maximum(effects, failing / (failing / effects).min() / [reach for _, reach in found])
         assert recorded.road

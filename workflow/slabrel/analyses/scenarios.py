@@ -16,19 +16,21 @@ from slabrel.study.loads import Lane, WeighedLane
 from slabrel.study.schema import Study
 
 
-def assessed(study: Study, solvers: Solvers | None = None, record: bool = True) -> Assessment:
+def assessed(
+    study: Study, solvers: Solvers | None = None, record: bool = True, times: Sequence[float] = ()
+) -> Assessment:
     solvers, findings = solvers or Solvers(), tuple(map(Finding.of, reading_warnings(study)))
-    scenario = with_record(study, solvers) if record else Scenario(study)
+    scenario = with_record(study, solvers, times) if record else Scenario(study)
     return Assessment(Scenario(scenario.study, findings=findings + scenario.findings), solvers)
 
 
-def with_record(study: Study, solvers: Solvers) -> Scenario:
+def with_record(study: Study, solvers: Solvers, times: Sequence[float] = ()) -> Scenario:
     """With the findings of the fit, if it is made now."""
     if not study.evidence.traffic or is_measured(study):
         return Scenario(study)
     from slabrel.analyses.measured_traffic import measured_traffic
 
-    fit = measured_traffic(study, solvers)
+    fit = measured_traffic(study, solvers, times=times)
     return Scenario(with_measured(study, fit), findings=tuple(findings_of(fit)))
 
 

@@ -30,11 +30,10 @@ def explanations() -> list[Explanation]:
 
 def _is_of(kind: Kind, message: str) -> bool:
     """Whether it has the kind's fixed words, in their order."""
-    place = 0
-    for part in re.split(r"\{[^}]*\}", kind.words):
-        if (place := message.find(part, place)) < 0:
-            return False
-    return True
+    parts, place = re.split(r"\{[^}]*\}", kind.words), 0
+    while parts and place >= 0:
+        place = message.find(parts.pop(0), place)
+    return place >= 0
 
 
 def explanation_of(message: str) -> Explanation:

@@ -71,6 +71,10 @@ QUANTITIES: dict[str, tuple[str, str, str]] = {
     "return_period": ("return_period", "year", "return period"),
     "return_share": ("bound return_period", "1", "share with that return period: 5 %, 50 % and 95 %"),
     "fit_mean": ("parameter", "1", "mean logarithms of the level and the scale of the period's greatest share"),
+    "fit_from": ("", "year", "time after which the later fits of the record hold"),
+    "fit_time": ("fit_time", "year", "time up to which a later fit of the record holds"),
+    "later_mean": ("fit_time parameter", "1", "fit_mean, for the slab as it is then"),
+    "later_root": ("fit_time parameter term", "1", "fit_root, for the slab as it is then"),
     "fit_root": ("parameter term", "1", "root of the covariance of those logarithms"),
     # Mesh
     "mesh": ("", "1", "topology of the triangle mesh"),

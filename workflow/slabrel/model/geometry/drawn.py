@@ -7,6 +7,7 @@ from shapely import Geometry, LineString
 from slabrel.arrays import Array
 from slabrel.mechanics.deck import Edge, parts, paths, segments
 from slabrel.mechanics.mesh.snapping import TOLERANCE
+from slabrel.model.geometry.doubtful import doubt_faces
 from slabrel.model.geometry.gaps import laid_on
 from slabrel.model.geometry.layers import JOIN, KEY, DrawnLayer, drawing_unit, marks_on
 from slabrel.model.geometry.plan import LARGEST, Plan
@@ -45,6 +46,7 @@ def drawn_plan(study: Study, given: DrawingFile) -> Plan:
     for name, kind in sorted(given.edges.items(), key=lambda item: item[1] == "line"):
         layer = DrawnLayer(plan, (*KEY, "edges", name), name)
         if kind == "line":
+            doubt_faces(layer, list(map(LineString, layer.lines())))
             for path in layer.lines():
                 line = plan.on_deck(layer.key, brought_on_deck(plan, LineString(path)), warn=False)
                 plan.add_edge(layer.key, line, kind)

@@ -80,6 +80,17 @@ class DrawnLayer:
     def marks(self) -> list[Mark]:
         return [_moved(own, self.plan.local) for own in marks_on(self.plan.study, self.key, self.layers)]
 
+    @property
+    def labels(self) -> Array:
+        """[text, xy]: where its texts stand."""
+        study = self.plan.study
+        given = study.slab and study.slab.drawing
+        assert given
+        drawing = read_drawing(study.data_file((*KEY, "file"), given.file))
+        return self.plan.local(
+            drawing.labels(self.name, drawing_unit(study, given)[1], given.axes == "user") - given.origin
+        )
+
     def _filled(self, stout: bool) -> list[Polygon]:
         """Fills that adjoin become one, though rounding has left cracks between them."""
         fills = [fill for line, fill in self.marks if fill is not None and (stout or line is None)]

@@ -4,19 +4,17 @@ Short lines that bend or cross would hold the slab's slope like a clamp. So they
 they mark, which holds less.
 """
 
-from itertools import pairwise
-
 import numpy as np
 import shapely
 from scipy.sparse import coo_array, csgraph
 from shapely import Geometry, Point
 
 from slabrel.mechanics.deck import parts
+from slabrel.model.geometry.doubtful import doubt_supports
 from slabrel.model.geometry.layers import JOIN, DrawnLayer
 
 WIDEST_PAD = 3.0  # m; a larger ring in a drawing is a wall or a pier, which does not react with a uniform pressure
 SHORT = 1.0  # m; a line support that is shorter may be a mark
-NEAR = 1.5  # m between two supports, of which one may be no support
 STRAIGHT = 0.1  # of its length: the width within which a short line is only curved
 
 
@@ -35,29 +33,8 @@ def drawn_supports(layer: DrawnLayer) -> list[Geometry]:
     covered = shapely.union_all([own for own in found if own.geom_type != "LineString"]).buffer(JOIN)
     if not (found := [*found, *(own for own in points if not covered.covers(own))]):
         raise layer.error(curves[0][0], "its lines have no length in plan; mark a support by a POINT")
-    _doubt_neighbours(layer, pads, [own for own in found if own.geom_type == "LineString"])
+    doubt_supports(layer, found)
     return found
-
-
-def _pairs(shapes: list) -> list[tuple[Geometry, Geometry]]:
-    pairs = shapely.STRtree(shapes).query(np.array(shapes, dtype=object), "dwithin", NEAR).T.tolist()
-    return [(shapes[first], shapes[second]) for first, second in pairs if first < second]
-
-
-def _doubt_neighbours(layer: DrawnLayer, pads: list[Geometry], lines: list[Geometry]) -> None:
-    """Twin bearings are alike, and a wall has one centre line. Anything else so near is more likely a symbol."""
-    for first, second in _pairs(pads):
-        if not np.allclose([first.area, first.length], [second.area, second.length], rtol=0.05):
-            words = f"Two unlike shapes, {first.distance(second):.2g} m apart, are both read as pads"
-            layer.warn(first.union(second), words, "If one is a label or an arrow, move it to another layer")
-    corners = (shapely.get_coordinates(own.simplify(JOIN)) for own in lines)
-    sides = (shapely.LineString(ends) for own in corners for ends in pairwise(own))
-    for first, second in _pairs([own for own in sides if own.length > SHORT]):
-        shorter, longer = sorted((first, second), key=lambda own: own.length)
-        gaps = shapely.distance(shapely.line_interpolate_point(shorter, [0.25, 0.75], normalized=True), longer)
-        if gaps.min() > 0.05 and gaps.max() < NEAR and np.ptp(gaps) < 0.05 * shorter.length:
-            words = f"Two lines run side by side, {gaps.mean():.2g} m apart, and are read as two walls"
-            layer.warn(shorter, words, "If they are the faces of one pier, draw its centre line alone")
 
 
 def _touching(shapes: list, reach: float) -> list[Geometry]:

@@ -4,6 +4,7 @@ import math
 
 import xarray as xr
 
+from slabrel.arrays import Array
 from slabrel.study.schema import Distribution, Study
 
 NORMAL = Distribution(distribution="normal", mean=0, sd=1, description="uncertainty of the fit to the record")
@@ -16,21 +17,33 @@ PEAK = Distribution(
 )
 
 
+def _formula(name: str, means: Array, roots: Array) -> str:
+    level, scale = (
+        f"exp({mean:.8g} + {a:.8g} * {name}_fit_1 + {b:.8g} * {name}_fit_2)"
+        for mean, (a, b) in zip(means, roots, strict=True)
+    )
+    return f"{level} + {scale} * {name}_peak"
+
+
 def with_measured(study: Study, fit: xr.Dataset) -> Study:
     name = str(fit["measured_variable"].item())
     if name not in study.variables:
         return study
-    level, scale = (
-        f"exp({mean:.8g} + {a:.8g} * {name}_fit_1 + {b:.8g} * {name}_fit_2)"
-        for mean, (a, b) in zip(fit["fit_mean"].values, fit["fit_root"].values, strict=True)
-    )
+    formula = _formula(name, fit["fit_mean"].values, fit["fit_root"].values)
+    if "fit_time" in fit.coords:
+        later = [_formula(name, *own) for own in zip(fit["later_mean"].values, fit["later_root"].values, strict=True)]
+        ends = [float(fit["fit_from"]), *fit["fit_time"].values.tolist()]
+        formula = "".join(
+            f"{own} if t <= {end!r} else " for own, end in zip([formula, *later[:-1]], ends, strict=False)
+        )
+        formula += later[-1]
     added = {
         f"{name}_prior": study.variables[name],
         f"{name}_fit_1": NORMAL,
         f"{name}_fit_2": NORMAL,
         f"{name}_peak": PEAK,
     }
-    return study.model_copy(update={"variables": study.variables | added | {name: f"{level} + {scale} * {name}_peak"}})
+    return study.model_copy(update={"variables": study.variables | added | {name: formula}})
 
 
 def is_measured(study: Study) -> bool:

@@ -50,15 +50,17 @@ def positions(job: Job) -> Dataset:
 
 @stage(
     lambda study, slab: study.evidence.traffic,
-    (*SLAB, PERIOD, "analysis.gap", "analysis.averaging_width"),
+    (*SLAB, PERIOD, "life", "decision.years", "analysis.gap", "analysis.averaging_width"),
     after=("positions",),
-    solves=20,
+    solves=60,
 )
 def measured(job: Job) -> Dataset:
     """The greatest load of the recorded traffic, which takes the place of its variable in later stages."""
     from slabrel.analyses.measured_traffic import measured_traffic
 
-    return measured_traffic(job.study, job.assessment.solvers)
+    study = job.study
+    times = [*(study.life.times if study.life else ()), study.time + ((study.decision and study.decision.years) or 0)]
+    return measured_traffic(study, job.assessment.solvers, times=times)
 
 
 @stage(lambda study, slab: slab, meshed_by, after=("positions",), solves=15, files=("mesh.vtu",))

@@ -1,5 +1,6 @@
 """What lies on each layer of a DXF drawing, seen from above, with its blocks put in place."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -66,6 +67,7 @@ class Drawing:
     clipped: set[str]  # the handles of the dictionaries that clip a block
     unit: str | None  # that the file states
     axes: UserAxes
+    texts: list[Item]
     inside: dict[str, tuple[dict[str, str], int]] = field(default_factory=dict)  # a block's layers, and its depth
     read: dict[tuple, list[Mark]] = field(default_factory=dict)
 
@@ -86,6 +88,15 @@ class Drawing:
                 self.read[key] = self._marks(layer, axes.matrix() @ np.diag([metres] * 3 + [1]))
         return self.read[key]
 
+    def labels(self, layer: str, metres: float, by_user: bool = False) -> Array:
+        """[text, xy]: where the texts on a layer stand."""
+        places = []
+        for item in (own for own in self.texts if layer_of(own).casefold() == _folded(layer)):
+            with suppress(ValueError):
+                places.append([number(item.get(10, 0)), number(item.get(20, 0)), 0, 1])
+        found = metres * (np.reshape(places, (-1, 4)) @ (self.axes if by_user else UserAxes()).matrix())[:, :2]
+        return found[np.isfinite(found).all(axis=1)]
+
     def _marks(self, layer: str, matrix: Array) -> list[Mark]:
         marks, size = [], 0
         for item, placed in (own for own in self._on(layer, matrix) if own[0].kind != "INSERT"):
@@ -105,7 +116,7 @@ class Drawing:
         return marks
 
     def _on(self, layer: str, matrix: Array) -> Iterator[Placed]:
-        if (wanted := layer.strip().casefold()) not in (used := self._layers(self.space, ())[0]):
+        if (wanted := _folded(layer)) not in (used := self._layers(self.space, ())[0]):
             remedy = suggestion(layer, used.values())
             raise StudyError(f"{self.path}: nothing is drawn on a layer '{layer}' in model space; {remedy}")
         for count, placed in enumerate(self._placed(self.space, wanted, "0", matrix)):
@@ -182,6 +193,10 @@ class Drawing:
         return StudyError(f"{self.path}: {name}{item.place} on layer {layer_of(item)}: {message}")
 
 
+def _folded(layer: str) -> str:
+    return unicodedata.normalize("NFC", layer).strip().casefold()
+
+
 def read_drawing(path: Path) -> Drawing:
     """Of a DXF file, as text or binary. An entity is judged only when its layer is asked for."""
     return _read(path, read_bytes(path, MAX_BYTES))
@@ -203,7 +218,8 @@ def _read(path: Path, content: bytes) -> Drawing:
     frozen = {name_of(own, 2).casefold() for own in tables if own.kind == "LAYER" and own.flags(70) & 1}
     clipped = {str(own.get(5)).strip() for own in found.get("OBJECTS", []) if (3, "ACAD_FILTER") in own.tags} - {""}
     unit = INSUNITS.get(header["$INSUNITS"].flags(70)) if "$INSUNITS" in header else None
-    return Drawing(path, space, named, frozen, clipped, unit, _axes(header))
+    texts = [own for own in found["ENTITIES"] if own.kind in ("TEXT", "MTEXT", "ATTRIB") and not own.flags(67)]
+    return Drawing(path, space, named, frozen, clipped, unit, _axes(header), texts)
 
 
 def _header(items: list[Item]) -> dict[str, Item]:

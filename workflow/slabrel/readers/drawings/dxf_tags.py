@@ -91,7 +91,9 @@ def _text(content: bytes, path: Path) -> str:
     with suppress(UnicodeDecodeError):
         return content.decode("utf-8")
     page = re.search(rb"\$DWGCODEPAGE\s+3\s+(\w+)", content)
-    return content.decode(toencoding(page[1].decode().upper() if page else ""), errors="replace")
+    name = page[1].decode().upper() if page else ""
+    dos = re.fullmatch(r"DOS(437|85[0257]|86[013569])", name)
+    return content.decode(f"cp{dos[1]}" if dos else toencoding(name), errors="replace")
 
 
 def _is_code(line: str) -> bool:

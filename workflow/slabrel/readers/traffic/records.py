@@ -71,9 +71,8 @@ def _read(path: Path, stamp: tuple[int, ...], layout: Layout, decimal: str | Non
         rule = max(dropped, key=lambda own: len(dropped[own]))
         raise StudyError(
             f"{path}, {_listed(dropped[rule])}: {rule}. Only {kept.sum()} of {len(rows)} rows can be used; check the "
-            "columns, their units and `decimal`, and give times as 2024-04-03 14:05:09.3 or in seconds"
-            + ". A line must end where `widths` does"
-            * bool(header.widths)
+            "columns and `decimal`, put units in the header and not in the cells, and give times as "
+            "2024-04-03 14:05:09.3 or in seconds" + ". A line must end where `widths` does" * bool(header.widths)
         )
     lane, names = _lanes(table, labels, kept)
     order = np.flatnonzero(kept)
