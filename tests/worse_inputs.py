@@ -455,7 +455,8 @@ NEUTRAL = {
     "a code as data, which tests/analyses/test_codes.py sets against hand calculations": "Carriageway LaneRules Strips "
     "Traffic.carriageway Vehicle.single Vehicle.over_piers PartialFactors.code PartialFactors.name "
     "PartialFactors.shear_formula PartialFactors.allowance PartialFactors.lanes PartialFactors.vehicles "
-    "PartialFactors.posting PartialFactors.strips PartialFactors.sources Analysis.units Load.kind "
+    "PartialFactors.posting PartialFactors.least_posting "
+    "PartialFactors.strips PartialFactors.sources Analysis.units Load.kind "
     "PartialFactors.surfacing PartialFactors.surfacing_favourable Lane.following",
     "a warning or a refusal": "RandomField.mirrored Tests.pool_by",
     "another question than beta now, a rating or a weight": "Study.limit_states LimitStateDefinition Study.decision "

@@ -142,8 +142,7 @@ class Descent:
         layout, step = self.start.spans.road.layout, max(self.start.span / 12, 0.1)
         while any(stand.offset is not None for stand in self.best.situation.stands):
             before = self.best.factor
-            if self._rearranged(step, self._line(np.array([step, 0]))):
-                self._line(np.array([step / 2, 0]))
+            self._rearrange(step, self._line(np.array([step, 0])))
             self._onto_patches(step)
             centre = self.best.situation
             if not any(layout.shifted(centre, 0, side * 0.2).is_near(centre, 0.1) for side in (1, -1)):
@@ -164,10 +163,14 @@ class Descent:
             for (_, lane), own in zip(lanes, now.situation.stands, strict=True)
         )
         if stands != now.situation.stands:
-            other = Descent(self.start, self.state, self.model, _surfaces=self._surfaces)
-            if other.solve(replace(now.situation, stands=stands)) < now.factor + SETTINGS.turned * abs(now.factor):
-                other._line(np.array([step, 0]))
-            self.path += other.path
+            self._try(replace(now.situation, stands=stands), step)
+
+    def _try(self, situation: Situation, step: float) -> None:
+        """Another arrangement, which is slid if that might make it the worst."""
+        other, least = Descent(self.start, self.state, self.model, _surfaces=self._surfaces), self.best.factor
+        if other.solve(situation) < least + SETTINGS.turned * abs(least):
+            other._line(np.array([step, 0]))
+        self.path += other.path
 
     def _onto_patches(self, step: float) -> None:
         """Under a fixed patch load the factor has a kink, which no parabola finds. So try the nearest axle on it."""
@@ -182,19 +185,19 @@ class Descent:
         if ON_IT < abs(move := min(moves, key=abs, default=0.0)) < step:
             self.solve(spans.road.layout.shifted(situation, move, 0))
 
-    def _rearranged(self, step: float, three: list[tuple[Situation, float]]) -> bool:
+    def _rearrange(self, step: float, three: list[tuple[Situation, float]]) -> None:
         """With the hinge further along, an axle that stood off the span may come onto it, and no slope shows that.
 
         So the traffic is placed anew on the mechanism, drawn out to either side. The solves at `three` neighbouring
-        places tell what the slab then resists. Returns whether that found a worse position.
+        places tell what the slab then resists.
         """
         road, (here, factor), before = self.start.spans.road, three[1], self.best.factor
         lengths = (lane.length(form) for _, lane in road.layout.lanes for form in range(len(lane.forms)))
         trial = next((own for own in self.path if own.situation == here), None)
         if not trial or max(lengths) < self.start.span / 3 or not all(0 < own < np.inf for _, own in three):
-            return False
+            return
         if (surface := self._surfaces[trial]()).max() <= 0:
-            return False
+            return
         loads, moves = self.state[1][-road.layout.count :], np.array([-1, 0, 1, -0.5, 0.5, -1.5, 1.5, -2, 2])
         drawn = np.array([road.placer.drawn(surface, step * own * road.layout.direction) for own in moves])
         works = np.array([road.placer.works(own, place) @ loads for own, (place, _) in zip(drawn, three, strict=False)])
@@ -203,8 +206,7 @@ class Descent:
         guesses = resisted / np.maximum(fixed + road.placer.greatest(drawn, loads)[0] @ loads, 1e-300)
         guesses[1] = factor
         if guesses.min() < before * (1 - 2 * GAIN):
-            self.solve(road.placer.worst(here.case, drawn[guesses.argmin()], loads, road.panels))
-        return self.best.factor < before * (1 - GAIN)
+            self._try(road.placer.worst(here.case, drawn[guesses.argmin()], loads, road.panels), step / 2)
 
     def _line(self, step: Array) -> list[tuple[Situation, float]]:
         """Steps on while that helps, and tries the vertex of the parabola through the last three. It returns those."""
