@@ -20,7 +20,6 @@ validation: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -u benchmarks/curtailed.py $(FIRST_SEED) 80
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -u benchmarks/shear_decks.py
 	SLABREL_BEAMS=20 $(BIN)/pytest -n 2 -m validation
-	SLABREL_INPUTS=all $(BIN)/pytest -n 2 tests/analyses/test_every_input.py
 
 # The starter studies on the lowest and on the newest versions that pyproject.toml allows.
 lowest: RESOLUTION := lowest-direct

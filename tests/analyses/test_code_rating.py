@@ -98,7 +98,7 @@ def by_beam(name, span, hogging, width):
     return (width * (resisted - 18.9 * span / 2) / (1.5 * most)).min()
 
 
-@pytest.mark.parametrize("spans", [1, 2])
+@pytest.mark.parametrize("spans", [1, pytest.param(2, marks=pytest.mark.validation)])
 @pytest.mark.parametrize("name", MODELS)
 def test_each_named_model_on_a_strip(name, spans):
     """The strip is so strong across that it acts as a beam."""
@@ -143,6 +143,7 @@ def lorry(scale=1.0):
     return merge(study, changes | {"loads": {"traffic": {"lanes": lanes, "static_factor": "k"}}})
 
 
+@pytest.mark.validation
 def test_a_vehicle_at_its_permitted_weight_meets_the_code_and_the_target():
     result = slabrel.permit(lorry()).isel(case=0)
     by_code, by_target = (float(result[f"weight_by_{own}"]) * 9.80665 / 170 for own in ("code", "target"))

@@ -23,6 +23,7 @@ def test_a_strip_has_its_closed_form_index(load_factor):
 
 
 @pytest.mark.parametrize(("study", "load_factor", "beta"), [(EXAMPLE_1, 2.255, 4.55), (EXAMPLE_2, 2.882, 5.6)])
+@pytest.mark.validation
 def test_both_orders_agree_with_the_direct_analysis(study, load_factor, beta):
     direct = float(slabrel.reliability(study, method="form", load_factor=load_factor)["beta"])
     result = slabrel.effectivity(study, load_factor)

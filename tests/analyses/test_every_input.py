@@ -1,22 +1,17 @@
 """A change for the worse lowers beta, the rating and the weights, unless the answer lists that input as unused.
 
-SLABREL_INPUTS=all runs every change. Otherwise a seeded few run.
+`make validation` makes every change.
 """
 
 import copy
 import json
-import os
 import re
 
-import numpy as np
 import pytest
 import slabrel
 from slabrel.study.schema import Study, json_schema
 from slabrel.study.shapes import Place, shape_of, walked
 from worse_inputs import CHANGES, NEUTRAL, SPAN, write_tables
-
-EVERY = os.environ.get("SLABREL_INPUTS") == "all"
-CHOSEN = CHANGES if EVERY else [CHANGES[own] for own in np.random.default_rng(0).choice(len(CHANGES), 4, replace=False)]
 
 
 def changed(study, changes):
@@ -66,7 +61,8 @@ def answers(study, limit_state):
     return {name: (float(value), json.loads(unused.item())) for name, (value, unused) in found.items()}
 
 
-@pytest.mark.parametrize("change", CHOSEN, ids=lambda change: change.key)
+@pytest.mark.parametrize("change", CHANGES, ids=lambda change: change.key)
+@pytest.mark.validation
 def test_a_change_for_the_worse_lowers_each_answer_that_uses_it(change, tmp_path, monkeypatch):
     write_tables(tmp_path)
     monkeypatch.chdir(tmp_path)

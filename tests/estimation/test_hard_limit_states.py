@@ -54,6 +54,7 @@ def test_an_undefined_region_beside_safe_states_is_refused():
 
 
 @pytest.mark.parametrize(("method", "beta"), [("monte-carlo", 2.5), ("importance", 4), ("subset", 4), ("auto", 4)])
+@pytest.mark.validation
 def test_intervals_hold_the_truth(method, beta):
     radius = stats.chi2.isf(stats.norm.sf(beta), 3)
     truth, study = beta, normals(f"{radius} - x0^2 - x1^2 - x2^2", 3)

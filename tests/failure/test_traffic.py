@@ -74,6 +74,7 @@ def test_the_mode_that_governs_at_the_means_need_not_have_the_lowest_beta():
     assert slabrel.reliability(two_spans(), method="form")["beta"] == pytest.approx((130 - 60) / 20, abs=0.02)
 
 
+@pytest.mark.validation
 def test_load_cases_form_a_series_system_in_the_workflow(tmp_path):
     cases = {name: {"variable": [{"pressure": 30, "polygon": box(x, 0, x + 4, 1)}]} for name, x in (("a", 0), ("b", 4))}
     study = two_spans(loads={"variable": [], "cases": cases}, analysis={"load_factors": [1], "gap": 0.02})

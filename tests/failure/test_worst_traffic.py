@@ -160,6 +160,7 @@ def test_shear_has_the_axle_beside_the_support():
     assert 200 + 30 * beta == pytest.approx(resistance / 0.925, rel=0.02)
 
 
+@pytest.mark.validation
 def test_the_workflow_draws_each_governing_mode(tmp_path):
     study = beam(6, 5, axle="P", variables={"P": random("normal", 50, 15)}, analysis={"load_factors": [1]})
     study["loads"]["traffic"]["step"] = 2

@@ -144,6 +144,7 @@ def test_uplift_from_the_boreholes():
     assert [constants[name] for name in ("Mw", "Vw", "Hw")] == pytest.approx([1124.898, 79.333, 16.384], rel=1e-4)
 
 
+@pytest.mark.validation
 def test_a_trend_is_refitted_by_the_workflow_when_a_row_is_added(tmp_path):
     years, maxima = np.arange(2000, 2009), np.array([5.0, 5.3, 5.2, 5.7, 5.6, 6.1, 6.0, 6.5, 7.4])
     study = limit_state("10 - U", U=random("lognormal", 5, 1)) | {"life": {"built": 2000, "age": 10, "years": [10, 15]}}

@@ -97,7 +97,7 @@ def compute(plan, stages, folder):
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(name, marks=[pytest.mark.validation] if name == "road" and EDITS else [])
+        pytest.param(name, marks=[pytest.mark.validation] if name in ("road", "meshed") and EDITS else [])
         for name in STUDIES
         if name not in ("drawn", "rated", "coded") or not EDITS
     ],
@@ -151,6 +151,7 @@ def test_a_part_that_was_not_declared_cannot_be_read():
             read_other()
 
 
+@pytest.mark.validation
 def test_a_rated_study_from_its_record_to_one_more_vehicle(tmp_path):
     plan = plan_study(SOURCE / "rated.yaml")
     list(compute(plan, plan.keys, tmp_path))
