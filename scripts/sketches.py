@@ -186,7 +186,7 @@ def european_span() -> Axes:
     section.text(0, 0.61, "80 mm of asphalt")
     section.text(0.03, 0.34, "Ø12/200 both ways")
     section.text(0.03, 0.12, "Ø16/200 across")
-    section.text(0, -0.09, "Ø25/125 along the span, cover 35 mm")
+    section.text(0, -0.09, "Ø25/110 along the span, cover 35 mm")
     section.set(ylim=(-0.15, 0.7))
     return plan
 

@@ -11,7 +11,7 @@ from slabrel.output.values import values
 from slabrel.pipeline.jobs.keys import run_job
 from slabrel.pipeline.jobs.plan import plan_study
 from slabrel.pipeline.stages import STAGES
-from studies import ROOT, assessed, saved, strip
+from studies import ONE_WAY, ROOT, assessed, box, reinforced, saved, strip
 
 
 def test_a_study_shows_its_inputs_as_text():
@@ -75,6 +75,12 @@ def test_only_a_polygon_or_a_mesh_that_costs_is_named():
     assert named("square_clamped", facets="exact") == ""
     assert "Set analysis.facets to exact" in named("square_clamped", facets=8)
     assert "Set analysis.gap" in named("square_no_top_steel", facets="exact", mesh_size=2.5)
+
+
+def test_the_table_of_bars_names_the_plain_ones():
+    study = reinforced(box(0, 0, 6, 3), ONE_WAY, [{"pressure": 1}])
+    study["slab"]["section"]["layers"]["bottom_x"]["bars"] = "plain"
+    assert "with plain bars in bottom_x<" in slabrel.load_study(study)._repr_html_()
 
 
 def test_the_report_of_a_study_without_random_variables(tmp_path):

@@ -2,6 +2,8 @@
 
 import pytest
 import slabrel
+from slabrel.assessment.conditions import of_the_variables
+from slabrel.findings import Kind
 from slabrel.model.building import build_slab
 from slabrel.study.reading import merge, read
 from studies import SHIPPED, random, strip
@@ -30,6 +32,27 @@ def test_evidence_on_a_variable_that_nothing_uses(tmp_path, changes, warned):
     tests = [{"variable": "tested", "file": str(tmp_path / "t.csv"), "column": "m"}]
     study = merge(strip(variables={"tested": random("normal", 400, 30)}, evidence={"tests": tests}), changes)
     assert any("nothing uses tested" in own for own in slabrel.load_study(study).source.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    "preset, model, found",
+    [
+        ("JCSS bending", "chloride", True),
+        ("JCSS bending", "none", False),
+        ("bending without hardening", "chloride", False),
+    ],
+)
+def test_hardening_of_bars_that_corrode(preset, model, found):
+    corrosion = {"model": model} | ({"preset": "low"} if model == "chloride" else {})
+    changes = {"life": {"age": 50}, "slab": {"section": {"layers": {"main": {"deterioration": corrosion}}}}}
+    study = merge(read(SHIPPED / "simple_span.yaml")[0], changes | {"variables": {"Z": {"preset": preset}}})
+    kinds = [own.kind for own in of_the_variables(build_slab(slabrel.load_study(study)))]
+    assert kinds == [Kind.CORRODED_HARDENING] * found
+
+
+def test_a_model_uncertainty_does_not_make_the_traffic_random():
+    study = merge(read(SHIPPED / "simple_span.yaml")[0], {"loads": {"traffic": {"static_factor": "Z_traffic"}}})
+    assert [own.kind for own in of_the_variables(build_slab(slabrel.load_study(study)))] == [Kind.CERTAIN_LOADS]
 
 
 @pytest.mark.parametrize("factor, warned", [("traffic", True), ("traffic * Z_traffic", False)])

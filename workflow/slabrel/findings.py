@@ -76,6 +76,12 @@ class Kind(Enum):
         "model",
         "There is no model uncertainty for {modes}: the resistance is taken as exactly known.",
     )
+    CORRODED_HARDENING = (
+        Role.BOTH,
+        "hardening",
+        "The model uncertainty {name} adds 20 % for the hardening of ductile bars, which corroded bars may have lost.",
+        "Give it the preset '{preset}', unless tests show that they are still ductile.",
+    )
     UPWARD_TRAFFIC = (
         Role.BOTH,
         "upward traffic",

@@ -148,10 +148,12 @@ def beside_the_checks(assessment: Assessment, load_factor: float, betas: Mapping
 def held_below(system: xr.Dataset, members: Sequence[xr.Dataset]) -> xr.Dataset:
     """The error of sampling must not lift a series system above one of its modes."""
     least = min((float(own["beta"]) for own in members), default=np.inf)
+    if "beta_safe" in system:
+        proved = (float(own.get("beta_safe", own["beta"])) for own in members)
+        system = system.assign(dataset({"beta_safe": min([float(system["beta_safe"]), *proved])}).data_vars)
     if not float(system["beta"]) > least:
         return system
-    safe = min(float(system["beta_safe"]), least) if "beta_safe" in system else None
-    return system.assign(dataset({"beta": least, "pf": special.ndtr(-least), "beta_safe": safe}).data_vars)
+    return system.assign(dataset({"beta": least, "pf": special.ndtr(-least)}).data_vars)
 
 
 def permitted_load(assessment: Assessment, scenario: Scenario, start: float = 1.0) -> xr.Dataset:

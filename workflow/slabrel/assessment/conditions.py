@@ -12,6 +12,7 @@ from slabrel.model.slab import SlabModel
 from slabrel.model.variables.joint import Products, build_variables, names_behind
 from slabrel.probability.search import scouting_sample
 from slabrel.study.expressions import Expression, parse
+from slabrel.study.presets import HARDENING, TRAFFIC_MODEL, UNHARDENED
 from slabrel.study.schema import Study
 
 LIGHTEST = 18.0  # kN/m3, of structural concrete
@@ -51,7 +52,8 @@ def of_the_variables(slab: SlabModel) -> Iterator[Finding]:
     study, fixed = slab.study, []
     for case, road in slab.roads.items():
         actions = [*slab.fixed[case], *(road.actions if road else ())]
-        if not _random(slab, *(factor for action in actions if action.variable for factor in action.factors)):
+        scatter = _random(slab, *(factor for action in actions if action.variable for factor in action.factors))
+        if all(study.source.presets.get(name) == TRAFFIC_MODEL for name in scatter):  # which is no scatter of weights
             fixed.append(case)
     if fixed:
         where = f" of case {', '.join(fixed)}" * (len(fixed) < len(slab.roads))
@@ -67,6 +69,10 @@ def of_the_variables(slab: SlabModel) -> Iterator[Finding]:
         certain.remove("collapse")
     if certain:
         yield Kind.CERTAIN_MODEL(modes=" or ".join(certain))
+    if study.slab and any(own.deterioration and own.deterioration.model != "none" for own in study.slab.layers):
+        for name in sorted(_random(slab, parse(study.checks.modes["collapse"].uncertainty))):
+            if study.source.presets.get(name) == HARDENING:
+                yield Kind.CORRODED_HARDENING(name=name, preset=UNHARDENED)
 
 
 def _factored(slab: SlabModel) -> bool:

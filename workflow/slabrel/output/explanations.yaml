@@ -27,7 +27,14 @@
   text: >-
     Beta counts only the scatter that the study describes. Here a variable load or a model of resistance is taken as
     exactly known, or its preset belongs to another case, so beta may be far too high. Give the load a distribution,
-    and each check an uncertainty that fits it.
+    and each check an uncertainty that fits it. For a weight on a sign, it means that no vehicle is taken to be
+    overloaded; allow for that by analysis.weight.overload.
+- title: Hardening of corroded bars
+  kinds: [corroded_hardening]
+  page: presets.md#model-uncertainties
+  text: >-
+    Sound bars harden after they yield, and the usual model uncertainty of bending counts 20 % for that. A pitted bar may
+    break first. Without the hardening, beta of collapse is markedly lower.
 - title: Shear or punching may govern
   kinds: [unscreened, shear_may_govern, shear_may_limit, shear_by_beta, punching_by_beta, punching_may_govern,
           punching_may_limit, not_screened, unlisted_governs, not_checked_at_means]
@@ -88,7 +95,9 @@
   page: methods.md#section
   text: >-
     Plastic analysis needs a hinge to keep its moment while it turns. With much steel or weak concrete, the concrete may
-    crush first, and the result is then too high. Check the rotation capacity, or take cores to show a better concrete.
+    crush first, and the result is then too high. The concrete is taken at its design point, which may be far weaker than
+    its mean. If you have no cores, take some. A few cores without a prior leave a long tail of weak values, so add a
+    prior, or more cores. Otherwise check the rotation capacity.
 - title: Bars that end
   kinds: [sudden_end]
   words: anchorage|bars that are assumed|of their force|run on into the support
@@ -142,12 +151,18 @@
   text: >-
     A value that varies over the deck is described by a limited number of terms, on a mesh. Too few terms, or too coarse
     a mesh, hide weak spots and overstate beta. Rely on the sampled beta, and refine what the message names.
+- title: Several mechanisms compete
+  words: failure modes compete
+  page: concepts.md#why-there-is-a-beta_safe
+  text: >-
+    The slab can fail in more than one way with about the same probability. The columns FORM and SORM see only one of
+    them, and are too high. The reported beta counts them all, so nothing needs to be done.
 - title: The methods of reliability disagree
-  words: FORM|SORM|[Ss]ampling|design points?|failure modes compete|limit state is undefined
+  words: FORM|SORM|[Ss]ampling|design points?|limit state is undefined
   page: methods.md#reliability-of-a-formula
   text: >-
     FORM and SORM approximate failure near one design point, and sampling has an error of its own. Where they differ,
-    the sampled beta is reported. If its interval holds the target, raise the number of samples or solves.
+    the sampled beta is reported. If the target lies inside its interval, raise the number of samples or solves.
 - title: A result is missing
   words: There is no |No result|is incomplete, since|could not be
   page: running.md#the-terminal

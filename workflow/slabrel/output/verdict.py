@@ -15,7 +15,7 @@ from slabrel.study.analysis import COLLAPSE, ULTIMATE
 from slabrel.study.presets import HARDENING
 from slabrel.study.schema import Study
 
-NEVER_CHECKED = ["anchorage", "fatigue", "bearings and foundations"]
+NEVER_CHECKED = ["anchorage", "fatigue", "temperature and settlement", "bearings and foundations"]
 
 
 def rated(results: Results) -> dict[str, xr.Dataset]:

@@ -61,7 +61,7 @@ TESTED = {
 }
 COMPILED = {"shear": "Sarkhosh (2014)", "punching": "Siburg (2014)"}
 CLASSES = "12/15 16/20 20/25 25/30 30/37 35/45 40/50 45/55 50/60 55/67 60/75 70/85 80/95 90/105"
-HARDENING, TRAFFIC_MODEL = "JCSS bending", "traffic model"
+HARDENING, UNHARDENED, TRAFFIC_MODEL = "JCSS bending", "bending without hardening", "traffic model"
 
 
 def tested_name(check: str, formula: str, depth: int) -> str:
@@ -70,6 +70,9 @@ def tested_name(check: str, formula: str, depth: int) -> str:
 
 PRESETS = {
     HARDENING: Known("lognormal", 1.2, 0.15, f"Model uncertainty of bending, {JCSS}. Its mean includes hardening"),
+    UNHARDENED: Known(
+        "lognormal", 1, 0.15, f"Model uncertainty of bending. The cov is of the {JCSS}, and the mean is assumed"
+    ),
     "JCSS plate moments": Known("lognormal", 1, 0.2, f"Model uncertainty of elastic moments in a plate, {JCSS}"),
     "JCSS plate forces": Known("lognormal", 1, 0.1, f"Model uncertainty of elastic forces in a plate, {JCSS}"),
     "JCSS bar area": Known("normal", 1, 0.02, f"Factor on the nominal area of bars, {JCSS}", 1),

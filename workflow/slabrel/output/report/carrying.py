@@ -62,6 +62,8 @@ def _code(result: xr.Dataset, summary: Mapping[str, Any]) -> Section:
     rows = [row for row in summary["code_rating"]["situation"] if row[0] != "Characteristic values"]
     tables.insert(3, Table("rating_situation", "What stands on the bridge", SITUATION, rows))
     text = ["The loads as given are carried where the factor is 1 or more. The elastic step ends at first yield."]
+    text += ["A ductile slab carries more than that, so a low elastic factor tells of cracks, and not of collapse."]
+    text += ["Tests of a variable that has no prior count in every step."] * ("evidence" in summary)
     return Section("From the code rating to reliability", text, tables, ["rating"])
 
 

@@ -9,6 +9,12 @@ from slabrel.model.slab import SlabModel
 from slabrel.output.parts import Table, columns
 
 
+def _plain(part: object) -> Iterator[str]:
+    """The names of the layers of plain bars, anywhere in a part of the study."""
+    for name, own in part.items() if isinstance(part, dict) else ():
+        yield from [name] if isinstance(own, dict) and own.get("bars") == "plain" else _plain(own)
+
+
 def reinforcement_tables(slab: SlabModel) -> Iterator[Table]:
     """A layer whose depth varies has a row for its least and its greatest. Each is where it is best anchored."""
     cells, widths = slab.cells, {own.name: own.width for own in slab.beams}
@@ -34,10 +40,13 @@ def reinforcement_tables(slab: SlabModel) -> Iterator[Table]:
             )
             start = [slab.sections[bars.zone].name, bars.name, FACES[bars.face], bars.angle]
             rows[bool(bars.beam)].append([*start, fc, fy, area * width, depth, pull * width, moment * width, *lengths])
+    plain_layers = {*_plain(slab.study.slab and slab.study.slab.model_dump())}
     for name, caption, per in (("layers", "Reinforcement", "/m"), ("beam_layers", "The beams' reinforcement", "")):
         header = columns(f"Zone | Layer | Face | Angle=.4g | fc, MPa=.3g | fy, MPa=.0f | Area, mm2{per}=.0f")
         header |= columns(f"Depth, mm=.0f | Force, kN{per}=.0f | Moment, kNm{per}=.1f")
         own = rows[not per]
         if any(row[-1] is not None for row in own):
             header |= columns("Anchorage, mm=.0f | Shift, mm=.0f")
-        yield Table(name, f"{caption} at the means", header, [row[: len(header)] for row in own])
+        plain = [key for key in dict.fromkeys(row[1] for row in own) if key in plain_layers]
+        note = f", with plain bars in {', '.join(map(str, plain))}" * bool(plain)
+        yield Table(name, f"{caption} at the means{note}", header, [row[: len(header)] for row in own])
