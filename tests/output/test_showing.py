@@ -1,5 +1,7 @@
 """Figures and studies in a notebook, the report's words, and capacity that is given away."""
 
+import re
+
 import pytest
 import slabrel
 from slabrel.analyses.capacity import collapse_at_means, model_at_means
@@ -11,7 +13,7 @@ from slabrel.output.values import values
 from slabrel.pipeline.jobs.keys import run_job
 from slabrel.pipeline.jobs.plan import plan_study
 from slabrel.pipeline.stages import STAGES
-from studies import ONE_WAY, ROOT, assessed, box, reinforced, saved, strip
+from studies import ROOT, SHIPPED, assessed, saved, strip
 
 
 def test_a_study_shows_its_inputs_as_text():
@@ -77,10 +79,10 @@ def test_only_a_polygon_or_a_mesh_that_costs_is_named():
     assert "Set analysis.gap" in named("square_no_top_steel", facets="exact", mesh_size=2.5)
 
 
-def test_the_table_of_bars_names_the_plain_ones():
-    study = reinforced(box(0, 0, 6, 3), ONE_WAY, [{"pressure": 1}])
-    study["slab"]["section"]["layers"]["bottom_x"]["bars"] = "plain"
-    assert "with plain bars in bottom_x<" in slabrel.load_study(study)._repr_html_()
+def test_the_report_shows_the_bars_as_they_were_given():
+    page = slabrel.load_study(SHIPPED / "whole_life.yaml")._repr_html_()
+    assert re.search(r"<td>[^<]*diameter[^<]*spacing[^<]*deterioration \([^<]*current", page)
+    assert "Reinforcement at the means, at an age of" in page
 
 
 def test_the_report_of_a_study_without_random_variables(tmp_path):

@@ -50,6 +50,13 @@ def test_hardening_of_bars_that_corrode(preset, model, found):
     assert kinds == [Kind.CORRODED_HARDENING] * found
 
 
+@pytest.mark.parametrize("ends, warned", [("straight", True), ("hooked", False)])
+def test_plain_bars_and_the_relief_near_supports(ends, warned):
+    changes = {"slab": {"section": {"layers": {"main": {"bars": "plain", "ends": ends}}}}}
+    slab = build_slab(slabrel.load_study(merge(read(SHIPPED / "simple_span.yaml")[0], changes)))
+    assert any("remove near_supports" in own for own in slab.warnings) == warned
+
+
 def test_a_model_uncertainty_does_not_make_the_traffic_random():
     study = merge(read(SHIPPED / "simple_span.yaml")[0], {"loads": {"traffic": {"static_factor": "Z_traffic"}}})
     assert [own.kind for own in of_the_variables(build_slab(slabrel.load_study(study)))] == [Kind.CERTAIN_LOADS]

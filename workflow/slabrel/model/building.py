@@ -173,6 +173,14 @@ def _misfits(study: Study, layers: Iterable[Bars], means: Values, variables: Var
             f"{given[0]} is all that scatters in the traffic, with a cov of only {_cov(study, given[0]):.1%}, so beta "
             f"may be too high. Add Z_traffic: {{preset: {TRAFFIC_MODEL}}}, and multiply the static_factor by it."
         )
+    layers_given = study.slab.layers if study.slab else ()
+    if getattr(study.checks.shear, "near_supports", False) and any(
+        (own.face, own.bars) == ("bottom", "plain") and own.ends != "hooked" for own in layers_given
+    ):
+        found.append(
+            "The relief near_supports needs bars that are anchored at the supports, and straight plain bars seldom "
+            "are. Give them ends: hooked if they are, or remove near_supports."
+        )
     for name, check in study.checks.modes.items():
         used = {study.source.presets.get(own) for own in names_behind(study, [parse(check.uncertainty)])}
         if HARDENING in used and name != COLLAPSE:

@@ -45,7 +45,7 @@
     strength, or check it by hand.
 - title: The model of shear
   kinds: [better_shear, out_of_range, too_deep, wide_cut]
-  words: Shear governs on a cut|Links do not count|so they do not count|of them count|checked by the formula
+  words: Shear governs on a cut|Links do not count|so they do not count|of them count|checked by the formula|The relief near_supports
   page: checks.md#shear
   text: >-
     The formulas of shear are fitted to tests, and hold only for the concretes, depths, widths and links that were

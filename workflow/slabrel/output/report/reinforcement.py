@@ -1,18 +1,24 @@
 """The reinforcement as it was understood, layer by layer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from slabrel.model.resistance.bars import FACES, SHARE
 from slabrel.model.slab import SlabModel
 from slabrel.output.parts import Table, columns
+from slabrel.output.report.words import said
 
 
-def _plain(part: object) -> Iterator[str]:
-    """The names of the layers of plain bars, anywhere in a part of the study."""
-    for name, own in part.items() if isinstance(part, dict) else ():
-        yield from [name] if isinstance(own, dict) and own.get("bars") == "plain" else _plain(own)
+def _as_given(part: Mapping[str, Any], place: str = "slab") -> Iterator[list[str]]:
+    """The bars of the slab, its zones and its beams, with their sizes and their deterioration."""
+    for name, layer in (part.get("section") or part).get("layers", {}).items():
+        keys = sorted(layer or {}, key=lambda key: key not in ("count", "diameter", "spacing"))
+        given = {key: layer[key] for key in keys if key not in ("face", "angle", "extent")}
+        yield [place, name, said(given) if layer else "none"]
+    for name, own in (*part.get("zones", {}).items(), *part.get("beams", {}).items()):
+        yield from _as_given(own, name)
 
 
 def reinforcement_tables(slab: SlabModel) -> Iterator[Table]:
@@ -40,13 +46,14 @@ def reinforcement_tables(slab: SlabModel) -> Iterator[Table]:
             )
             start = [slab.sections[bars.zone].name, bars.name, FACES[bars.face], bars.angle]
             rows[bool(bars.beam)].append([*start, fc, fy, area * width, depth, pull * width, moment * width, *lengths])
-    plain_layers = {*_plain(slab.study.slab and slab.study.slab.model_dump())}
+    assert slab.study.slab
+    given = list(_as_given(slab.study.slab.model_dump(exclude_unset=True)))
+    yield Table("layers_as_given", "Reinforcement as given, in SI units", columns("Zone | Layer | Values"), given)
     for name, caption, per in (("layers", "Reinforcement", "/m"), ("beam_layers", "The beams' reinforcement", "")):
         header = columns(f"Zone | Layer | Face | Angle=.4g | fc, MPa=.3g | fy, MPa=.0f | Area, mm2{per}=.0f")
         header |= columns(f"Depth, mm=.0f | Force, kN{per}=.0f | Moment, kNm{per}=.1f")
         own = rows[not per]
         if any(row[-1] is not None for row in own):
             header |= columns("Anchorage, mm=.0f | Shift, mm=.0f")
-        plain = [key for key in dict.fromkeys(row[1] for row in own) if key in plain_layers]
-        note = f", with plain bars in {', '.join(map(str, plain))}" * bool(plain)
-        yield Table(name, f"{caption} at the means{note}", header, [row[: len(header)] for row in own])
+        when = f", at an age of {slab.study.time:g} years" * bool(slab.study.life)
+        yield Table(name, f"{caption} at the means{when}", header, [row[: len(header)] for row in own])
