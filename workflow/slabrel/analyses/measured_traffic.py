@@ -71,11 +71,7 @@ def measured_traffic(
     def fitted_to(slabs: Mapping[str, SlabModel]) -> Fitted:
         found = Fitted()
         for case, slab in slabs.items():
-            alike = [
-                own
-                for name, own in slabs.items()
-                if cases[name] == cases[case] and _differ_in_vehicles(study, name, case)
-            ]
+            alike = [own for name, own in slabs.items() if cases[name] == cases[case] and _are_alike(study, name, case)]
             prefix = f"case {case}, " * (len(study.loads.cases) > 1)
             found |= {prefix + n: own for n, own in _crossed(slab, alike, record, week, cases[case], solvers).items()}
         return found
@@ -107,8 +103,8 @@ def measured_traffic(
     return dataset(values, warnings)
 
 
-def _differ_in_vehicles(study: Study, first: str, second: str) -> bool:
-    """Alone, so that under the recorded traffic the two cases are one."""
+def _are_alike(study: Study, first: str, second: str) -> bool:
+    """Whether two cases differ in their vehicles alone, so that under the recorded traffic they are one."""
 
     def rest(case: str) -> tuple:
         traffic = study.loads.traffic_of(case)
@@ -126,7 +122,7 @@ def _of_the_cases(study: Study, fitted: Fitted, cases: Collection[str]) -> Itera
         for case in cases
     }
     least, most = min(shares, key=shares.__getitem__), max(shares, key=shares.__getitem__)
-    if 0 < shares[least] < shares[most] / 1.2 and not _differ_in_vehicles(study, least, most):
+    if 0 < shares[least] < shares[most] / 1.2 and not _are_alike(study, least, most):
         yield (
             f"The record is {shares[most]:.2f} of the traffic of case {most}, and only {shares[least]:.2f} of that "
             f"of case {least}. The greater serves both, so beta may be needlessly low. Give them the same vehicles."

@@ -100,7 +100,9 @@ def build_slab(study: Study, situation: Situation | None = None) -> SlabModel:
     deck = deck if has_fields else cells.deck
     own_variables = slab_variables(study, variables, used, cells)
     warnings = [*plan.warnings, *idle_keys(study.slab, sections, zones), *_misfits(study, bars, means, own_variables)]
-    warnings += [*misfits(study), *doubts_of_size(study, deck, _thickness(sections, means))]
+    warnings += misfits(study)
+    if study.slab.drawing:
+        warnings += doubts_of_size(study, study.slab.drawing, deck, _thickness(sections, means))
     warnings += [warning for own in own_variables.fields.values() for warning in own.warnings]
     if any(roads.values()) and any(kind == Edge.SYMMETRY for _, kind in deck.lines):
         warnings.append("A symmetry edge mirrors the traffic, so lopsided positions are unseen. Model the whole deck.")
@@ -154,8 +156,7 @@ def _stands_alone(study: Study, name: str, variables: Variables) -> bool:
     checks = names_behind(study, (parse(own.uncertainty) for own in study.checks.modes.values()))
     if any(study.source.presets.get(own, "").startswith(("JCSS plate", TRAFFIC_MODEL)) for own in checks):
         return False
-    traffic = filter(None, map(study.loads.traffic_of, study.loads.cases or [""]))
-    factors = (names_behind(study, [parse(own.static_factor), parse(own.dynamic)]) for own in traffic)
+    factors = (names_behind(study, [parse(own.static_factor), parse(own.dynamic)]) for own in study.loads.every_traffic)
     return any(own & variables.random.keys() == {name} for own in factors)
 
 

@@ -111,7 +111,7 @@ def _loads(slab: SlabModel, variables: Variables) -> Iterator[tuple[str, Used]]:
         value = float(marginal.from_normal(np.copysign(1, marginal.moments()[0]) * z)[0])
         return Used(value, YEARLY if is_maximum else "98 % fractile")
 
-    traffic = filter(None, map(study.loads.traffic_of, study.loads.cases or [""]))
+    traffic = study.loads.every_traffic
     dynamic = names_behind(study, [parse(own.dynamic) for own in traffic])
 
     def changed(action: Action, name: str, value: float) -> Any:

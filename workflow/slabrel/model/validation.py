@@ -72,17 +72,14 @@ def reading_warnings(study: Study) -> list[str]:
 def _check_record(study: Study, variables: Variables) -> None:
     for key, item in study.evidence.items("traffic").items():
         study.data_file(("evidence", *key, "file"), item.file)
-        if not any(
-            (own := study.loads.traffic_of(case)) and own.has_factor(item.variable)
-            for case in study.loads.cases or [""]
-        ):
+        if not any(own.has_factor(item.variable) for own in study.loads.every_traffic):
             raise study.error(
                 ("evidence", *key, "variable"),
                 "name the variable that is the traffic's static_factor, or a factor in it",
             )
         if item.variable not in variables.random:
             raise study.error(("variables", item.variable), "this is the prior of the record; give it a distribution")
-        for traffic in filter(None, map(study.loads.traffic_of, study.loads.cases or [""])):
+        for traffic in study.loads.every_traffic:
             rest = float(parse(traffic.static_factor)({**variables.at(variables.means), item.variable: 1.0}))
             if traffic.has_factor(item.variable) and rest < 0.99:
                 raise study.error(

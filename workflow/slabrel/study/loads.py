@@ -276,6 +276,11 @@ class Loads(Model):
     cases: Annotated[dict[str, Case], Field(max_length=20)] = {}
     """Load cases by name."""
 
+    @property
+    def every_traffic(self) -> list[Traffic]:
+        """That of each load case that has any."""
+        return [own for own in map(self.traffic_of, self.cases or [""]) if own]
+
     def traffic_of(self, case: str) -> Traffic | None:
         return (self.cases[case].traffic if self.cases else None) or self.traffic
 

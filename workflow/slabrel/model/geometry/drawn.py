@@ -46,9 +46,9 @@ def drawn_plan(study: Study, given: DrawingFile) -> Plan:
     for name, kind in sorted(given.edges.items(), key=lambda item: item[1] == "line"):
         layer = DrawnLayer(plan, (*KEY, "edges", name), name)
         if kind == "line":
-            doubt_faces(layer, list(map(LineString, layer.lines())))
-            for path in layer.lines():
-                line = plan.on_deck(layer.key, brought_on_deck(plan, LineString(path)), warn=False)
+            doubt_faces(layer, walls := list(map(LineString, layer.lines())))
+            for wall in walls:
+                line = plan.on_deck(layer.key, brought_on_deck(plan, wall), warn=False)
                 plan.add_edge(layer.key, line, kind)
         else:
             _add_edges(layer, kind)

@@ -8,16 +8,15 @@ import shapely
 from slabrel.mechanics.deck import Deck, Edge
 from slabrel.model.geometry.layers import drawing_unit
 from slabrel.study.schema import Study
+from slabrel.study.slab import DrawingFile
 
 # A span over its thickness: what is usual, and what is possible where the study confirms the unit.
 SLENDERNESS = {False: (8.0, 50.0), True: (3.0, 100.0)}
 SHORTEST = 3.0  # m
 
 
-def doubts_of_size(study: Study, deck: Deck, thickness: float) -> Iterator[str]:
+def doubts_of_size(study: Study, given: DrawingFile, deck: Deck, thickness: float) -> Iterator[str]:
     """`thickness` is in m, or zero where the study gives neither it nor a depth."""
-    if not (study.slab and (given := study.slab.drawing)):
-        return
     sides = np.diff(shapely.get_coordinates(shapely.minimum_rotated_rectangle(deck.shape))[:3], axis=0)
     width, length = sorted(np.linalg.norm(sides, axis=1))
     unit = drawing_unit(study, given)[0]
@@ -45,6 +44,6 @@ def _span(deck: Deck) -> float:
 
 
 def _widths(study: Study) -> Iterable[float]:
-    for traffic in filter(None, map(study.loads.traffic_of, study.loads.cases or [""])):
+    for traffic in study.loads.every_traffic:
         yield from (own.width for own in (traffic.load_model_1, traffic.carriageway) if own)
         yield from (study.vehicles[own.vehicle].breadth for own in traffic.lanes or () if own.vehicle in study.vehicles)

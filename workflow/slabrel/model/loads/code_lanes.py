@@ -213,7 +213,7 @@ def misfits(study: Study) -> Iterator[str]:
     if not ((code := study.design) and code.name):
         return
     listed, named = {*map(squeezed, code.vehicles)}, list[str]()
-    for traffic in filter(None, map(study.loads.traffic_of, study.loads.cases or [""])):
+    for traffic in study.loads.every_traffic:
         named += [LM1] * bool(traffic.load_model_1) + [own.vehicle for own in traffic.lanes or () if own.vehicle]
     for name in dict.fromkeys(named):
         on_rails = code.rail and name in study.vehicles and study.vehicles[name].rail

@@ -41,7 +41,7 @@ def under_test(study: Study, place: tuple[str, int]) -> Iterator[Study]:
 
 def with_code_factors(study: Study, means: Values) -> Iterator[Finding]:
     """A test without loads of its own is credited with a carriageway's factors too, which the user has not typed."""
-    roads = [own for own in map(study.loads.traffic_of, study.loads.cases or [""]) if own and own.carriageway]
+    roads = [own for own in study.loads.every_traffic if own.carriageway]
     lanes = [(own.dynamic_factor or 1, own.lanes[0]) for own in roads if own.lanes and own.lanes[0].vehicle]
     parts = [(dynamic, lane.factor, study.vehicles[str(lane.vehicle)].impact) for dynamic, lane in lanes]
     added = [np.prod([parse(own)(means) for own in each]) for each in parts]

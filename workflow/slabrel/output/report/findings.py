@@ -146,7 +146,7 @@ def _proved(study: Study, summary: Summary) -> Iterator[str]:
         "is safe too. Every state outside those mixtures counts as failed, with an allowance for the error of sampling."
     )
     rests = ["the distributions given", "ductile bending"]
-    rests += ["the search for the worst traffic"] * any(map(study.loads.traffic_of, study.loads.cases or [""]))
+    rests += ["the search for the worst traffic"] * bool(study.loads.every_traffic)
     rests += ["the known mechanisms of the loads survived"] * bool(study.evidence.survived)
     yield f"So beta_safe rests only on {', '.join(rests[:-1])} and {rests[-1]}."
 

@@ -95,7 +95,7 @@ def _facts(study: Study, summary: Mapping[str, Any], helps: str) -> list[list[st
     facts += [["Permitted weight", weighed(own)] for own in summary.get("weights", ())]
     if "permitted_load_factor" in summary and "weights" not in summary:
         text = "Not calculated, since the loads name no vehicle."
-        if any(map(study.loads.traffic_of, study.loads.cases or [""])):
+        if study.loads.every_traffic:
             name = quoted(study.source.files[0].name)
             text += f' For a sign, run: slabrel permit {name} "lorry 3 axles" --question sign'
         facts.append(["Permitted weight", text])
